@@ -1,0 +1,6 @@
+// Package stages links every built-in stage into a program that imports it.
+package stages
+
+// Each import registers its package's stages.
+import (
+)
