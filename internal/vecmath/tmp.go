@@ -1,0 +1,3 @@
+package vecmath
+
+const haveKernels = false
