@@ -1,0 +1,67 @@
+package market
+
+import (
+	"fmt"
+	"math"
+	"time"
+	_ "time/tzdata" // zones must work on a machine that has no zone files
+)
+
+// NewYork is the name of the zone of the US exchanges.
+const NewYork = "America/New_York"
+
+// LoadZone returns an IANA zone such as "Europe/London", or a fixed offset such
+// as "-05:00". The empty name is UTC. "Local" is refused, because results must
+// not depend on the machine.
+func LoadZone(name string) (*time.Location, error) {
+	if at, err := time.Parse("-07:00", name); err == nil {
+		_, offset := at.Zone()
+		return time.FixedZone(name, offset), nil
+	}
+	zone, err := time.LoadLocation(name)
+	if err != nil || name == "Local" {
+		return nil, fmt.Errorf("unknown time zone %q: use an IANA name such as America/New_York, or UTC", name)
+	}
+	return zone, nil
+}
+
+// Instant returns the moment at which a zone's wall clock shows clock on date.
+func Instant(zone *time.Location, date int32, clock Clock) int64 {
+	return time.Date(1970, 1, 1+int(date), 0, 0, int(clock/Second), int(clock%Second), zone).UnixNano()
+}
+
+// Wall reads instants on a zone's wall clock. It remembers the last offset from
+// UTC, so a column of nearby instants costs a comparison each.
+type Wall struct {
+	zone             *time.Location
+	from, to, offset int64
+}
+
+// NewWall returns the wall clock of a zone.
+func NewWall(zone *time.Location) *Wall { return &Wall{zone: zone} }
+
+// Read returns the local date and time of day of an instant.
+func (w *Wall) Read(instant int64) (int32, Clock) {
+	if instant < w.from || instant >= w.to {
+		w.seek(instant)
+	}
+	local := instant + w.offset
+	date, clock := local/Day, local%Day
+	if clock < 0 {
+		date, clock = date-1, clock+Day
+	}
+	return int32(date), Clock(clock)
+}
+
+func (w *Wall) seek(instant int64) {
+	at := time.Unix(0, instant).In(w.zone)
+	_, offset := at.Zone()
+	w.from, w.to, w.offset = math.MinInt64, math.MaxInt64, int64(offset)*Second
+	from, to := at.ZoneBounds()
+	if !from.IsZero() && from.Year() > 1678 {
+		w.from = from.UnixNano()
+	}
+	if !to.IsZero() && to.Year() < 2262 {
+		w.to = to.UnixNano()
+	}
+}
