@@ -121,3 +121,24 @@ func DeltaError(covariance, gradient []float64) float64 {
 }
 
 func order(matrix []float64) int { return int(math.Round(math.Sqrt(float64(len(matrix))))) }
+
+// NoteUnidentified is the note on a free parameter that has no standard error.
+const NoteUnidentified = "not identified"
+
+// Notes says for each parameter why it has no standard error, or is empty.
+func Notes(parameters []Parameter, r Result, se []float64) []string {
+	notes := make([]string, len(parameters))
+	for i, parameter := range parameters {
+		switch {
+		case parameter.Fixed:
+			notes[i] = "fixed"
+		case r.AtBound[i] && r.Theta[i] == parameter.Lower:
+			notes[i] = "at its lower bound"
+		case r.AtBound[i]:
+			notes[i] = "at its upper bound"
+		case math.IsNaN(se[i]):
+			notes[i] = NoteUnidentified
+		}
+	}
+	return notes
+}
