@@ -3,4 +3,5 @@ package stages
 
 // Each import registers its package's stages.
 import (
+	_ "github.com/tickpaper/tickpaper/stages/verbs"
 )
