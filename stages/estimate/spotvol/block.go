@@ -1,0 +1,168 @@
+package spotvol
+
+// blockSampler leans on a Gaussian approximation of the path's posterior, and
+// corrects every proposal by Metropolis-Hastings. A sweep
+//
+//  1. redraws the path and its jumps, a long stretch at a time;
+//  2. moves the parameters and carries the path along, so that the path is
+//     all but integrated out;
+//  3. redraws the parameters given the path, which interweaves the two forms.
+type blockSampler struct {
+	*chain
+	sites           []site
+	fitted, trialed gaussian
+	trial           point
+	walkers         []*walker
+	odds, spread    []float64 // scratch of moveJump
+
+	stretch         float64 // blocks redrawn at once
+	tried, accepted int     // stretches since the last tuning
+	sweeps          int
+}
+
+const (
+	// A stretch changes at most one jump a sweep, so with jumps stretches stay short.
+	longestStretchWithJumps = 96
+	shortestStretch         = 4
+	// Every so often a sweep uses stretches this many times shorter, which frees a path that sits in a tail.
+	shortSweepEvery = 8
+)
+
+func newBlockSampler(c *chain) *blockSampler {
+	n := c.len()
+	return &blockSampler{
+		chain: c, sites: c.startPath(), fitted: make(gaussian, n), trialed: make(gaussian, n),
+		trial: newPoint(c.params, n), walkers: c.newWalkers([]role{rolePhi, roleSigma, roleB}),
+		odds: make([]float64, n+1), spread: make([]float64, n+1), stretch: 32,
+	}
+}
+
+func (s *blockSampler) sweep() {
+	s.updatePath()
+	s.moveWithPath()
+	s.updateGivenPath()
+}
+
+// warmUp refits the sites, the stretch and the walkers at the end of each window.
+func (s *blockSampler) warmUp(sweeps int) {
+	n := s.len()
+	logVariance, ratio := make([]float64, n), make([]float64, n)
+	for _, window := range tuningWindows(sweeps) {
+		clear(logVariance)
+		clear(ratio)
+		for range window {
+			s.sweep()
+			for t := range n {
+				logVariance[t] += s.state[t] + s.offset[t]
+				ratio[t] += s.ratio[t]
+			}
+			for _, w := range s.walkers {
+				w.observe(&s.params)
+			}
+		}
+		for t := range n {
+			s.sites[t] = newSite(logVariance[t]/float64(window), ratio[t]/float64(window), s.halfK[t])
+		}
+		s.tuneStretch()
+		for _, w := range s.walkers {
+			w.tune()
+		}
+	}
+}
+
+func (s *blockSampler) tuneStretch() {
+	// The rate of rejection grows about as the square root of the length.
+	const wantedRejection = 0.2
+	rejection := float64(s.tried-s.accepted+1) / float64(s.tried+1)
+	change := max(0.25, min(4, wantedRejection*wantedRejection/(rejection*rejection)))
+	longest := float64(s.len())
+	if s.model.Jumps {
+		longest = min(longest, longestStretchWithJumps)
+	}
+	s.stretch = max(shortestStretch, min(longest, s.stretch*change))
+	s.tried, s.accepted = 0, 0
+}
+
+func (s *blockSampler) updatePath() {
+	length := int(s.stretch)
+	s.sweeps++
+	short := s.sweeps%shortSweepEvery == 0
+	if short {
+		length = max(shortestStretch, length/shortSweepEvery)
+	}
+	n, d := s.len(), s.params.dynamics()
+	s.random.Normals(s.trial.state[:n])
+	for lo, hi := 0, 1+s.random.IntN(length); lo < n; lo, hi = hi, hi+length {
+		moved := s.updateStretch(&d, lo, min(hi, n))
+		if !short {
+			s.tried++
+			if moved {
+				s.accepted++
+			}
+		}
+	}
+}
+
+// updateStretch redraws blocks [lo, hi) given their neighbours, from the normals in the
+// trial state. The proposal is reversible under the Gaussian approximation, so
+// only the sites' remainders enter the acceptance ratio.
+func (s *blockSampler) updateStretch(d *dynamics, lo, hi int) bool {
+	removed, added := noJump, noJump
+	if s.model.Jumps {
+		removed, added = s.moveJump(d, lo, hi)
+	}
+	if !s.model.Jumps || added != noJump {
+		s.fitted.factor(d, s.steps, s.sites, s.state, s.offset, lo, hi)
+	}
+	newState, newRatio := s.trial.state[lo:hi], s.trial.ratio[lo:hi]
+	state, ratio, offset, sites := s.state[lo:hi], s.ratio[lo:hi], s.offset[lo:hi], s.sites[lo:hi]
+	s.fitted[lo:hi].draw(newState, s.state[hi])
+	s.ratios(newRatio, newState, offset, lo)
+	logRatio := 0.0
+	for t := range sites {
+		logRatio += sites[t].remainder(newState[t]+offset[t], newRatio[t]) - sites[t].remainder(state[t]+offset[t], ratio[t])
+	}
+	if s.accept(logRatio) {
+		copy(state, newState)
+		copy(ratio, newRatio)
+		return true
+	}
+	if added != noJump {
+		s.steps[added] = stepPlain
+	}
+	if removed != noJump {
+		s.steps[removed] = stepJump
+	}
+	return false
+}
+
+// moveWithPath proposes parameters while the path's standardised shocks stay as
+// they are. That change of variables has the Jacobian det(precision)^(-1/2).
+func (s *blockSampler) moveWithPath() {
+	if len(s.walkers) == 0 {
+		return
+	}
+	n, d := s.len(), s.params.dynamics()
+	logDet := s.fitted.factor(&d, s.steps, s.sites, s.state, s.offset, 0, n)
+	current := s.logLikelihood(s.state, s.offset, s.ratio) + d.logDensity(s.state, s.steps) - logDet/2
+	for _, w := range s.walkers {
+		trial := &s.trial
+		trial.params.copyFrom(&s.params)
+		logRatio, ok := w.propose(&trial.params, &s.priors, s.random)
+		if !ok {
+			continue
+		}
+		d = trial.params.dynamics()
+		s.offsets(trial.offset, &trial.params)
+		logDet = s.trialed.factor(&d, s.steps, s.sites, trial.state, trial.offset, 0, n)
+		s.trialed.transport(trial.state, s.fitted, s.state)
+		s.ratios(trial.ratio, trial.state, trial.offset, 0)
+		proposed := s.logLikelihood(trial.state, trial.offset, trial.ratio) + d.logDensity(trial.state, s.steps) - logDet/2
+		if s.accept(logRatio + proposed - current) {
+			w.accepted()
+			s.point, s.trial = s.trial, s.point
+			s.fitted, s.trialed = s.trialed, s.fitted
+			current = proposed
+		}
+	}
+}
