@@ -6,6 +6,8 @@
 // exactly what as many single calls would, so batch sizes never change a result.
 package rng
 
+//go:generate go run -tags avo ./asm
+
 import (
 	"crypto/sha256"
 	"encoding/binary"

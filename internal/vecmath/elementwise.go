@@ -6,7 +6,7 @@ import "math"
 func Add(dst, x, y []float64) {
 	sameLength(dst, x)
 	sameLength(dst, y)
-	for i := 0; i < len(dst); i++ {
+	for i := addKernel(dst, x, y); i < len(dst); i++ {
 		dst[i] = x[i] + y[i]
 	}
 }
@@ -15,7 +15,7 @@ func Add(dst, x, y []float64) {
 func Sub(dst, x, y []float64) {
 	sameLength(dst, x)
 	sameLength(dst, y)
-	for i := 0; i < len(dst); i++ {
+	for i := subKernel(dst, x, y); i < len(dst); i++ {
 		dst[i] = x[i] - y[i]
 	}
 }
@@ -24,7 +24,7 @@ func Sub(dst, x, y []float64) {
 func Mul(dst, x, y []float64) {
 	sameLength(dst, x)
 	sameLength(dst, y)
-	for i := 0; i < len(dst); i++ {
+	for i := mulKernel(dst, x, y); i < len(dst); i++ {
 		dst[i] = x[i] * y[i]
 	}
 }
@@ -33,7 +33,7 @@ func Mul(dst, x, y []float64) {
 func Div(dst, x, y []float64) {
 	sameLength(dst, x)
 	sameLength(dst, y)
-	for i := 0; i < len(dst); i++ {
+	for i := divKernel(dst, x, y); i < len(dst); i++ {
 		dst[i] = x[i] / y[i]
 	}
 }
@@ -41,7 +41,7 @@ func Div(dst, x, y []float64) {
 // Scale sets dst[i] = a * x[i].
 func Scale(dst, x []float64, a float64) {
 	sameLength(dst, x)
-	for i := 0; i < len(dst); i++ {
+	for i := scaleKernel(dst, x, a); i < len(dst); i++ {
 		dst[i] = a * x[i]
 	}
 }
@@ -49,7 +49,7 @@ func Scale(dst, x []float64, a float64) {
 // Shift sets dst[i] = x[i] + a.
 func Shift(dst, x []float64, a float64) {
 	sameLength(dst, x)
-	for i := 0; i < len(dst); i++ {
+	for i := shiftKernel(dst, x, a); i < len(dst); i++ {
 		dst[i] = x[i] + a
 	}
 }
@@ -57,7 +57,7 @@ func Shift(dst, x []float64, a float64) {
 // Affine sets dst[i] = a*x[i] + b, rounded once.
 func Affine(dst, x []float64, a, b float64) {
 	sameLength(dst, x)
-	for i := 0; i < len(dst); i++ {
+	for i := affineKernel(dst, x, a, b); i < len(dst); i++ {
 		dst[i] = math.FMA(a, x[i], b)
 	}
 }
@@ -66,7 +66,7 @@ func Affine(dst, x []float64, a, b float64) {
 func AddScaled(dst, x, y []float64, a float64) {
 	sameLength(dst, x)
 	sameLength(dst, y)
-	for i := 0; i < len(dst); i++ {
+	for i := addScaledKernel(dst, x, y, a); i < len(dst); i++ {
 		dst[i] = math.FMA(a, y[i], x[i])
 	}
 }
@@ -76,7 +76,7 @@ func MulAdd(dst, x, y, z []float64) {
 	sameLength(dst, x)
 	sameLength(dst, y)
 	sameLength(dst, z)
-	for i := 0; i < len(dst); i++ {
+	for i := mulAddKernel(dst, x, y, z); i < len(dst); i++ {
 		dst[i] = math.FMA(x[i], y[i], z[i])
 	}
 }
@@ -84,7 +84,7 @@ func MulAdd(dst, x, y, z []float64) {
 // Abs sets dst[i] = |x[i]|.
 func Abs(dst, x []float64) {
 	sameLength(dst, x)
-	for i := 0; i < len(dst); i++ {
+	for i := absKernel(dst, x); i < len(dst); i++ {
 		dst[i] = math.Abs(x[i])
 	}
 }
@@ -92,7 +92,7 @@ func Abs(dst, x []float64) {
 // Sqrt sets dst[i] = sqrt(x[i]).
 func Sqrt(dst, x []float64) {
 	sameLength(dst, x)
-	for i := 0; i < len(dst); i++ {
+	for i := sqrtKernel(dst, x); i < len(dst); i++ {
 		dst[i] = math.Sqrt(x[i])
 	}
 }
@@ -100,7 +100,7 @@ func Sqrt(dst, x []float64) {
 // Reciprocal sets dst[i] = 1 / x[i].
 func Reciprocal(dst, x []float64) {
 	sameLength(dst, x)
-	for i := 0; i < len(dst); i++ {
+	for i := reciprocalKernel(dst, x); i < len(dst); i++ {
 		dst[i] = 1 / x[i]
 	}
 }

@@ -15,7 +15,7 @@ const (
 // Exp sets dst[i] = e^x[i], within 2 ulp.
 func Exp(dst, x []float64) {
 	sameLength(dst, x)
-	for i := 0; i < len(x); i++ {
+	for i := expKernel(dst, x); i < len(x); i++ {
 		dst[i] = Exp1(x[i])
 	}
 }

@@ -7,8 +7,11 @@
 // the function panics. dst may be one of the inputs, but must not overlap one otherwise.
 package vecmath
 
+//go:generate go run -tags avo ./asm
+
 import (
 	"os"
+	"runtime"
 	"strings"
 
 	"golang.org/x/sys/cpu"
@@ -44,7 +47,7 @@ func EachLevel(f func(Kernels)) {
 
 func best() Kernels {
 	switch {
-	case !haveKernels || !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+	case runtime.GOARCH != "amd64" || !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
 		return Plain
 	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL:
 		return AVX512

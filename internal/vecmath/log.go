@@ -11,7 +11,7 @@ const (
 // Log sets dst[i] = ln x[i], within 2 ulp.
 func Log(dst, x []float64) {
 	sameLength(dst, x)
-	for i := 0; i < len(x); i++ {
+	for i := logKernel(dst, x); i < len(x); i++ {
 		dst[i] = Log1(x[i])
 	}
 }
@@ -50,7 +50,7 @@ func Log1(x float64) float64 {
 // Log1p sets dst[i] = ln(1 + x[i]), within 3 ulp even where x[i] is tiny.
 func Log1p(dst, x []float64) {
 	sameLength(dst, x)
-	for i := 0; i < len(x); i++ {
+	for i := log1pKernel(dst, x); i < len(x); i++ {
 		dst[i] = log1p(x[i])
 	}
 }

@@ -7,32 +7,24 @@ import "math"
 const partials = 16
 
 func fold(p *[partials]float64) float64 {
-	for half := partials / 2; half > 0; half /= 2 {
-		for i := range half {
-			p[i] += p[i+half]
-		}
-	}
-	return p[0]
+	quarter := func(i int) float64 { return (p[i] + p[i+8]) + (p[i+4] + p[i+12]) }
+	return (quarter(0) + quarter(2)) + (quarter(1) + quarter(3))
 }
 
 // Sum returns the sum of x.
 func Sum(x []float64) float64 {
 	sum, whole := 0.0, len(x)&^(partials-1)
 	if whole > 0 {
-		sum = sumPlain(x[:whole])
+		var p [partials]float64
+		for i := sumKernel(&p, x); i < whole; i++ {
+			p[i%partials] += x[i]
+		}
+		sum = fold(&p)
 	}
 	for _, v := range x[whole:] {
 		sum += v
 	}
 	return sum
-}
-
-func sumPlain(x []float64) float64 {
-	var p [partials]float64
-	for i, v := range x {
-		p[i%partials] += v
-	}
-	return fold(&p)
 }
 
 // Mean returns the mean of x, or NaN if x is empty.
@@ -43,20 +35,16 @@ func Dot(x, y []float64) float64 {
 	sameLength(x, y)
 	sum, whole := 0.0, len(x)&^(partials-1)
 	if whole > 0 {
-		sum = dotPlain(x[:whole], y)
+		var p [partials]float64
+		for i := dotKernel(&p, x, y); i < whole; i++ {
+			p[i%partials] = math.FMA(x[i], y[i], p[i%partials])
+		}
+		sum = fold(&p)
 	}
 	for i := whole; i < len(x); i++ {
 		sum = math.FMA(x[i], y[i], sum)
 	}
 	return sum
-}
-
-func dotPlain(x, y []float64) float64 {
-	var p [partials]float64
-	for i, v := range x {
-		p[i%partials] = math.FMA(v, y[i], p[i%partials])
-	}
-	return fold(&p)
 }
 
 // SumSquares returns the sum of x[i]^2.
@@ -68,20 +56,16 @@ func Dot3(x, y, z []float64) float64 {
 	sameLength(x, z)
 	sum, whole := 0.0, len(x)&^(partials-1)
 	if whole > 0 {
-		sum = dot3Plain(x[:whole], y, z)
+		var p [partials]float64
+		for i := dot3Kernel(&p, x, y, z); i < whole; i++ {
+			p[i%partials] = math.FMA(x[i]*y[i], z[i], p[i%partials])
+		}
+		sum = fold(&p)
 	}
 	for i := whole; i < len(x); i++ {
 		sum = math.FMA(x[i]*y[i], z[i], sum)
 	}
 	return sum
-}
-
-func dot3Plain(x, y, z []float64) float64 {
-	var p [partials]float64
-	for i, v := range x {
-		p[i%partials] = math.FMA(v*y[i], z[i], p[i%partials])
-	}
-	return fold(&p)
 }
 
 // LagDot returns the sum of x[i]*x[i+lag] for lag >= 0, or 0 if x has no such pair.

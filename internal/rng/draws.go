@@ -27,29 +27,29 @@ func oneToTwo(word uint64) float64 { return math.Float64frombits(word>>12 | 0x3f
 // uniform maps a word to the middle of one of 2^52 equal cells of (0, 1).
 func uniform(word uint64) float64 { return oneToTwo(word) - (1 - 0x1p-53) }
 
-func (s *state) wordsPlain(dst []uint64) {
-	for i := range dst {
+func (s *state) words(dst []uint64) {
+	for i := wordsKernel((*[4][lanes]uint64)(s), dst); i < len(dst); i++ {
 		dst[i] = s.step(i % lanes)
 	}
 }
 
-func (s *state) uniformsPlain(dst []float64) {
-	for i := range dst {
+func (s *state) uniforms(dst []float64) {
+	for i := uniformsKernel((*[4][lanes]uint64)(s), dst); i < len(dst); i++ {
 		dst[i] = uniform(s.step(i % lanes))
 	}
 }
 
-func (s *state) expsPlain(dst []float64) {
-	for i := range dst {
+func (s *state) exps(dst []float64) {
+	for i := expsKernel((*[4][lanes]uint64)(s), dst); i < len(dst); i++ {
 		dst[i] = -vecmath.Log1(uniform(s.step(i % lanes)))
 	}
 }
 
-// normalsPlain is the Box-Muller transform. With a uniform on (-pi/4, pi/4),
+// normals is the Box-Muller transform. With a uniform on (-pi/4, pi/4),
 // (cos a - sin a, cos a + sin a) is sqrt 2 times a point of the unit circle's first
 // quadrant; the angle's two spare low bits choose the quadrant.
-func (s *state) normalsPlain(dst []float64) {
-	for ; len(dst) > 0; dst = dst[2*lanes:] {
+func (s *state) normals(dst []float64) {
+	for dst = dst[normalsKernel((*[4][lanes]uint64)(s), dst):]; len(dst) > 0; dst = dst[2*lanes:] {
 		for lane := range lanes {
 			radius := math.Sqrt(-vecmath.Log1(uniform(s.step(lane))))
 			word := s.step(lane)

@@ -1,3 +1,0 @@
-package vecmath
-
-const haveKernels = false
