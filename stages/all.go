@@ -4,6 +4,7 @@ package stages
 // Each import registers its package's stages.
 import (
 	_ "github.com/tickpaper/tickpaper/stages/compare"
+	_ "github.com/tickpaper/tickpaper/stages/estimate/acd"
 	_ "github.com/tickpaper/tickpaper/stages/montecarlo"
 	_ "github.com/tickpaper/tickpaper/stages/verbs"
 )

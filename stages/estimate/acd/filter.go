@@ -1,0 +1,67 @@
+package acd
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/tickpaper/tickpaper/internal/diagnostics"
+	"github.com/tickpaper/tickpaper/internal/law"
+	"github.com/tickpaper/tickpaper/internal/vecmath"
+)
+
+// Filtered holds what a fitted model says of each duration, given the earlier ones.
+type Filtered struct {
+	Mean       []float64 // psi
+	PIT        []float64 // the distribution function at the duration
+	LogDensity []float64
+}
+
+// Filter runs the fitted model over x, which is the fitted sample followed by any later durations.
+// It fails if a conditional mean is not a positive number.
+func (r *Result) Filter(x []float64) (Filtered, error) {
+	if err := r.checkSeries(x); err != nil {
+		return Filtered{}, err
+	}
+	l, c := newLikelihood(&r.Model, x, r.sampleMean), r.Model.split(r.Values)
+	errors, _ := law.New(r.Model.family(), c.shapes)
+	out := arrays(3, len(x))
+	f := Filtered{Mean: out[0], PIT: out[1], LogDensity: out[2]}
+	for from := 0; from < len(x); from += blockSize {
+		to := min(from+blockSize, len(x))
+		l.block(&c, &errors, from, to)
+		vecmath.Exp(f.Mean[from:to], l.logPsi[:to-from])
+		vecmath.Sub(f.LogDensity[from:to], l.terms.Log[:to-from], l.logX[from:to])
+		for i, u := range l.u[:to-from] {
+			if math.IsNaN(u) || math.IsInf(u, 0) {
+				return Filtered{}, fmt.Errorf("row %d: the conditional mean is not a positive number; use a logarithmic mean or positive coefficients", from+i+1)
+			}
+			f.PIT[from+i] = errors.CDF(u)
+		}
+	}
+	return f, nil
+}
+
+func (r *Result) checkSeries(x []float64) error {
+	if len(x) < r.sampleSize {
+		return fmt.Errorf("the series has %d durations, fewer than the %d that were fitted", len(x), r.sampleSize)
+	}
+	if err := r.Model.check(len(x)); err != nil {
+		return err
+	}
+	return diagnostics.CheckPositive(x)
+}
+
+// persistence is the sum of the weights of past states in the expected state, given the residuals.
+func (r *Result) persistence(x, psi []float64) float64 {
+	m, c := &r.Model, r.Model.split(r.Values)
+	if m.Mean.logarithmic() {
+		return vecmath.Sum(c.beta)
+	}
+	return vecmath.Sum(c.beta) + vecmath.Sum(c.alpha)*r.innovations(x, psi, 1)[0]
+}
+
+// residualLaw is the law of the errors, as the single component of a mixture.
+func (r *Result) residualLaw() []law.Component {
+	errors, _ := law.New(r.Model.family(), r.Model.split(r.Values).shapes)
+	return []law.Component{{Law: errors}}
+}

@@ -1,0 +1,129 @@
+package acd
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tickpaper/tickpaper/internal/diagnostics"
+	"github.com/tickpaper/tickpaper/internal/realdata"
+)
+
+func adjDur(tb testing.TB) []float64 {
+	return realdata.Column(tb, "data/acdm/adjDurData.csv.gz", "adjDur")
+}
+
+func ibm(tb testing.TB) []float64 {
+	return realdata.Column(tb, "data/ibm-1990/ibm1to5.dur.csv", "adjusted.duration")
+}
+
+func near(t *testing.T, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s = %.10g, want %.10g within %.2g", what, got, want, tolerance)
+	}
+}
+
+func fit(tb testing.TB, m Model, x []float64) *Result {
+	tb.Helper()
+	r, err := m.Fit(tb.Context(), x)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	if !r.Converged {
+		tb.Errorf("%s %s(%d,%d) did not converge: %s", m.Dist, m.Mean, m.P, m.Q, r.Reason)
+	}
+	return r
+}
+
+func TestFitsEqualACDm(t *testing.T) {
+	means := map[string]Mean{"ACD": Linear, "LACD1": Log1, "LACD2": Log2, "BCACD": BoxCox}
+	for file, x := range map[string][]float64{"acd": adjDur(t), "ibm": ibm(t)} {
+		estimates := realdata.Rows(t, "reference/"+file+"_estimates.csv")
+		for _, want := range realdata.Rows(t, "reference/"+file+"_loglik.csv") {
+			if want["model"] == "BACD" { // not one of ours
+				continue
+			}
+			t.Run(file+"/"+want["model"]+want["p"]+"/"+want["dist"], func(t *testing.T) {
+				m := Model{Mean: means[want["model"]], Dist: want["dist"], P: int(want.Float(t, "p")), Q: int(want.Float(t, "q"))}
+				r := fit(t, m, x)
+				near(t, "loglik", r.LogLik, want.Float(t, "loglik"), 1e-5)
+				f, _ := r.Filter(x)
+				near(t, "last psi", f.Mean[len(x)-1], want.Float(t, "psi_last"), 1e-4)
+				residuals := make([]float64, len(x))
+				for i := range x {
+					residuals[i] = x[i] / f.Mean[i]
+				}
+				near(t, "Ljung-Box", diagnostics.LjungBox(residuals, 10).Statistic, want.Float(t, "resid_ljung_box_10"), 0.01)
+				compared, worst := 0, 0.0
+				for _, row := range estimates {
+					if row["model"] != want["model"] || row["dist"] != want["dist"] || row["p"] != want["p"] {
+						continue
+					}
+					name, se := strings.Replace(row["parameter"], "delta1", "delta", 1), row.Float(t, "se")
+					i := slices.Index(m.Names(), name)
+					near(t, name, r.Values[i], row.Float(t, "estimate"), se/100)
+					near(t, "se of "+name, r.SE[i], se, se/100)
+					if robust := row.Float(t, "robust_se"); !math.IsNaN(robust) {
+						near(t, "robust se of "+name, r.RobustSE[i], robust, robust/100)
+					}
+					compared, worst = compared+1, max(worst, math.Abs(r.SE[i]/se-1))
+				}
+				if compared != len(r.Values) {
+					t.Errorf("compared %d of %d parameters", compared, len(r.Values))
+				}
+				t.Logf("loglik off by %.1e, standard errors by at most %.1e", r.LogLik-want.Float(t, "loglik"), worst)
+			})
+		}
+	}
+}
+
+func TestTsaysTextbookEstimates(t *testing.T) {
+	x := ibm(t)
+	for _, want := range realdata.Rows(t, "reference/ibm_published.csv") {
+		if want["source"] != "tsay_textbook" {
+			continue
+		}
+		m := Model{Mean: Linear, Dist: want["dist"], P: 1, Q: 1, Startup: StartAtOne}
+		r := fit(t, m, x)
+		if m.Dist == "gengamma" {
+			// The book stops short on a ridge in kappa and gamma: the maximum is at kappa = 4.069, 0.02 higher.
+			// At the book's kappa the other four estimates are the book's.
+			best := r.LogLik
+			m.Fixed = map[string]float64{"kappa": want.Float(t, "kappa")}
+			r = fit(t, m, x)
+			near(t, "height of the maximum above the book's point", best-r.LogLik, 0.025, 0.025)
+			t.Log(best - r.LogLik)
+		}
+		for i, name := range m.Names() {
+			near(t, want["dist"]+" "+name, r.Values[i], want.Float(t, name), 0.0005)
+		}
+		if m.Dist == "weibull" {
+			near(t, "loglik", r.LogLik, -7633.6540, 1e-4)
+		}
+	}
+}
+
+func TestGeneralizedGammaWithoutAnOptimum(t *testing.T) {
+	x, m := adjDur(t), Model{Mean: Linear, Dist: "gengamma", P: 1, Q: 1}
+	if r, err := m.Fit(t.Context(), x); err != nil || r.Converged || !strings.Contains(r.Reason, "kappa") {
+		t.Errorf("want a fit that blames kappa, got %+v, %v", r, err)
+	}
+	for _, want := range realdata.Rows(t, "reference/acd_gengamma_profile.csv")[1:] {
+		m.Fixed = map[string]float64{"kappa": want.Float(t, "kappa")}
+		near(t, "loglik at kappa "+want["kappa"], fit(t, m, x).LogLik, want.Float(t, "loglik"), 1e-4)
+	}
+}
+
+// BenchmarkFitAdjDur times what bench/peers/acdm.R times: ACD(1,1) with standard errors.
+func BenchmarkFitAdjDur(b *testing.B) {
+	x := adjDur(b)
+	for _, dist := range []string{"exponential", "weibull", "burr"} {
+		b.Run(dist, func(b *testing.B) {
+			for b.Loop() {
+				fit(b, Model{Mean: Linear, Dist: dist, P: 1, Q: 1}, x)
+			}
+		})
+	}
+}

@@ -1,0 +1,60 @@
+package acd
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/tickpaper/tickpaper/internal/law"
+	"github.com/tickpaper/tickpaper/internal/rng"
+)
+
+// Simulate draws n durations and their conditional means, given values in the order of [Model.Names].
+// It starts from psi = 1 and discards burn durations, during which regressors keep their first values.
+func (m Model) Simulate(ctx context.Context, values []float64, n, burn int, seed [32]byte) (x, psi []float64, err error) {
+	if n < 1 || burn < 0 {
+		return nil, nil, errors.New("n must be at least 1, and burn at least 0")
+	}
+	if err := m.check(n); err != nil {
+		return nil, nil, err
+	}
+	if len(values) != len(m.Names()) {
+		return nil, nil, fmt.Errorf("%d values for the parameters %v", len(values), m.Names())
+	}
+	c := m.split(values)
+	errorLaw, ok := law.New(m.family(), c.shapes)
+	if !ok {
+		return nil, nil, law.ErrShapes
+	}
+	states, shocks := make([]float64, m.lags()), make([]float64, m.lags()) // the latest first
+	for j := range states {
+		states[j], shocks[j] = m.state(1, c.exponent), m.shock(1, 1, c.exponent)
+	}
+	random := rng.New(seed)
+	x, psi = make([]float64, n), make([]float64, n)
+	for i := -burn; i < n; i++ {
+		if i%(1<<16) == 0 && ctx.Err() != nil {
+			return nil, nil, ctx.Err()
+		}
+		row, h := max(i, 0), c.omega
+		for j, alpha := range c.alpha {
+			h += alpha * shocks[j]
+		}
+		for j, beta := range c.beta {
+			h += beta * states[j]
+		}
+		for k, slope := range c.slopes {
+			h += slope * m.Regressors[k].Values[row]
+		}
+		psi[row] = m.mean(h, c.exponent)
+		x[row] = psi[row] * errorLaw.Draw(random)
+		if !(x[row] > 0 && x[row] <= math.MaxFloat64) {
+			return nil, nil, errors.New("the durations left the positive numbers: the model is explosive, or lets its mean turn negative")
+		}
+		copy(states[1:], states)
+		copy(shocks[1:], shocks)
+		states[0], shocks[0] = h, m.shock(x[row], psi[row], c.exponent)
+	}
+	return x, psi, nil
+}

@@ -1,0 +1,55 @@
+package acd
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+func TestSimulateThenEstimate(t *testing.T) {
+	data := stagetest.Run(t, stagetest.Call{Stage: "simulate.acd", With: "{n: 3000, dist: weibull, gamma: 0.8}"}).Out
+	got := stagetest.Run(t, stagetest.Call{Stage: "estimate.acd", With: "{dist: weibull, train: 2500, horizons: [1, 20]}", In: data})
+	values, se := got.Out.Find("value").Floats(), got.Out.Find("se").Floats()
+	for i, want := range []float64{0.1, 0.1, 0.8, 0.8} {
+		near(t, got.Out.Find("name").Text(i), values[i], want, 3.5*se[i])
+	}
+	logDensity := got.Outputs["fitted"].Find("logdensity").Floats()
+	near(t, "summed log densities", vecmath.Sum(logDensity[:2500]), got.Outputs["summary"].Find("loglik").Floats()[0], 1e-8)
+	if rows := got.Outputs["forecasts"].Len(); rows != 500+481 || len(got.Warnings) > 0 {
+		t.Errorf("%d forecasts, warnings %q", rows, got.Warnings)
+	}
+}
+
+func TestBadInputNamesItsCause(t *testing.T) {
+	good := simulate(t, Model{Mean: Linear, Dist: "exponential", P: 1, Q: 1}, 200, 1)
+	with := func(value float64) []float64 { return slices.Concat(good[:6], []float64{value}, good[7:]) }
+	for _, c := range []struct {
+		x          []float64
+		with, want string
+	}{
+		{with(0), "{}", "row 7: the duration is zero"},
+		{with(-2), "{}", "row 7: the duration is negative"},
+		{with(math.NaN()), "{}", "row 7: the duration is missing"},
+		{slices.Repeat([]float64{3}, 200), "{}", "constant"},
+		{good[:5], "{}", "too short: 5 durations"},
+		{good, "{regressors: [one]}", "regressor one is constant"},
+		{good, "{regressors: [omega]}", "repeats the name"},
+		{good, "{fixed: {kappa: 1}}", "no parameter kappa"},
+		{good, "{train: 1.5}", "whole number"},
+	} {
+		in := table.Of(table.FloatColumn("duration", c.x), table.FloatColumn("one", slices.Repeat([]float64{1}, len(c.x))))
+		if _, err := stagetest.Try(t, stagetest.Call{Stage: "estimate.acd", With: c.with, In: in}); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("want %q, got %v", c.want, err)
+		}
+	}
+	for with, want := range map[string]string{"{alpha: 3, beta: 3}": "explosive", "{dist: burr, sigma2: 2}": "below its kappa"} {
+		if _, err := stagetest.Try(t, stagetest.Call{Stage: "simulate.acd", With: with}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("want %q, got %v", want, err)
+		}
+	}
+}
