@@ -6,5 +6,6 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/compare"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/acd"
 	_ "github.com/tickpaper/tickpaper/stages/montecarlo"
+	_ "github.com/tickpaper/tickpaper/stages/tabulate"
 	_ "github.com/tickpaper/tickpaper/stages/verbs"
 )

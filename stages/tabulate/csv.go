@@ -1,0 +1,130 @@
+package tabulate
+
+import (
+	"bytes"
+	"encoding/csv"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tickpaper/tickpaper/internal/escape"
+)
+
+// A sheet is a rectangle of text that grows a column for each new name.
+type sheet struct {
+	names   []string
+	places  map[string]int
+	records []map[int]string
+}
+
+// put sets a field of a record. A name that the record has already is lengthened until it is new.
+func (s *sheet) put(record int, name, text string) {
+	if record == len(s.records) {
+		s.records = append(s.records, map[int]string{})
+	}
+	place, known := s.places[name]
+	if !known {
+		place, s.places[name], s.names = len(s.names), len(s.names), append(s.names, name)
+	}
+	if _, taken := s.records[record][place]; taken {
+		s.put(record, name+"_", text)
+		return
+	}
+	s.records[record][place] = text
+}
+
+// csv writes the table's shape with the input's own names and full precision, under one line of header.
+func (d *document) csv() []byte {
+	s := sheet{places: map[string]int{}}
+	var notices []string
+	for number, g := range d.grids {
+		withSE, withStars := g.columnsWith(func(c cell) bool { return c.rawSE != "" }), g.columnsWith(func(c cell) bool { return c.stars != "" })
+		for _, r := range g.rows {
+			record := len(notices)
+			if len(d.grids) > 1 {
+				s.put(record, "part", g.partName(number))
+			}
+			for k, name := range g.keyNames {
+				s.put(record, name, r.keys[k])
+			}
+			for j, c := range r.cells {
+				s.put(record, g.columns[j].name, c.raw)
+				if withSE[j] {
+					s.put(record, g.columns[j].name+" se", c.rawSE)
+				}
+				if withStars[j] {
+					s.put(record, g.columns[j].name+" stars", c.stars)
+				}
+			}
+			notices = append(notices, d.noticesOn(g, r, record == 0))
+		}
+	}
+	for record, text := range notices {
+		if d.simulated {
+			s.put(record, "data", "simulated")
+		}
+		if len(d.footnotes) > 0 {
+			s.put(record, "notices", text)
+		}
+	}
+	return s.bytes()
+}
+
+func (g *grid) partName(number int) string {
+	if len(g.title) > 0 {
+		return g.title.String()
+	}
+	return strconv.Itoa(number + 1)
+}
+
+func (g *grid) columnsWith(has func(cell) bool) []bool {
+	found := make([]bool, len(g.columns))
+	for _, r := range g.rows {
+		for j, c := range r.cells {
+			found[j] = found[j] || has(c)
+		}
+	}
+	return found
+}
+
+// noticesOn words the footnotes of a row's cells. Those on the whole table go with the first row.
+func (d *document) noticesOn(g *grid, r row, first bool) string {
+	var texts []string
+	for _, f := range d.footnotes {
+		var where []string
+		for j, c := range r.cells {
+			if f.marker != "" && slices.Contains(c.footnotes, f) {
+				where = append(where, g.columns[j].name)
+			}
+		}
+		switch {
+		case f.marker == "" && first:
+			texts = append(texts, "whole table: "+f.text)
+		case len(where) == len(r.cells):
+			texts = append(texts, f.text)
+		case len(where) > 0:
+			texts = append(texts, strings.Join(where, ", ")+": "+f.text)
+		}
+	}
+	return strings.Join(texts, " | ")
+}
+
+func (s *sheet) bytes() []byte {
+	var out bytes.Buffer
+	w := csv.NewWriter(&out)
+	fields := make([]string, len(s.names))
+	write := func(field func(j int) string) {
+		for j := range fields {
+			if fields[j] = field(j); fields[j] != "+Inf" && fields[j] != "-Inf" {
+				fields[j] = escape.CSV(fields[j])
+			}
+		}
+		_ = w.Write(fields) // a buffer takes all
+	}
+	write(func(j int) string { return s.names[j] })
+	for _, record := range s.records {
+		write(func(j int) string { return record[j] })
+	}
+	w.Flush()
+	return out.Bytes()
+}

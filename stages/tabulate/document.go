@@ -1,0 +1,222 @@
+package tabulate
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tickpaper/tickpaper/internal/escape"
+	"github.com/tickpaper/tickpaper/internal/frame"
+	"github.com/tickpaper/tickpaper/internal/present"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// A document is a table laid out, ready for any format.
+type document struct {
+	name      string // for LaTeX's \label
+	caption   escape.Label
+	simulated bool
+	grids     []*grid
+	notes     []escape.Label
+	footnotes []*footnote
+}
+
+// A grid is one part of a document.
+type grid struct {
+	title    escape.Label
+	keyNames []string       // of the panels and rows
+	headings []escape.Label // over the rows' names
+	columns  []column
+	rows     []row
+	beside   bool
+}
+
+type column struct {
+	name   string         // in CSV
+	labels []escape.Label // one for each line of the header
+	text   bool           // set flush left
+}
+
+type row struct {
+	panel  escape.Label // set on a panel's first row
+	ruled  bool         // the first row of a footer
+	keys   []string     // as in the input
+	labels []escape.Label
+	repeat int // how many labels are those of the row above
+	cells  []cell
+}
+
+type cell struct {
+	text, se   escape.Label
+	raw, rawSE string // at full precision
+	stars      string
+	bold       bool
+	footnotes  []*footnote
+}
+
+type footnote struct {
+	text   string
+	cells  int
+	marker string // empty if the footnote is on the whole table
+}
+
+// A composer builds a document.
+type composer struct {
+	params
+	document
+	task  *stage.Task
+	cells int
+	// remarks explain parentheses and stars.
+	remarks []string
+}
+
+func compose(t *stage.Task, p params) (*document, error) {
+	input := t.Input("table")
+	if input.Len() == 0 {
+		return nil, stage.Skip("there are no rows to show")
+	}
+	if err := p.Naming.Check(input); err != nil {
+		return nil, err
+	}
+	input, err := frame.Where(p.Keep(input), p.Where)
+	if err != nil {
+		return nil, err
+	}
+	c := composer{params: p, task: t}
+	c.name, c.caption, c.simulated = fullName(t), present.Caption(t, p.Caption, input), t.Marks().Simulated
+	for i, part := range p.parts() {
+		if err := c.addPart(input, part); err != nil && len(p.Parts) > 0 {
+			return nil, fmt.Errorf("part %d: %w", i+1, err)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	if len(c.grids) == 0 {
+		return nil, stage.Skip("no row is left to show")
+	}
+	for _, note := range p.Notes {
+		c.notes = append(c.notes, note.Fill(t.Labels(), input))
+	}
+	c.notes = append(c.notes, escape.Literal(strings.Join(c.remarks, " ")))
+	c.notes = slices.DeleteFunc(c.notes, func(note escape.Label) bool { return len(note) == 0 })
+	c.letterFootnotes()
+	return &c.document, nil
+}
+
+func fullName(t *stage.Task) string {
+	name := t.Name()
+	for _, label := range t.Labels() {
+		name += "-" + label.Value
+	}
+	return name
+}
+
+// remark adds a sentence to the notes, unless the spec's own notes have the given word.
+func (c *composer) remark(sentence, word string) {
+	said := slices.ContainsFunc(c.Notes, func(note present.Text) bool { return strings.Contains(string(note), word) })
+	if !said && !slices.Contains(c.remarks, sentence) {
+		c.remarks = append(c.remarks, sentence)
+	}
+}
+
+func (c *composer) starsRemark() string {
+	levels := slices.SortedFunc(slices.Values(c.Levels), func(a, b float64) int { return cmp.Compare(b, a) })
+	parts := make([]string, len(levels))
+	for i, level := range levels {
+		parts[i] = strings.Repeat("*", i+1) + " p < " + table.FormatFloat(level)
+	}
+	return "Significance: " + strings.Join(parts, ", ") + "."
+}
+
+func (c *composer) footnote(text string) *footnote {
+	i := slices.IndexFunc(c.footnotes, func(f *footnote) bool { return f.text == text })
+	if i < 0 {
+		i, c.footnotes = len(c.footnotes), append(c.footnotes, &footnote{text: text})
+	}
+	return c.footnotes[i]
+}
+
+// letterFootnotes gives a, b, ..., z, aa, ... to the footnotes that concern some cells and not others.
+func (c *composer) letterFootnotes() {
+	count := 0
+	for _, f := range c.footnotes {
+		if f.cells == 0 || f.cells == c.cells {
+			continue
+		}
+		count++
+		for n := count; n > 0; n = (n - 1) / 26 {
+			f.marker = string(rune('a'+(n-1)%26)) + f.marker
+		}
+	}
+}
+
+// paragraphs returns all that stands under the table.
+func (d *document) paragraphs() []escape.Label {
+	all := slices.Clone(d.notes)
+	for _, f := range d.footnotes {
+		if f.marker == "" {
+			all = append(all, escape.Literal("Notice: "+f.text))
+		} else {
+			all = append(all, escape.Join(" ", raised(f.marker), escape.Literal(f.text)))
+		}
+	}
+	return all
+}
+
+func raised(text string) escape.Label {
+	if text == "" {
+		return nil
+	}
+	return escape.Label{{Text: text, Math: true, Word: true, Script: escape.Superscript}}
+}
+
+// markers returns the letters of the cell's footnotes.
+func (c cell) markers() string {
+	var letters []string
+	for _, f := range c.footnotes {
+		if f.marker != "" {
+			letters = append(letters, f.marker)
+		}
+	}
+	return strings.Join(letters, ",")
+}
+
+func (c cell) parenthesised() escape.Label {
+	if len(c.se) == 0 {
+		return nil
+	}
+	return slices.Concat(escape.Literal("("), c.se, escape.Literal(")"))
+}
+
+// secondLine reports whether standard errors stand beneath the row.
+func (g *grid) secondLine(r row) bool {
+	return !g.beside && slices.ContainsFunc(r.cells, func(c cell) bool { return len(c.se) > 0 })
+}
+
+// A span is a cell of the header.
+type span struct {
+	label escape.Label
+	width int
+}
+
+// header returns the lines of the header over some columns, with equal neighbours joined on all but the last.
+func header(columns []column) [][]span {
+	lines := make([][]span, len(columns[0].labels))
+	for level := range lines {
+		for j, c := range columns {
+			if j > 0 && level < len(lines)-1 && slices.EqualFunc(c.labels[:level+1], columns[j-1].labels[:level+1], slices.Equal) {
+				lines[level][len(lines[level])-1].width++
+			} else {
+				lines[level] = append(lines[level], span{c.labels[level], 1})
+			}
+		}
+	}
+	return lines
+}
+
+// shown returns the row's labels, without those that the row above has too.
+func (r row) shown() []escape.Label {
+	return append(make([]escape.Label, r.repeat), r.labels[r.repeat:]...)
+}

@@ -1,0 +1,199 @@
+package tabulate
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/tickpaper/tickpaper/internal/escape"
+	"github.com/tickpaper/tickpaper/internal/frame"
+	"github.com/tickpaper/tickpaper/internal/present"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// addPart lays out one part. A part with nothing to show is left out.
+func (c *composer) addPart(input *table.Table, part part) error {
+	input, err := frame.Where(input, part.Where)
+	if err != nil {
+		return err
+	}
+	p, err := newPivot(input, part.layout, c.Naming)
+	if err != nil || len(p.entries) == 0 {
+		return err
+	}
+	g := &grid{title: part.Title.Fill(c.task.Labels(), input), beside: p.Beside || c.Beside}
+	g.keyNames, g.headings = p.stub()
+	for _, head := range p.columnHeads {
+		g.columns = append(g.columns, p.column(head))
+	}
+	warnings := present.Warnings(c.task.Marks(), input)
+	notices := make([]*footnote, len(warnings))
+	for i, w := range warnings {
+		notices[i] = c.footnote(w.String())
+	}
+	for i := range p.rowHeads {
+		r := p.row(i)
+		for j := range p.columnHeads {
+			e, filled := p.cells[[2]int{i, j}]
+			var content cell
+			if filled {
+				content = c.cell(p, e)
+				c.annotate(&content, p, e, warnings, notices)
+				g.columns[j].text = g.columns[j].text && p.measures[e.measure].values.Kind() == table.String
+			}
+			if len(content.text) == 0 && (filled || !p.inFooter(p.rowHeads[i])) {
+				content.text = c.Missing.Label()
+			}
+			r.cells = append(r.cells, content)
+		}
+		g.rows = append(g.rows, r)
+	}
+	c.grids = append(c.grids, g)
+	return nil
+}
+
+func (c *composer) cell(p *pivot, e entry) cell {
+	m := p.measures[e.measure]
+	f := cmp.Or(m.Format, c.Formats[m.values.Name()])
+	for _, name := range p.keys() {
+		if k := p.input.Find(name); k != nil && !(p.inFooter(e) && slices.Contains(p.Rows, name)) {
+			f = cmp.Or(c.Formats[name+"="+k.Text(e.row)], c.Formats[k.Text(e.row)], f)
+		}
+	}
+	if m.values.Kind() == table.Float { // counts stay whole under the table's format
+		f = cmp.Or(f, p.Format, c.Format)
+	}
+	content := m.cell(e.row, f, c.Levels)
+	if remark := seRemarks[string(m.SE)]; remark != "" && len(content.se) > 0 && m.SEFormat == "" {
+		c.remark(remark, "parenthes")
+	}
+	if m.p != nil {
+		c.remark(c.starsRemark(), "*")
+	}
+	return content
+}
+
+// annotate attaches the notices that concern a cell, and what its row's columns note and converged say.
+func (c *composer) annotate(content *cell, p *pivot, e entry, warnings []present.Warning, notices []*footnote) {
+	for i, w := range warnings {
+		if w.Concerns(p.input, e.row) {
+			content.footnotes = append(content.footnotes, notices[i])
+		}
+	}
+	told := slices.ContainsFunc(content.footnotes, func(f *footnote) bool { return strings.Contains(f.text, "not converge") })
+	if flag := p.unshown("converged"); flag != nil && flag.Text(e.row) == "false" && !told {
+		content.footnotes = append(content.footnotes, c.footnote("the fit did not converge"))
+	}
+	if note := p.unshown("note"); note != nil && !note.Missing(e.row) && e.measure == 0 {
+		if f := c.footnote(note.Text(e.row)); !slices.Contains(content.footnotes, f) {
+			content.footnotes = append(content.footnotes, f)
+		}
+	}
+	c.cells++
+	for _, f := range content.footnotes {
+		f.cells++
+	}
+}
+
+// unshown returns a column of the input that is neither a key nor a value.
+func (p *pivot) unshown(name string) *table.Column {
+	if slices.Contains(p.keys(), name) || slices.ContainsFunc(p.measures, func(m measure) bool { return m.values.Name() == name }) {
+		return nil
+	}
+	return p.input.Find(name)
+}
+
+// stubKeys names the columns that label the rows. A footer needs one even in a listing.
+func (p *pivot) stubKeys() []string {
+	if len(p.Rows) == 0 && len(p.Footer) > 0 {
+		return []string{""}
+	}
+	return p.Rows
+}
+
+func (p *pivot) stub() (keyNames []string, headings []escape.Label) {
+	for _, name := range p.stubKeys() {
+		if _, labelled := p.naming.Labels[name]; !labelled && (name == valuesKey || name == "name") {
+			headings = append(headings, nil)
+		} else {
+			headings = append(headings, p.naming.Heading(name))
+		}
+	}
+	keyNames = slices.Concat(p.Panels, p.stubKeys())
+	for i, name := range keyNames {
+		if name == valuesKey || name == "" {
+			keyNames[i] = "statistic"
+		}
+	}
+	return keyNames, headings
+}
+
+// describe returns an entry's value on a dimension, as in the input and as shown.
+func (p *pivot) describe(name string, e entry, alone bool) (string, escape.Label) {
+	if name == valuesKey {
+		m := p.measures[p.bodyMeasure(e)]
+		return m.values.Name(), m.label
+	}
+	c := p.input.Find(name)
+	return c.Text(e.row), p.naming.Value(c, e.row, alone)
+}
+
+func (p *pivot) column(head entry) column {
+	c := column{text: true}
+	var names []string
+	for _, name := range p.Columns {
+		raw, label := p.describe(name, head, true)
+		if name != valuesKey {
+			raw = name + "=" + raw
+		}
+		names, c.labels = append(names, raw), append(c.labels, label)
+	}
+	if len(names) == 0 {
+		names, c.labels = []string{"value"}, []escape.Label{nil}
+	}
+	c.name = strings.Join(names, " ")
+	return c
+}
+
+// row labels row i, in the light of the row above.
+func (p *pivot) row(i int) row {
+	r, title := p.labelled(p.rowHeads[i])
+	panels := len(p.Panels)
+	if i == 0 {
+		r.panel = title
+		return r
+	}
+	above, _ := p.labelled(p.rowHeads[i-1])
+	switch {
+	case !slices.Equal(above.keys[:panels], r.keys[:panels]):
+		if r.panel = title; len(title) == 0 {
+			r.ruled = true
+		}
+	case p.inFooter(p.rowHeads[i]):
+		r.ruled = !p.inFooter(p.rowHeads[i-1])
+	default:
+		for r.repeat < len(r.labels)-1 && above.keys[panels+r.repeat] == r.keys[panels+r.repeat] {
+			r.repeat++
+		}
+	}
+	return r
+}
+
+func (p *pivot) labelled(head entry) (r row, panel escape.Label) {
+	for _, name := range p.Panels {
+		raw, label := p.describe(name, head, true)
+		r.keys, panel = append(r.keys, raw), escape.Join(", ", panel, label)
+	}
+	for k, name := range p.stubKeys() {
+		var raw string
+		var label escape.Label
+		switch m := p.measures[head.measure]; {
+		case p.inFooter(head) && k == 0:
+			raw, label = m.values.Name(), m.label
+		case !p.inFooter(head) && name != "":
+			raw, label = p.describe(name, head, false)
+		}
+		r.keys, r.labels = append(r.keys, raw), append(r.labels, label)
+	}
+	return r, panel
+}

@@ -1,0 +1,160 @@
+package tabulate
+
+import (
+	"slices"
+	"unicode/utf8"
+
+	"github.com/tickpaper/tickpaper/internal/escape"
+)
+
+// Sizes in characters and lines of \small type. They only decide where a table is cut: TeX itself
+// measures each piece and shrinks it to the page.
+const (
+	lineWidth  = 80  // about what fits unshrunk
+	widestLine = 135 // beyond this the columns continue below
+	pageLines  = 56
+	wrapWidth  = 44 // longer text is wrapped
+	columnGap  = 2
+)
+
+// A block is a rectangle of a grid that stays on one page.
+type block struct {
+	*grid
+	from, to int // columns
+	part     []row
+	lines    int
+}
+
+func length(label escape.Label) int { return utf8.RuneCountInString(label.String()) }
+
+// widths estimates the width of the stub's columns and then of the others.
+func (g *grid) widths() []int {
+	widths := make([]int, len(g.headings), len(g.headings)+len(g.columns))
+	for k, heading := range g.headings {
+		widths[k] = length(heading)
+	}
+	for _, c := range g.columns {
+		widths = append(widths, min(length(c.labels[len(c.labels)-1]), wrapWidth))
+	}
+	for _, r := range g.rows {
+		for k, label := range r.labels {
+			widths[k] = max(widths[k], length(label))
+		}
+		for j, c := range r.cells {
+			text, se := length(c.text)+len(c.stars)+len(c.markers()), length(c.parenthesised())
+			if g.beside {
+				text += se
+			}
+			widths[len(g.headings)+j] = max(widths[len(g.headings)+j], text, se)
+		}
+	}
+	return widths
+}
+
+func total(widths []int) int {
+	sum := 0
+	for _, w := range widths {
+		sum += min(w, wrapWidth) + columnGap
+	}
+	return sum
+}
+
+// cuts divides the columns into stretches of about equal width, between groups of the header where it can.
+func (g *grid) cuts(widths []int) []int {
+	stub, widths := total(widths[:len(g.headings)]), widths[len(g.headings):]
+	room := max(widestLine-stub, widestLine/3)
+	cuts := []int{0}
+	for from := 0; from < len(widths); from = cuts[len(cuts)-1] {
+		rest := total(widths[from:])
+		target := rest / ((rest + room - 1) / room)
+		to := from + 1
+		for to < len(widths) && total(widths[from:to]) < target && total(widths[from:to+1]) <= room {
+			to++
+		}
+		for at := to; at > from && to < len(widths); at-- {
+			if !slices.Equal(g.columns[at].labels[0], g.columns[at-1].labels[0]) {
+				to = at
+				break
+			}
+		}
+		cuts = append(cuts, to)
+	}
+	return cuts
+}
+
+func (g *grid) height(r row) int {
+	lines := 1
+	for _, label := range r.labels {
+		lines = max(lines, 1+length(label)/wrapWidth)
+	}
+	for _, c := range r.cells {
+		lines = max(lines, 1+length(c.text)/wrapWidth)
+	}
+	if g.secondLine(r) {
+		lines++
+	}
+	if len(r.panel) > 0 {
+		lines += 2
+	}
+	return lines
+}
+
+// blocks cuts the grid to pages. A block that starts inside a panel repeats its title and the row's labels.
+func (g *grid) blocks() []block {
+	var blocks []block
+	widths := g.widths()
+	cuts := g.cuts(widths)
+	for i, to := range cuts[1:] {
+		stub := len(g.headings)
+		width := total(widths[:stub]) + total(widths[stub+cuts[i]:stub+to])
+		room := pageLines * max(width, lineWidth) / lineWidth // what is shrunk to the width gains lines
+		var panel escape.Label
+		for n, r := range g.rows {
+			if len(r.panel) > 0 {
+				panel = r.panel
+			}
+			if n == 0 || blocks[len(blocks)-1].lines+g.height(r) > room {
+				blocks = append(blocks, block{grid: g, from: cuts[i], to: to, lines: len(g.columns[0].labels) + 2})
+				r.panel, r.repeat, r.ruled = panel, 0, false
+			}
+			b := &blocks[len(blocks)-1]
+			b.part, b.lines = append(b.part, r), b.lines+g.height(r)
+		}
+	}
+	for i := range blocks {
+		b := &blocks[i]
+		width := total(widths[:len(g.headings)]) + total(widths[len(g.headings)+b.from:len(g.headings)+b.to])
+		b.lines = b.lines * lineWidth / max(width, lineWidth)
+	}
+	return blocks
+}
+
+// A page is the content of one float.
+type page struct {
+	blocks []block
+	notes  []escape.Label
+	lines  int
+}
+
+func (d *document) pages() []page {
+	const slack = 12 // lines of notes for which a page is shrunk, not turned
+	pages := []page{{}}
+	turn := func(lines, limit int) *page {
+		if last := pages[len(pages)-1]; last.lines > 0 && last.lines+lines > limit {
+			pages = append(pages, page{})
+		}
+		pages[len(pages)-1].lines += lines
+		return &pages[len(pages)-1]
+	}
+	for _, g := range d.grids {
+		for _, b := range g.blocks() {
+			p := turn(b.lines, pageLines)
+			p.blocks = append(p.blocks, b)
+		}
+	}
+	for _, note := range d.paragraphs() {
+		p := turn(1+length(note)/lineWidth, pageLines+slack)
+		p.notes = append(p.notes, note)
+	}
+	return pages
+}

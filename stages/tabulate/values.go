@@ -1,0 +1,122 @@
+package tabulate
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tickpaper/tickpaper/internal/escape"
+	"github.com/tickpaper/tickpaper/internal/frame"
+	"github.com/tickpaper/tickpaper/internal/present"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// A measure is a value computed for every row of the input.
+type measure struct {
+	value
+	label    escape.Label
+	values   *table.Column
+	se, bold *table.Column // may be nil
+	p        []float64     // nil without stars
+}
+
+var seRemarks = map[string]string{
+	"se": "Standard errors in parentheses.", "robust_se": "Robust standard errors in parentheses.",
+	"mcse": "Monte Carlo standard errors in parentheses.", "sd": "Standard deviations in parentheses.",
+	"t": "t-statistics in parentheses.", "p_value": "p-values in parentheses.",
+}
+
+// chosenValues returns the layout's values, or the default ones, with the layout's style on the first.
+func (l layout) chosenValues(t *table.Table) []value {
+	values := slices.Clone(l.Values)
+	if len(values) == 0 {
+		names := t.Without(l.keys()...).Names()
+		if len(l.keys()) > 0 && slices.Contains(names, "value") {
+			names = []string{"value"}
+		}
+		for _, name := range names {
+			values = append(values, value{Value: frame.Assignment(name)})
+		}
+	}
+	if len(values) > 0 {
+		first := &values[0].style
+		first.SE, first.SEFormat = cmp.Or(first.SE, l.SE), cmp.Or(first.SEFormat, l.SEFormat)
+		first.PValue, first.Bold, first.Stars = cmp.Or(first.PValue, l.PValue), cmp.Or(first.Bold, l.Bold), first.Stars || l.Stars
+		if first.Group == nil {
+			first.Group = l.Group
+		}
+	}
+	if !slices.ContainsFunc(values, func(v value) bool { return v.Value == "se" }) && t.Has("se") {
+		for i, v := range values {
+			if v.Value == "value" {
+				values[i].SE = cmp.Or(v.SE, "se")
+			}
+		}
+	}
+	return values
+}
+
+func (v value) evaluate(t *table.Table, naming present.Naming) (m measure, err error) {
+	m.value = v
+	if m.values = t.Find(string(v.Value)); m.values == nil { // a column's name need not be an expression
+		if m.values, err = v.Value.Eval(t, v.Group...); err != nil {
+			return m, err
+		}
+	}
+	if m.label = v.Label.Label(); v.Label == "" {
+		m.label = naming.Heading(m.values.Name())
+	}
+	if v.SE != "" && v.SE != "none" {
+		if m.se, err = v.SE.Eval(t, v.Group...); err != nil {
+			return m, err
+		}
+	}
+	if v.Bold != "" {
+		if m.bold, err = v.Bold.Eval(t, v.Group...); err != nil {
+			return m, err
+		}
+		if m.bold.Kind() != table.Bool {
+			return m, fmt.Errorf("bold: %q gives %s values, not true or false", v.Bold, m.bold.Kind())
+		}
+	}
+	m.p, err = m.pValues(t)
+	return m, err
+}
+
+func (m measure) pValues(t *table.Table) ([]float64, error) {
+	if m.PValue != "" {
+		c, err := m.PValue.Eval(t, m.Group...)
+		if err != nil {
+			return nil, err
+		}
+		return table.Of(c).Floats(c.Name())
+	}
+	if !m.Stars {
+		return nil, nil
+	}
+	if m.se == nil || !m.se.Kind().Numeric() || !m.values.Kind().Numeric() {
+		return nil, fmt.Errorf("stars on %q need numbers with se, or p_value", m.values.Name())
+	}
+	p, se := slices.Clone(m.values.Floats()), m.se.Floats()
+	for i := range p {
+		if p[i] = math.Erfc(math.Abs(p[i]/se[i]) / math.Sqrt2); se[i] <= 0 {
+			p[i] = math.NaN()
+		}
+	}
+	return p, nil
+}
+
+// cell renders a row's value in the given format.
+func (m measure) cell(row int, f format, levels []float64) cell {
+	c := cell{text: f.show(m.values, row), raw: m.values.Text(row), bold: m.bold != nil && m.bold.Ints()[row] == 1}
+	if m.se != nil {
+		c.se, c.rawSE = cmp.Or(m.SEFormat, f).show(m.se, row), m.se.Text(row)
+	}
+	for _, level := range levels {
+		if m.p != nil && m.p[row] < level {
+			c.stars += "*"
+		}
+	}
+	return c
+}
