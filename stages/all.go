@@ -3,9 +3,11 @@ package stages
 
 // Each import registers its package's stages.
 import (
+	_ "github.com/tickpaper/tickpaper/stages/clean"
 	_ "github.com/tickpaper/tickpaper/stages/compare"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/acd"
 	_ "github.com/tickpaper/tickpaper/stages/montecarlo"
+	_ "github.com/tickpaper/tickpaper/stages/sample/durations"
 	_ "github.com/tickpaper/tickpaper/stages/tabulate"
 	_ "github.com/tickpaper/tickpaper/stages/verbs"
 )

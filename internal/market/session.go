@@ -1,5 +1,7 @@
 package market
 
+import "time"
+
 // Session is one trading day. Its times are instants.
 type Session struct {
 	Date        int32
@@ -44,3 +46,11 @@ func (s Session) Time(clock float64) int64 {
 
 // Length returns the day's trading seconds.
 func (s Session) Length() float64 { return s.Clock(s.Close) }
+
+// Midnight returns the instant from which the day's "clock" column counts. The
+// column shows the wall clock at the open and then runs evenly, so it is negative
+// on the evening before the date and does not jump with daylight saving.
+func (s Session) Midnight(zone *time.Location) int64 {
+	date, clock := NewWall(zone).Read(s.Open)
+	return s.Open - int64(clock) - int64(date-s.Date)*Day
+}

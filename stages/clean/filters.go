@@ -1,0 +1,166 @@
+package clean
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tickpaper/tickpaper/internal/market"
+)
+
+// Each rule edits a sheet and returns "", or returns why it does not apply.
+
+// snap moves the named prices to the nearest tick.
+func (c *cleaner) snap(s *sheet, names ...string) {
+	for _, name := range names {
+		values := s.edit(name)
+		for i, price := range values {
+			if priced(price) {
+				values[i] = market.Snap(price, c.TickSize)
+			}
+		}
+	}
+}
+
+// nonzero is rule P2.
+func (c *cleaner) nonzero(s *sheet) string {
+	names := priceColumns[s.data]
+	if s.data == barsPort {
+		names = []string{"open", "high", "low", "close"}
+	}
+	for _, name := range names {
+		if values := s.read(name); values != nil {
+			optional := s.data == barsPort && name != "close"
+			s.keep(func(row int) bool { return priced(values[row]) || (optional && math.IsNaN(values[row])) })
+		}
+	}
+	return ""
+}
+
+// withinHours is rule P1.
+func (c *cleaner) withinHours(s *sheet) string {
+	before, time := s.len(), s.time
+	for i := range s.days {
+		d := &s.days[i]
+		if s.data == barsPort {
+			d.keep(func(row int) bool {
+				end := time[row]
+				return end > d.Open && end <= d.Close && (end <= d.BreakStart || end > d.BreakEnd)
+			})
+		} else {
+			d.keep(func(row int) bool { return d.Contains(time[row]) })
+		}
+	}
+	if !c.Hours.Given() && 3*s.len() < before {
+		c.task.Warn("most %s lie outside %v; set hours if the market keeps others", s.data, c.hours.Calendar)
+	}
+	return ""
+}
+
+// busiest returns the venue with the most rows, and of several the first by name.
+func busiest(s *sheet) string {
+	codes, venues := s.codes("exchange")
+	if codes == nil {
+		return ""
+	}
+	rows := make([]int, len(venues))
+	for _, code := range codes {
+		rows[code]++
+	}
+	return venues[slices.MaxFunc(count(len(venues)), func(i, j int) int {
+		return cmp.Or(rows[i]-rows[j], strings.Compare(venues[j], venues[i]))
+	})]
+}
+
+// oneVenue is rule P3.
+func (c *cleaner) oneVenue(s *sheet) string {
+	if c.Exchange == "" {
+		return "exchange is not set"
+	}
+	return s.keepWhere("exchange", func(venue string) bool { return venue == c.Exchange })
+}
+
+func (s *sheet) keepWhere(column string, good func(text string) bool) string {
+	test := s.where(column, good)
+	if test == nil {
+		return "no column " + column
+	}
+	s.keep(test)
+	return ""
+}
+
+// neverCorrected is rule T1.
+func (c *cleaner) neverCorrected(s *sheet) string {
+	return s.keepWhere("correction", func(code string) bool { return strings.Trim(code, "0") == "" })
+}
+
+var packageConditions = []string{"", "@", "E", "@E", "F", "FI", "@F", "@FI", "I", "@I"}
+
+// regularSale is rule T2.
+func (c *cleaner) regularSale(s *sheet) string {
+	before := s.len()
+	note := s.keepWhere("condition", func(code string) bool {
+		if c.Conditions == "" && c.preset.likePackage {
+			return slices.Contains(packageConditions, code)
+		}
+		return strings.Trim(code, cmp.Or(c.Conditions, "@*EFI")) == ""
+	})
+	if c.Conditions == "" && 3*s.len() < before {
+		c.task.Warn("most trades have a sale condition that is not regular in TAQ; set conditions, or without: [%s]", saleCondition)
+	}
+	return note
+}
+
+// insideQuotes is rule T4. A trade with no usable quote stays.
+func (c *cleaner) insideQuotes(s *sheet) string {
+	price, bid, ask := s.read("price"), s.read("bid"), s.read("ask")
+	if bid == nil || ask == nil {
+		return "no quotes"
+	}
+	s.keep(func(row int) bool {
+		if (price[row] >= bid[row] && price[row] <= ask[row]) || !priced(bid[row]) || !priced(ask[row]) || bid[row] > ask[row] {
+			return true
+		}
+		at, low, high := market.Units(price[row]), market.Units(bid[row]), market.Units(ask[row])
+		return at >= 2*low-high && at <= 2*high-low
+	})
+	return ""
+}
+
+// notCrossed is rule Q2.
+func (c *cleaner) notCrossed(s *sheet) string { return keepSpreads(s, 0) }
+
+// notLocked is rule Q2 as the highfrequency package has it.
+func (c *cleaner) notLocked(s *sheet) string { return keepSpreads(s, 1) }
+
+func keepSpreads(s *sheet, leastUnits int64) string {
+	bid, ask := s.read("bid"), s.read("ask")
+	s.keep(func(row int) bool {
+		return !priced(bid[row]) || !priced(ask[row]) || market.Units(ask[row])-market.Units(bid[row]) >= leastUnits
+	})
+	return ""
+}
+
+// usualSpread is rule Q3. A day whose median spread is zero is left alone.
+func (c *cleaner) usualSpread(s *sheet) string {
+	bid, ask := s.read("bid"), s.read("ask")
+	spread := func(row int) float64 {
+		if !priced(bid[row]) || !priced(ask[row]) {
+			return 0
+		}
+		return float64(market.Units(ask[row]) - market.Units(bid[row]))
+	}
+	var spreads []float64
+	for i := range s.days {
+		d := &s.days[i]
+		spreads = spreads[:0]
+		for _, row := range d.rows {
+			spreads = append(spreads, spread(row))
+		}
+		if limit := c.SpreadMedians * median(spreads); limit > 0 && slices.Max(spreads) >= limit {
+			d.keep(func(row int) bool { return spread(row) < limit || (spread(row) == limit && !c.preset.likePackage) })
+		}
+	}
+	return ""
+}

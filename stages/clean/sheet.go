@@ -1,0 +1,233 @@
+package clean
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// sheet is one symbol's trades, quotes or bars while they are cleaned. Rules strike
+// row numbers from its days and edit its columns in place; the table is cut once, at the end.
+type sheet struct {
+	data   string // the port's name
+	source *table.Table
+	time   []int64
+	days   []day
+	floats map[string][]float64 // the columns that rules may edit
+	ints   map[string][]int64
+}
+
+// day is the rows that remain of one trading date, in time order.
+type day struct {
+	market.Session
+	rows []int
+}
+
+var priceColumns = map[string][]string{
+	tradesPort: {"price"},
+	quotesPort: {"bid", "ask"},
+	barsPort:   {"close"},
+}
+
+// newSheet checks a table's columns and sorts it by time. Equal stamps keep the
+// order of their sequence numbers, or else of their rows.
+func newSheet(data string, in *table.Table) (*sheet, error) {
+	stamps, err := in.Column("time")
+	if err == nil && stamps.Kind() != table.Time {
+		err = errors.New("the column time does not hold dates with times; read the file with read.ticks")
+	}
+	for _, name := range append([]string{"size", "bid", "ask", "bid_size", "ask_size", "open", "high", "low", "volume", "sign", "trades"}, priceColumns[data]...) {
+		if column := in.Find(name); err == nil && (column != nil || slices.Contains(priceColumns[data], name)) && (column == nil || !column.Kind().Numeric()) {
+			_, err = in.Floats(name)
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", data, err)
+	}
+	time := stamps.Ints()
+	if row := slices.Index(time, table.MissingInt); row >= 0 {
+		return nil, fmt.Errorf("%s: row %d has no time", data, row+1)
+	}
+	var sequence []float64
+	if column := in.Find("sequence"); column != nil && column.Kind().Numeric() && data == quotesPort {
+		sequence = column.Floats()
+	}
+	compare := func(i, j int) int {
+		if time[i] == time[j] && sequence != nil {
+			return cmp.Compare(sequence[i], sequence[j])
+		}
+		return cmp.Compare(time[i], time[j])
+	}
+	for i := 1; i < len(time); i++ {
+		if time[i-1] >= time[i] && compare(i-1, i) > 0 {
+			order := count(len(time))
+			slices.SortFunc(order, func(i, j int) int { return cmp.Or(compare(i, j), i-j) })
+			in = in.Take(order)
+			break
+		}
+	}
+	return &sheet{data: data, source: in, time: in.Find("time").Ints(), floats: map[string][]float64{}, ints: map[string][]int64{}}, nil
+}
+
+// count returns 0 to n-1.
+func count(n int) []int {
+	rows := make([]int, n)
+	for i := range rows {
+		rows[i] = i
+	}
+	return rows
+}
+
+// stampShift is taken from a stamp to find the day and session that it belongs to.
+// A bar is stamped at its end, so it belongs to the instant before.
+func (s *sheet) stampShift() int64 {
+	if s.data == barsPort {
+		return 1
+	}
+	return 0
+}
+
+// split cuts the rows into trading days.
+func (s *sheet) split(hours schedule) {
+	rows := count(len(s.time))
+	for from := 0; from < len(rows); {
+		date := hours.Date(s.time[from] - s.stampShift())
+		n, _ := slices.BinarySearch(s.time[from:], hours.DayStart(date+1)+s.stampShift())
+		n = max(n, 1)
+		s.days = append(s.days, day{hours.session(date), rows[from : from+n : from+n]})
+		from += n
+	}
+}
+
+// len returns the number of rows that remain.
+func (s *sheet) len() int {
+	n := 0
+	for _, d := range s.days {
+		n += len(d.rows)
+	}
+	return n
+}
+
+// keep strikes the rows that fail a test.
+func (s *sheet) keep(test func(row int) bool) {
+	for i := range s.days {
+		s.days[i].keep(test)
+	}
+}
+
+// keep strikes the day's rows that fail a test, which sees them in order.
+func (d *day) keep(test func(row int) bool) {
+	kept := d.rows[:0]
+	for _, row := range d.rows {
+		if test(row) {
+			kept = append(kept, row)
+		}
+	}
+	d.rows = kept
+}
+
+// read returns a numeric column, or nil. It must not be written to.
+func (s *sheet) read(name string) []float64 {
+	if values, ok := s.floats[name]; ok {
+		return values
+	}
+	if column := s.source.Find(name); column != nil {
+		if column.Kind() == table.Float {
+			return column.Floats()
+		}
+		s.floats[name] = column.Floats() // a conversion, so already a copy
+	}
+	return s.floats[name]
+}
+
+// edit returns a numeric column that may be written to, or nil.
+func (s *sheet) edit(name string) []float64 {
+	values := s.read(name)
+	if _, own := s.floats[name]; !own && values != nil {
+		s.floats[name] = slices.Clone(values)
+	}
+	return s.floats[name]
+}
+
+// codes returns any column as codes into its distinct texts, without their blanks.
+func (s *sheet) codes(name string) ([]uint32, []string) {
+	column := s.source.Find(name)
+	if column == nil {
+		return nil, nil
+	}
+	codes, levels := column.Codes()
+	if column.Kind() != table.String {
+		codes, levels = make([]uint32, column.Len()), nil
+		seen := map[uint64]uint32{}
+		values := column.Floats()
+		for i, value := range values {
+			if i > 0 && value == values[i-1] {
+				codes[i] = codes[i-1]
+				continue
+			}
+			code, ok := seen[math.Float64bits(value)]
+			if !ok {
+				code = uint32(len(levels))
+				seen[math.Float64bits(value)], levels = code, append(levels, column.Text(i))
+			}
+			codes[i] = code
+		}
+	}
+	texts := make([]string, len(levels))
+	for i, level := range levels {
+		texts[i] = strings.Join(strings.Fields(level), "")
+	}
+	return codes, texts
+}
+
+// where returns a test of a column's text, judged once for each distinct text.
+// It returns nil if there is no such column.
+func (s *sheet) where(name string, good func(text string) bool) func(row int) bool {
+	codes, texts := s.codes(name)
+	if codes == nil {
+		return nil
+	}
+	passes := make([]bool, len(texts))
+	for i, text := range texts {
+		passes[i] = good(text)
+	}
+	return func(row int) bool { return passes[codes[row]] }
+}
+
+// table returns the remaining rows, with their trading date and clock.
+func (s *sheet) table() *table.Table {
+	stamps := s.source.Find("time")
+	n := s.len()
+	rows, date, clock := make([]int, 0, n), make([]int64, 0, n), make([]float64, 0, n)
+	for _, d := range s.days {
+		midnight := d.Midnight(stamps.Location())
+		rows = append(rows, d.rows...)
+		for _, row := range d.rows {
+			date, clock = append(date, int64(d.Date)), append(clock, market.Seconds(s.time[row]-midnight))
+		}
+	}
+	whole := s.source.With(table.TimeColumn("time", s.time, stamps.Zone()))
+	for _, name := range []string{"price", "size", "trades", "bid", "ask", "bid_size", "ask_size", "open", "high", "low", "close", "volume", "reported_sign", "sign"} {
+		if values := s.ints[name]; values != nil {
+			whole = whole.With(table.IntColumn(name, values))
+		} else if values := s.read(name); values != nil {
+			whole = whole.With(table.FloatColumn(name, values))
+		}
+	}
+	cut := whole.Without("date", "clock").Take(rows)
+	var lead []*table.Column
+	if symbol := cut.Find("symbol"); symbol != nil {
+		lead = append(lead, symbol)
+	}
+	lead = append(lead, cut.Find("time"), table.DateColumn("date", date), table.FloatColumn("clock", clock))
+	return table.Of(lead...).With(cut.Columns()...)
+}
+
+// priced reports whether a price is a positive number that can be compared exactly.
+func priced(price float64) bool { return price > 0 && price <= market.MaxPrice }

@@ -1,0 +1,212 @@
+// Package durations registers the stage that turns ticks into trade, price and
+// volume durations.
+package durations
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/passage"
+	"github.com/tickpaper/tickpaper/internal/sessions"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+const (
+	tradeEvent  = "trade"
+	volumeEvent = "volume"
+)
+
+// Params of sample.durations, which measures the times between events. A day's
+// first tick starts its first duration, the unfinished one at its end is left out,
+// and none spans a night or a lunch break. Price and volume events need one of
+// threshold, target and count.
+type params struct {
+	// Event is what ends a duration: a trade, a price that has moved by the
+	// threshold since the last event, or a volume that has added up to it.
+	Event string `yaml:"event" enum:"trade,price,volume"`
+	// Price is the price that is followed: that of trades, or the mid-quote.
+	Price string `yaml:"price" enum:"trade,mid"`
+	// Scale says whether a price threshold is a change in the log price or in its level.
+	Scale string `yaml:"scale" enum:"log,level"`
+	// Threshold is a fixed price move, or volume.
+	Threshold float64 `yaml:"threshold" min:"0"`
+	// Target searches for the threshold whose mean duration is closest to this, such as 5m.
+	Target market.Span `yaml:"target"`
+	// Count searches for the threshold that gives this many durations a day.
+	Count int `yaml:"count" min:"0" max:"100000000"`
+	// Search finds a threshold for each day, or one for the whole sample.
+	Search string `yaml:"search" enum:"daily,overall"`
+	// Zeros says whether ticks that share a stamp are one event, or give durations of zero.
+	Zeros string `yaml:"zeros" enum:"merge,keep"`
+}
+
+func init() {
+	stage.Register(stage.Def[params]{
+		Info: stage.Info{
+			Name:    "sample.durations",
+			Summary: "Measure trade, price or volume durations.",
+			Inputs: []stage.Port{
+				{Name: "trades", Optional: true, Doc: "Cleaned trades."},
+				{Name: "quotes", Optional: true, Doc: "Cleaned quotes, for mid-quote events and spreads."},
+				{Name: "sessions", Optional: true, Doc: "Trading days, for lunch breaks."},
+			},
+			Outputs: []stage.Port{
+				{Name: "durations", Doc: "date; time and clock at the end; start (its clock); duration in seconds; price; return (in logs); " +
+					"where known volume, trades, sign (of the last trade), bid, ask and spread at the end, mean_spread and threshold."},
+				{Name: "thresholds", Doc: "A row a day: date, threshold, events, mean_duration."},
+				{Name: "sessions", Doc: "The input of that name, for the stages that follow."},
+			},
+			By: []string{"symbol"},
+		},
+		Defaults: params{Event: tradeEvent, Price: "trade", Scale: "log", Search: "daily", Zeros: "merge"},
+		Check:    check,
+		Run:      run,
+	})
+}
+
+func check(p params) error {
+	given := 0
+	for _, set := range []bool{p.Threshold > 0, p.Target > 0, p.Count > 0} {
+		if set {
+			given++
+		}
+	}
+	switch {
+	case p.Event == tradeEvent && given > 0:
+		return stage.BadParam("event", "trade durations take no threshold, target or count; set event to price or volume")
+	case p.Event != tradeEvent && given != 1:
+		return stage.BadParam("event", "%s durations need exactly one of threshold, target and count", p.Event)
+	case p.levels() == exactScale && p.Threshold > 0 && (p.Threshold < 1e-9 || p.Threshold > market.MaxPrice):
+		return stage.BadParam("threshold", "must lie between 1e-9 and %g", market.MaxPrice)
+	}
+	return nil
+}
+
+func (p params) levels() scale {
+	switch {
+	case p.Event == volumeEvent:
+		return plainScale
+	case p.Scale == "level":
+		return exactScale
+	}
+	return logScale
+}
+
+// follow returns the ticks among which events are sought, and their prices.
+func (p params) follow(trades, quotes *ticks) (*ticks, []float64, error) {
+	switch {
+	case p.Price == "mid" && p.Event == "price" && quotes.hasQuotes():
+		return quotes, quotes.mids(), nil
+	case p.Price == "mid" && !trades.hasQuotes() && !quotes.hasQuotes():
+		return nil, nil, stage.Skip("needs quotes")
+	case trades == nil:
+		return nil, nil, stage.Skip("needs trades")
+	case p.Event == volumeEvent && trades.size == nil:
+		return nil, nil, stage.Skip("needs volume")
+	case p.Price == "mid" && !trades.hasQuotes():
+		return nil, nil, stage.Skip("needs trades that are matched to quotes")
+	case p.Price == "mid":
+		return trades, trades.mids(), nil
+	}
+	_, err := trades.table.Floats("price")
+	return trades, trades.price, err
+}
+
+func run(task *stage.Task, p params) error {
+	trades, tradesErr := readTicks("trades", task.Input("trades"))
+	quotes, quotesErr := readTicks("quotes", task.Input("quotes"))
+	days, daysErr := sessions.Read(task.Input("sessions"))
+	if err := cmp.Or(sessions.OneSymbol(task.Input("trades"), task.Input("quotes")), errors.Join(tradesErr, quotesErr, daysErr)); err != nil {
+		return err
+	}
+	source, price, err := p.follow(trades, quotes)
+	if err != nil {
+		return err
+	}
+	found, daily, err := findEvents(task, p, source, price, source.stretches(price, days, p.Zeros == "keep"))
+	if err != nil {
+		return err
+	}
+	if len(found.end) == 0 {
+		return stage.Skip("no day has a complete %s duration", p.Event)
+	}
+	out := found.table(price)
+	if trades != nil {
+		out = out.With(found.tradeMarks(trades)...)
+	}
+	if source.hasQuotes() {
+		out = out.With(found.quoteMarks(source)...)
+	} else if quotes.hasQuotes() {
+		out = out.With(found.quoteMarks(quotes)...)
+	}
+	if p.Event != tradeEvent {
+		out = out.With(table.FloatColumn("threshold", found.threshold))
+	}
+	task.Emit("durations", sessions.Label(out, source.table))
+	task.Emit("thresholds", sessions.Label(daily, source.table))
+	if in := task.Input("sessions"); in != nil {
+		task.Emit("sessions", in)
+	} else {
+		task.Omit("sessions", "no sessions were given")
+	}
+	return nil
+}
+
+// findEvents returns the durations of all days, and the table of daily thresholds.
+func findEvents(task *stage.Task, p params, source *ticks, price []float64, all []stretch) (*spells, *table.Table, error) {
+	dates := make([]int64, len(all))
+	for i := range all {
+		if dates[i] = all[i].date; p.Event != tradeEvent {
+			source.trace(&all[i], price, p.levels())
+		}
+	}
+	days := market.Runs(dates)
+	searching := p.Target > 0 || p.Count > 0
+	level := p.levels().level(p.Threshold)
+	if searching && p.Search == "overall" {
+		level = search(all, p, len(days))
+	}
+	found := &spells{source: source}
+	var date, count []int64
+	var thresholds, means []float64
+	for _, day := range days {
+		if err := task.Context().Err(); err != nil {
+			return nil, nil, err
+		}
+		if searching && p.Search == "daily" {
+			level = search(all[day.From:day.To], p, 1)
+		}
+		threshold, before, seconds := p.levels().threshold(level), len(found.end), 0.0
+		if p.Event == tradeEvent || math.IsInf(level, 0) {
+			threshold = math.NaN()
+		}
+		for _, s := range all[day.From:day.To] {
+			seconds += found.add(s, level, threshold)
+		}
+		events := len(found.end) - before
+		date, count = append(date, dates[day.From]), append(count, int64(events))
+		thresholds, means = append(thresholds, threshold), append(means, seconds/float64(events))
+	}
+	return found, table.Of(table.DateColumn("date", date), table.FloatColumn("threshold", thresholds),
+		table.IntColumn("events", count), table.FloatColumn("mean_duration", means)), nil
+}
+
+// add appends a stretch's durations and returns their sum. Without a path, every tick is an event.
+func (s *spells) add(part stretch, level, threshold float64) float64 {
+	ends := part.rows[1:]
+	if part.Level != nil {
+		ends = passage.Scan(nil, part.Level, level)
+		for i, index := range ends {
+			ends[i] = part.rows[index]
+		}
+	}
+	start := part.rows[0]
+	for _, end := range ends {
+		s.start, s.end, s.threshold = append(s.start, start), append(s.end, end), append(s.threshold, threshold)
+		start = end
+	}
+	return market.Seconds(s.source.time[start] - s.source.time[part.rows[0]])
+}
