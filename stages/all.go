@@ -7,6 +7,7 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/compare"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/acd"
 	_ "github.com/tickpaper/tickpaper/stages/montecarlo"
+	_ "github.com/tickpaper/tickpaper/stages/read"
 	_ "github.com/tickpaper/tickpaper/stages/sample/durations"
 	_ "github.com/tickpaper/tickpaper/stages/tabulate"
 	_ "github.com/tickpaper/tickpaper/stages/verbs"
