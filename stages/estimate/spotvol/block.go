@@ -22,7 +22,7 @@ type blockSampler struct {
 
 const (
 	// A stretch changes at most one jump a sweep, so with jumps stretches stay short.
-	longestStretchWithJumps = 96
+	longestStretchWithJumps = 24
 	shortestStretch         = 4
 	// Every so often a sweep uses stretches this many times shorter, which frees a path that sits in a tail.
 	shortSweepEvery = 8

@@ -11,7 +11,7 @@ const noJump = -1
 // moveJump gives birth to, kills or relocates one jump among the transitions that
 // touch blocks [lo, hi), with those blocks integrated out of the Gaussian approximation.
 //
-// Of n jumps it takes out one or none, each with probability 1/(n+1), and then
+// It takes out one of the jumps at random, or none (see spareChance), and then
 // draws what to put back from its conditional law: a Gibbs step, hence reversible.
 // It leaves the stretch factored without the added jump.
 func (s *blockSampler) moveJump(d *dynamics, lo, hi int) (removed, added int) {
@@ -23,8 +23,8 @@ func (s *blockSampler) moveJump(d *dynamics, lo, hi int) (removed, added int) {
 		}
 	}
 	removed = noJump
-	if pick := s.random.IntN(count + 1); pick < count {
-		removed = lo + nthJump(steps, pick)
+	if count > 0 && s.random.Uniform() > spareChance(count) {
+		removed = lo + nthJump(steps, s.random.IntN(count))
 		s.steps[removed] = stepPlain
 		count--
 	}
@@ -32,7 +32,7 @@ func (s *blockSampler) moveJump(d *dynamics, lo, hi int) (removed, added int) {
 
 	odds := s.odds[lo : hi+1]
 	logScale := s.jumpEvidence(odds, d, lo, hi)
-	none := float64(count+2) / float64(count+1) * vecmath.Exp1(-logScale-s.logOddsOfJump())
+	none := spareChance(count) * float64(count+1) / (1 - spareChance(count+1)) * vecmath.Exp1(-logScale-s.logOddsOfJump())
 	target := s.random.Uniform()*(none+vecmath.Sum(odds)) - none
 	if !(target > 0) {
 		return removed, noJump
@@ -50,6 +50,15 @@ func (s *blockSampler) moveJump(d *dynamics, lo, hi int) (removed, added int) {
 		s.steps[added] = stepJump
 	}
 	return removed, added
+}
+
+// spareChance is the probability of taking out none of count jumps. Any value is exact;
+// a low one lets the number of jumps, and so kappa, wander faster.
+func spareChance(count int) float64 {
+	if count == 0 {
+		return 1
+	}
+	return 0.15
 }
 
 func nthJump(steps []step, n int) int {
