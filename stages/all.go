@@ -6,9 +6,13 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/clean"
 	_ "github.com/tickpaper/tickpaper/stages/compare"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/acd"
+	_ "github.com/tickpaper/tickpaper/stages/estimate/fixedk"
+	_ "github.com/tickpaper/tickpaper/stages/estimate/kyle"
+	_ "github.com/tickpaper/tickpaper/stages/estimate/spotvol"
 	_ "github.com/tickpaper/tickpaper/stages/montecarlo"
 	_ "github.com/tickpaper/tickpaper/stages/read"
 	_ "github.com/tickpaper/tickpaper/stages/sample/durations"
+	_ "github.com/tickpaper/tickpaper/stages/sample/intervals"
 	_ "github.com/tickpaper/tickpaper/stages/tabulate"
 	_ "github.com/tickpaper/tickpaper/stages/verbs"
 )

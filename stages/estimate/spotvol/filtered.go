@@ -1,6 +1,7 @@
 package spotvol
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -15,19 +16,20 @@ type Filtered struct {
 
 // Filter runs the particle filter at the posterior mean of the parameters, with
 // intervals of the given probability. Given those parameters, no block's value uses later data.
-func (p *Posterior) Filter(particles int, level float64, seed [32]byte) (Filtered, error) {
+func (p *Posterior) Filter(ctx context.Context, particles int, level float64, seed [32]byte) (Filtered, error) {
 	if particles < 2 {
 		return Filtered{}, fmt.Errorf("the filter needs at least 2 particles, not %d", particles)
 	}
 	n := p.problem.len()
 	out := Filtered{make([]float64, n), make([]float64, n), make([]float64, n)}
 	filter := newParticleFilter(p.problem.observations, particles, rng.New(seed).Split("filtered"))
-	filter.run(&p.Mean, func(t int) {
+	filter.run(&p.Mean, func(t int) bool {
 		shift := p.Mean.Mu + filter.offset[t]
 		mean, lower, upper := weightedSummary(filter.x, filter.weight, level)
 		out.Mean[t], out.Lower[t], out.Upper[t] = shift+mean, shift+lower, shift+upper
+		return ctx.Err() == nil
 	})
-	return out, nil
+	return out, ctx.Err()
 }
 
 // weightedSummary reads the interval off a fine histogram, which spares sorting the particles.

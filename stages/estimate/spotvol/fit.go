@@ -23,14 +23,16 @@ type Options struct {
 	MaxDraws int     // sweeps a chain after which the fit gives up
 	MinESS   float64 // wanted of every parameter and of the deviance, over all chains
 	MaxRHat  float64
-	Paths    int // about how many draws of the path to keep for credible bands; 0 keeps none
+	// DevianceOnly asks convergence of the deviance alone, which is all that a DIC rests on.
+	DevianceOnly bool
+	Paths        int // the least number of draws of the path to keep for credible bands; 0 keeps none
 }
 
 // DefaultOptions samples until every parameter has 400 effective draws and an R-hat under 1.01.
 func DefaultOptions() Options {
 	return Options{
 		Priors: DefaultPriors(), Chains: 4, WarmUp: 400, MinDraws: 500, MaxDraws: 50000,
-		MinESS: 400, MaxRHat: 1.01, Paths: 1000,
+		MinESS: 400, MaxRHat: 1.01, Paths: 500,
 	}
 }
 
@@ -112,13 +114,17 @@ func Fit(ctx context.Context, s Series, m Model, o Options, seed [32]byte) (*Pos
 			record.add(chains)
 		}
 		estimates := record.judge(&o)
-		if draws == o.MaxDraws || !slices.ContainsFunc(estimates, func(e Estimate) bool { return !e.Converged }) {
-			return record.posterior(estimates, chains[0].params), nil
+		monitored := estimates
+		if o.DevianceOnly {
+			monitored = estimates[len(estimates)-1:]
 		}
-		growth := 1.3
-		for _, e := range estimates {
+		if draws == o.MaxDraws || !slices.ContainsFunc(monitored, func(e Estimate) bool { return !e.Converged }) {
+			return record.posterior(estimates, monitored, chains[0].params), nil
+		}
+		growth := 1.2
+		for _, e := range monitored {
 			if !e.Fixed {
-				growth = max(growth, min(3, 1.1*o.MinESS/max(e.ESS, 1)))
+				growth = max(growth, min(2, o.MinESS/max(e.ESS, 1)))
 			}
 		}
 		wanted = min(o.MaxDraws, int(growth*float64(draws)))

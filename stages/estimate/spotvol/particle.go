@@ -79,8 +79,8 @@ func (f *particleFilter) lookAhead(p *Params, sites []site, jumpProbability []fl
 }
 
 // run returns the log of the likelihood estimate (B.1). If visit is not nil, it is
-// called at each block once the weights are set.
-func (f *particleFilter) run(p *Params, visit func(t int)) float64 {
+// called at each block once the weights are set, and ends the run by returning false.
+func (f *particleFilter) run(p *Params, visit func(t int) bool) float64 {
 	f.offsets(f.offset, p)
 	mean, variance := p.initial()
 	plain := tilt(f.guides[0], 0, mean-p.Mu, variance, 0)
@@ -98,8 +98,8 @@ func (f *particleFilter) run(p *Params, visit func(t int)) float64 {
 			jump = tilt(f.guides[t+1], p.Phi, p.MuEta, sigma2+p.SigmaEta*p.SigmaEta, logJump)
 		}
 		logLikelihood += f.weigh(t, p.Mu+f.offset[t], plain.logMass, jump.logMass)
-		if visit != nil {
-			visit(t)
+		if visit != nil && !visit(t) {
+			return math.NaN()
 		}
 		sum := vecmath.Sum(f.weight)
 		if t == f.len()-1 || sum*sum < 0.6*count*vecmath.Dot(f.weight, f.weight) {
@@ -196,16 +196,11 @@ func (f *particleFilter) resample(sum float64) {
 }
 
 // ObservedDIC is the DIC of the observed-data likelihood, with the path integrated out.
-type ObservedDIC struct {
-	DIC
-	MCSE float64 // of DIC.Value, from the filter's noise and the choice of draws
-}
-
-// ObservedDIC runs the particle filter at evenly spaced draws of the parameters,
+// It runs the particle filter at evenly spaced draws of the parameters,
 // and a quarter as many times at their mean.
-func (p *Posterior) ObservedDIC(ctx context.Context, particles, draws int, seed [32]byte) (ObservedDIC, error) {
+func (p *Posterior) ObservedDIC(ctx context.Context, particles, draws int, seed [32]byte) (DIC, error) {
 	if particles < 2 || draws < 8 {
-		return ObservedDIC{}, fmt.Errorf("the observed-data DIC needs at least 2 particles and 8 draws, not %d and %d", particles, draws)
+		return DIC{}, fmt.Errorf("the observed-data DIC needs at least 2 particles and 8 draws, not %d and %d", particles, draws)
 	}
 	filter := newParticleFilter(p.problem.observations, particles, rng.New(seed).Split("observed"))
 	deviance := func(params *Params) float64 {
@@ -216,7 +211,7 @@ func (p *Posterior) ObservedDIC(ctx context.Context, particles, draws int, seed 
 	params, chains, length := p.Mean.clone(), len(p.Deviance.Draws), len(p.Deviance.Draws[0])
 	for i := range atDraws {
 		if err := ctx.Err(); err != nil {
-			return ObservedDIC{}, err
+			return DIC{}, err
 		}
 		for j, a := range p.problem.parameters {
 			*a.in(&params) = p.Estimates[j].Draws[i%chains][(2*i+1)*length/(2*draws)]
@@ -228,5 +223,5 @@ func (p *Posterior) ObservedDIC(ctx context.Context, particles, draws int, seed 
 	}
 	mean, variance := stat.MeanVariance(atDraws, nil)
 	plugIn, noise := stat.MeanVariance(atMean, nil)
-	return ObservedDIC{DIC{plugIn, mean - plugIn}, math.Sqrt(4*variance/float64(draws) + noise/float64(len(atMean)))}, nil
+	return DIC{plugIn, mean - plugIn, math.Sqrt(4*variance/float64(draws) + noise/float64(len(atMean)))}, nil
 }

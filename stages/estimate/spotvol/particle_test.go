@@ -89,7 +89,7 @@ func TestParticleFilterAgainstQuadrature(t *testing.T) {
 		if c.dgp != c.model {
 			continue
 		}
-		filtered, err := posterior.Filter(4000, 0.9, seed(3))
+		filtered, err := posterior.Filter(t.Context(), 4000, 0.9, seed(3))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/tickpaper/tickpaper/internal/vecmath"
 )
 
 // Estimate summarises one parameter's draws.
@@ -35,6 +37,7 @@ func interval(sorted []float64, level float64) (lower, upper float64) {
 type DIC struct {
 	Deviance float64 // at the posterior mean
 	PD       float64 // the mean deviance less Deviance
+	MCSE     float64 // the Monte Carlo standard error of Value
 }
 
 // Value is Deviance + 2 PD.
@@ -52,17 +55,19 @@ type Posterior struct {
 	Constant float64
 
 	LogVariance     []float64 // smoothed: the posterior mean, by block
+	Variance        []float64 // the posterior mean of the variance itself
 	JumpProbability []float64
 
-	problem *problem
-	sites   []site
-	paths   [][]float32
+	problem   *problem
+	monitored []Estimate
+	sites     []site
+	paths     [][]float32
 }
 
 // Problem is empty if the chains converged, and otherwise names what is poor.
 func (p *Posterior) Problem() string {
 	var poor []string
-	for _, e := range append(slices.Clone(p.Estimates), p.Deviance) {
+	for _, e := range p.monitored {
 		if !e.Converged {
 			poor = append(poor, fmt.Sprintf("%s (ESS %.0f, R-hat %.3f)", e.Name, e.ESS, e.RHat))
 		}
@@ -95,7 +100,8 @@ type record struct {
 	*problem
 	traces             [][][]float64 // by parameter (the deviance last), chain and draw
 	logVariance, ratio []float64     // sums over draws
-	jumps              []float64
+	variance, jumps    []float64
+	path, scratch      []float64 // one draw's log variance and variance
 	draws              int
 
 	paths            [][]float32 // every thinning-th draw of each chain
@@ -107,6 +113,7 @@ func newRecord(p *problem, chains, paths int) *record {
 	r := &record{
 		problem: p, traces: make([][][]float64, len(p.parameters)+1), wanted: paths, thinning: 1,
 		logVariance: make([]float64, n), ratio: make([]float64, n), jumps: make([]float64, n),
+		variance: make([]float64, n), path: make([]float64, n), scratch: make([]float64, n),
 	}
 	for i := range r.traces {
 		r.traces[i] = make([][]float64, chains)
@@ -121,14 +128,17 @@ func (r *record) add(chains []*chain) {
 			r.traces[i][j] = append(r.traces[i][j], *a.in(&c.params))
 		}
 		r.traces[last][j] = append(r.traces[last][j], -2*c.logLikelihood(c.state, c.offset, c.ratio))
-		n := len(r.ratio)
-		logVariance, ratio, jumps := r.logVariance[:n], r.ratio, r.jumps[:n]
-		state, offset, steps := c.state[:n], c.offset[:n], c.steps[:n]
-		for t, value := range c.ratio[:n] {
-			logVariance[t] += state[t] + offset[t]
-			ratio[t] += value
-			if steps[t] == stepJump {
-				jumps[t]++
+		vecmath.Add(r.path, c.state[:r.len()], c.offset)
+		vecmath.Exp(r.scratch, r.path)
+		vecmath.Add(r.logVariance, r.logVariance, r.path)
+		vecmath.Add(r.variance, r.variance, r.scratch)
+		vecmath.Add(r.ratio, r.ratio, c.ratio)
+		if !r.model.Jumps {
+			continue
+		}
+		for t, kind := range c.steps {
+			if kind == stepJump {
+				r.jumps[t]++
 			}
 		}
 	}
@@ -181,11 +191,12 @@ func (r *record) judge(o *Options) []Estimate {
 }
 
 // posterior ends the record. The shape of the mean parameters is taken from like.
-func (r *record) posterior(estimates []Estimate, like Params) *Posterior {
+func (r *record) posterior(estimates, monitored []Estimate, like Params) *Posterior {
 	last, n := len(r.parameters), r.len()
 	p := &Posterior{
 		Estimates: estimates[:last], Deviance: estimates[last], Mean: like.clone(), Constant: 2 * r.normaliser,
-		LogVariance: r.logVariance, JumpProbability: r.jumps, problem: r.problem, sites: make([]site, n), paths: r.paths,
+		LogVariance: r.logVariance, JumpProbability: r.jumps, Variance: r.variance,
+		problem: r.problem, monitored: monitored, sites: make([]site, n), paths: r.paths,
 	}
 	for i, a := range r.parameters {
 		*a.in(&p.Mean) = estimates[i].Mean
@@ -193,12 +204,13 @@ func (r *record) posterior(estimates []Estimate, like Params) *Posterior {
 	total := float64(r.draws * len(r.traces[0]))
 	for t := range n {
 		p.LogVariance[t] /= total
+		p.Variance[t] /= total
 		p.JumpProbability[t] /= total
 		p.sites[t] = newSite(p.LogVariance[t], r.ratio[t]/total, r.halfK[t])
 	}
 	none, ratio := make([]float64, n), make([]float64, n)
 	r.ratios(ratio, p.LogVariance, none, 0)
 	deviance := -2 * r.logLikelihood(p.LogVariance, none, ratio)
-	p.Conditional = DIC{deviance, p.Deviance.Mean - deviance}
+	p.Conditional = DIC{deviance, p.Deviance.Mean - deviance, 2 * p.Deviance.SD / math.Sqrt(p.Deviance.ESS)}
 	return p
 }

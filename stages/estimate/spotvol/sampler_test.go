@@ -18,10 +18,10 @@ import (
 
 func seed(n int) [32]byte { return [32]byte{byte(n), byte(n >> 8), byte(n >> 16)} }
 
-// size gives the soak size under TICKPAPER_SOAK=1.
-func size(quick, soak int) int {
-	if os.Getenv("TICKPAPER_SOAK") == "1" {
-		return soak
+// size gives the long size under TICKPAPER_LONG=1.
+func size(quick, long int) int {
+	if os.Getenv("TICKPAPER_LONG") == "1" {
+		return long
 	}
 	return quick
 }
