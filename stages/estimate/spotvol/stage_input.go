@@ -87,8 +87,8 @@ func readNews(t *stage.Task, blocks *table.Table) ([]News, error) {
 	if err != nil {
 		return nil, err
 	}
-	if times.Zone() == "" && ends.Location() != time.UTC {
-		return nil, fmt.Errorf("the announcements' times have no zone, and the blocks' are in %s; give read.table the calendar's zone", ends.Zone())
+	if times.Len() > 0 && times.Location().String() == "UTC" && ends.Location().String() != "UTC" {
+		t.Warn("the calendar's times were read as UTC, and the blocks' are in %s; if the calendar is in local time, give read.table its zone", ends.Zone())
 	}
 	year, month, day := time.Unix(0, ends.Ints()[0]).In(ends.Location()).Date()
 	first := time.Date(year, month, day, 0, 0, 0, 0, ends.Location()).UnixNano()
