@@ -51,7 +51,8 @@ type Series struct {
 func (s Series) Sample() []float64 { return s.All[:s.Train] }
 
 // Durations finds and checks the durations for a model of k parameters. The column defaults to
-// "adjusted", then "duration", then the only numeric one. See [TrainSize] for train.
+// "adjusted", then "duration", then the only numeric one. See [TrainSize] for train; if it is 0
+// and the input has a column "train", that column gives it, so that it can differ by group.
 func Durations(in *table.Table, column string, train float64, k int) (Series, error) {
 	column, x, err := Choose(in, column, "adjusted", "duration")
 	if err != nil {
@@ -59,6 +60,12 @@ func Durations(in *table.Table, column string, train float64, k int) (Series, er
 	}
 	if symbol := in.Find("symbol"); symbol != nil && in.Len() > 0 && !symbol.Constant() {
 		return Series{}, errors.New("the input holds several symbols; fit each on its own with by: [symbol]")
+	}
+	if given := in.Find("train"); train == 0 && given != nil && in.Len() > 0 {
+		if !given.Kind().Numeric() || !given.Constant() || given.Missing(0) {
+			return Series{}, errors.New("the column train must hold the same number in every row")
+		}
+		train = given.Floats()[0]
 	}
 	s := Series{Input: in, Column: column, All: x}
 	if s.Train, err = TrainSize(train, len(x)); err != nil {
