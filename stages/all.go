@@ -9,6 +9,7 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/estimate/fixedk"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/kyle"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/spotvol"
+	_ "github.com/tickpaper/tickpaper/stages/estimate/msmd"
 	_ "github.com/tickpaper/tickpaper/stages/montecarlo"
 	_ "github.com/tickpaper/tickpaper/stages/read"
 	_ "github.com/tickpaper/tickpaper/stages/sample/durations"

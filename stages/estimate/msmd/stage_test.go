@@ -1,0 +1,84 @@
+package msmd
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+	"gonum.org/v1/gonum/stat"
+)
+
+func constant(name string, value float64, n int) *table.Column {
+	return table.FloatColumn(name, slices.Repeat([]float64{value}, n))
+}
+
+func TestSimulateThenEstimate(t *testing.T) {
+	given := table.Of(constant("n", 3000, 1), constant("m0", 1.6, 1), constant("gamma", 0.05, 1))
+	data := stagetest.Run(t, stagetest.Call{Stage: "simulate.msmd", With: "{kbar: 2, b: 8, components: true}", In: given})
+	got := stagetest.Run(t, stagetest.Call{Stage: "estimate.msmd", With: "{kbar: 2, horizons: [1, 20], components: true}",
+		In: data.Out.With(constant("train", 2500, 3000))})
+	column := func(r stagetest.Result, port, name string) []float64 { return r.Outputs[port].Find(name).Floats() }
+
+	near(t, "m0", column(got, "estimates", "value")[0], 1.6, 0.05)
+	near(t, "the summed log densities", vecmath.Sum(column(got, "fitted", "logdensity")[:2500]), column(got, "summary", "loglik")[0], 1e-8)
+	near(t, "the mean residual", vecmath.Mean(column(got, "fitted", "residual")), 1, 0.1)
+	near(t, "the mean filtered residual", vecmath.Mean(column(got, "fitted", "filtered_residual")), 1, 0.06)
+	if rows := got.Outputs["forecasts"].Len(); rows != 500+481 || len(got.Warnings) > 0 {
+		t.Errorf("%d forecasts, warnings %q", rows, got.Warnings)
+	}
+	truth := column(data, "components", "value")
+	filtered, smoothed := stat.Correlation(truth, column(got, "components", "filtered"), nil), stat.Correlation(truth, column(got, "components", "smoothed"), nil)
+	if !(0.6 < filtered && filtered < smoothed) {
+		t.Errorf("the components correlate with the truth by %.2f filtered and %.2f smoothed", filtered, smoothed)
+	}
+}
+
+func TestOutputsDoNotDependOnTheKernels(t *testing.T) {
+	var want []byte
+	vecmath.EachLevel(func(level vecmath.Kernels) {
+		data := stagetest.Run(t, stagetest.Call{Stage: "simulate.msmd", With: "{n: 400}"}).Out
+		got := stagetest.Run(t, stagetest.Call{Stage: "estimate.msmd", With: "{kbar: 3, train: 0.9, components: true}", In: data})
+		var all bytes.Buffer
+		for _, port := range []string{"estimates", "summary", "fitted", "forecasts", "renewals", "components"} {
+			if err := got.Outputs[port].WriteArrow(&all); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if level == vecmath.Plain {
+			want = all.Bytes()
+		} else if !bytes.Equal(all.Bytes(), want) {
+			t.Errorf("%v differs from plain", level)
+		}
+	})
+}
+
+func TestBadInputNamesItsCause(t *testing.T) {
+	good := simulated(t, citigroup, 200, 1)
+	series := func(parts ...[]float64) *table.Table {
+		return table.Of(table.FloatColumn("duration", slices.Concat(parts...)))
+	}
+	for _, c := range []struct {
+		stage, with string
+		in          *table.Table
+		want        string
+	}{
+		{"estimate", "{}", series(good, []float64{0}), "row 201: the duration is zero"},
+		{"estimate", "{}", series(good, []float64{-1}), "row 201: the duration is negative"},
+		{"estimate", "{}", table.Of(constant("duration", 3, 200)), "constant"},
+		{"estimate", "{}", series(good[:5]), "too short: 5 durations"},
+		{"estimate", "{kbar: 14}", series(good), "13"},
+		{"estimate", "{}", series(good).With(table.FloatColumn("train", good)), "the same number in every row"},
+		{"simulate", "{}", table.Of(constant("m0", 2, 1)), "m0 is 2"},
+		{"simulate", "{}", table.Of(constant("n", 1.5, 1)), "whole number"},
+		{"simulate", "{}", table.Of(constant("m0", 1.2, 2)), "2 rows"},
+		{"simulate", "{}", table.Of(constant("value", 1.2, 1)), "none of the columns"},
+	} {
+		if _, err := stagetest.Try(t, stagetest.Call{Stage: c.stage + ".msmd", With: c.with, In: c.in}); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("want %q, got %v", c.want, err)
+		}
+	}
+}
