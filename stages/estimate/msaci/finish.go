@@ -1,0 +1,151 @@
+package msaci
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/tickpaper/tickpaper/internal/mle"
+)
+
+// Notes on estimates that have no standard error.
+const (
+	noteBound     = "on a bound"
+	noteSeparated = "separated"
+)
+
+// finish goes on sweeping at the estimates. The best of those paths is the most probable one (C.2), and
+// by Louis's identity their mean information less the variance of their scores is the observed information.
+func (a *saem) finish() (*Result, error) {
+	k, rounds := len(a.theta), (a.Sweeps+a.Chains-1)/a.Chains
+	scores, blocks := mat.NewDense(rounds*a.Chains, k, nil), make([]float64, a.size*a.size)
+	logP, counts, meanCounts := a.logMoves(a.theta), a.newMoves(), a.newMoves()
+	p := slices.Clone(logP)
+	for j := range p {
+		p[j] = math.Exp(p[j])
+	}
+	best, bestLogLik := slices.Clone(a.chains.paths()[0]), math.Inf(-1)
+	for round := range rounds {
+		if err := a.ctx.Err(); err != nil {
+			return nil, err
+		}
+		a.chains.sweep(a.theta, a.random)
+		logLik, blockScores := a.chains.evaluate(a.theta)
+		paths := a.chains.paths()
+		for chain, path := range paths {
+			clear(counts)
+			a.tally(counts, path, 1)
+			floats.AddScaled(meanCounts, 1/float64(rounds*a.Chains), counts)
+			score := scores.RawRowView(round*a.Chains + chain)
+			copy(score, blockScores[chain])
+			a.addMoveScores(score, counts, p)
+			if complete := logLik[chain] + floats.Dot(counts, logP); complete > bestLogLik {
+				bestLogLik = complete
+				copy(best, path)
+			}
+		}
+		a.tracer.logLik(a.theta, paths[round%a.Chains], wanted{outer: blocks, bend: blocks})
+	}
+	floats.Scale(1/float64(rounds), blocks)
+	complete := a.completeInformation(a.theta, blocks, meanCounts)
+	var missing mat.SymDense
+	stat.CovarianceMatrix(&missing, scores, nil)
+	observed := slices.Clone(complete)
+	for j := range observed {
+		observed[j] -= missing.At(j/k, j%k)
+	}
+	covariance, notes := a.covariance(a.theta, a.counts, complete, observed)
+
+	result := a.describe(a.theta, best, covariance, notes)
+	result.classify(newEnsemble(a.sample, [][]uint8{best}).conditionals(a.theta), a.Regimes)
+	result.LogLik = a.filter(a.theta, a.Particles, a.random)
+	return result, nil
+}
+
+// addMoveScores adds the gradient of (3.13) to score, given the table of probabilities.
+func (s *sample) addMoveScores(score, counts, p []float64) {
+	for class := 1; class < len(s.design); class++ {
+		for from := range s.Regimes {
+			seen, row := s.movesFrom(counts, class, from), s.row(score, from)
+			total := floats.Sum(seen)
+			for j := 0; j < s.Regimes-1 && total > 0; j++ {
+				to := s.destination(from, j)
+				addScaled(row[j*s.logit:][:s.logit], s.design[class], seen[to]-total*s.movesFrom(p, class, from)[to])
+			}
+		}
+	}
+}
+
+// completeInformation joins the information of the regimes' blocks with that of the transitions.
+func (s *sample) completeInformation(theta, blocks, counts []float64) []float64 {
+	k, size := len(theta), s.rowSize()
+	info := make([]float64, k*k)
+	place := func(at, n int, part []float64) {
+		for j := range n {
+			copy(info[(at+j)*k+at:], part[j*n:][:n])
+		}
+	}
+	place(0, s.size, blocks)
+	gradient, part := make([]float64, size), make([]float64, size*size)
+	for from := range s.Regimes {
+		s.rowLogLik(counts, from, s.row(theta, from), gradient, part)
+		place(s.size+from*size, size, part)
+	}
+	return info
+}
+
+// covariance inverts the observed information. Parameters on a bound, separated logits, and as few
+// others as leave the matrix positive definite are treated as known, and get a note.
+func (s *sample) covariance(theta, counts, complete, observed []float64) (covariance []float64, notes []string) {
+	parameters, notes := slices.Clone(s.parameters), make([]string, len(theta))
+	for j, separated := range s.separated(theta, counts) {
+		switch {
+		case separated:
+			notes[j] = noteSeparated
+		case onBound(parameters[j], theta[j]):
+			notes[j] = noteBound
+		}
+		parameters[j].Fixed = parameters[j].Fixed || notes[j] != ""
+	}
+	for {
+		covariance, err := mle.Invert(observed, parameters)
+		if err == nil {
+			return covariance, notes
+		}
+		j := weakest(parameters, complete, observed)
+		parameters[j].Fixed, notes[j] = true, mle.NoteUnidentified
+	}
+}
+
+// weakest returns the free parameter that weighs most in the direction of least observed
+// information, measured in complete-data standard errors.
+func weakest(parameters []mle.Parameter, complete, observed []float64) int {
+	k := len(parameters)
+	var free []int
+	for j, p := range parameters {
+		if !p.Fixed {
+			if !(complete[j*(k+1)] > 0) || !finite(observed[j*(k+1)]) {
+				return j
+			}
+			free = append(free, j)
+		}
+	}
+	scaled := mat.NewSymDense(len(free), nil)
+	for a, i := range free {
+		for b, j := range free {
+			scaled.SetSym(a, b, observed[i*k+j]/math.Sqrt(complete[i*(k+1)]*complete[j*(k+1)]))
+		}
+	}
+	var eigen mat.EigenSym
+	if !eigen.Factorize(scaled, true) {
+		return free[0]
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	loadings := mat.Col(nil, 0, &vectors)
+	floats.Mul(loadings, loadings)
+	return free[floats.MaxIdx(loadings)]
+}
