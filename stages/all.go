@@ -5,6 +5,7 @@ package stages
 import (
 	_ "github.com/tickpaper/tickpaper/stages/clean"
 	_ "github.com/tickpaper/tickpaper/stages/compare"
+	_ "github.com/tickpaper/tickpaper/stages/deseasonalize/diurnal"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/acd"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/fixedk"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/kyle"
@@ -15,6 +16,7 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/read"
 	_ "github.com/tickpaper/tickpaper/stages/sample/durations"
 	_ "github.com/tickpaper/tickpaper/stages/sample/intervals"
+	_ "github.com/tickpaper/tickpaper/stages/simulate/tape"
 	_ "github.com/tickpaper/tickpaper/stages/tabulate"
 	_ "github.com/tickpaper/tickpaper/stages/verbs"
 )

@@ -1,0 +1,29 @@
+# The data preparation that the papers share. An experiment includes this file,
+# defines the node `ticks` (its simulated stand-in) and reads from `cleaned`.
+# Under --data the user's files take the place of `ticks`.
+params:
+  hours: auto          # or "09:30-11:30,13:00-15:00", or always
+  trim_open: 0s
+  half_days: shorten
+  rules: bnhls
+  exchange: ""         # all venues
+  merge: median
+  tick_size: 0         # no snapping
+  quote_lag: null      # that of the rules
+  sign: auto
+nodes:
+  cleaned:
+    stage: clean
+    in: ticks
+    with:
+      hours: "${hours}"
+      trim_open: "${trim_open}"
+      half_days: "${half_days}"
+      rules: "${rules}"
+      exchange: "${exchange}"
+      merge: "${merge}"
+      tick_size: "${tick_size}"
+      quote_lag: "${quote_lag}"
+      sign: "${sign}"
+own_data:
+  ticks: {stage: read.ticks, with: {path: "${data}"}}

@@ -1,0 +1,210 @@
+// Package diurnal registers the stages that divide a series by its time-of-day
+// pattern, fitted by dummies, by a Fourier series, or by one chosen by cross-validation.
+package diurnal
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/sessions"
+	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// series holds the parameters that the stages share.
+type series struct {
+	// Column is the series to adjust.
+	Column string `yaml:"column"`
+	// Transform is applied to it first: none, its logarithm, or that of one plus it.
+	Transform string `yaml:"transform" enum:"none,log,log1p"`
+	// Clock is the column with each row's time of day, in seconds since midnight. If it
+	// is empty it is start, or in a table without that column, clock.
+	Clock string `yaml:"clock"`
+	// As names the adjusted column. The pattern's column is factor, or after another name, that name with _factor.
+	As string `yaml:"as"`
+}
+
+var defaultSeries = series{Column: "duration", Transform: "none", As: "adjusted"}
+
+func (s series) check() error {
+	if s.As == "" {
+		return stage.BadParam("as", "must name a column")
+	}
+	return nil
+}
+
+func info(name, summary, coefficients string, more ...stage.Port) stage.Info {
+	return stage.Info{
+		Name: name, Summary: summary, By: []string{"symbol"},
+		Inputs: []stage.Port{
+			{Name: "durations", Doc: "Durations, or any rows with a time of day."},
+			{Name: "sessions", Optional: true, Doc: "The trading hours. Without them the day runs from the earliest row to the latest."},
+		},
+		Outputs: append([]stage.Port{
+			{Name: "durations", Doc: "The input with factor and adjusted."},
+			{Name: "coefficients", Doc: coefficients},
+			{Name: "curve", Doc: "The pattern minute by minute: clock, hour, factor."},
+			{Name: "means", Doc: "The series' means over five minutes: clock and hour (their middle), mean, n."},
+			{Name: "sessions", Doc: "The input of that name, for the stages that follow."},
+		}, more...),
+	}
+}
+
+// hours is the longest trading day, on the scale of the column clock.
+type hours struct{ open, close, breakStart, breakEnd float64 }
+
+// elapsed returns the trading seconds from the open to a clock.
+func (h hours) elapsed(clock float64) float64 {
+	clock = min(max(clock, h.open), h.close)
+	return clock - h.open - (min(max(clock, h.breakStart), h.breakEnd) - h.breakStart)
+}
+
+// clock undoes elapsed.
+func (h hours) clock(elapsed float64) float64 {
+	if h.open+elapsed > h.breakStart {
+		elapsed += h.breakEnd - h.breakStart
+	}
+	return h.open + elapsed
+}
+
+func (h hours) length() float64 { return h.elapsed(h.close) }
+
+// readHours spans the sessions, or if there are none the rows.
+func readHours(days, in *table.Table, clock []float64) (hours, error) {
+	byDate, err := sessions.Read(days)
+	if err != nil {
+		return hours{}, err
+	}
+	h := hours{open: math.Inf(1), close: math.Inf(-1)}
+	if len(byDate) == 0 {
+		ends, _ := in.Floats("clock") // where known, durations end later than they start
+		for _, at := range slices.Concat(clock, ends) {
+			if finite(at) {
+				h.open, h.close = min(h.open, math.Floor(at/300)*300), max(h.close, math.Ceil(at/300)*300)
+			}
+		}
+		return h, nil
+	}
+	for _, date := range days.Find("date").Ints() {
+		day := byDate[date]
+		midnight := day.Midnight(days.Find("open").Location())
+		h.open, h.close = min(h.open, market.Seconds(day.Open-midnight)), max(h.close, market.Seconds(day.Close-midnight))
+		if day.HasBreak() {
+			h.breakStart, h.breakEnd = market.Seconds(day.BreakStart-midnight), market.Seconds(day.BreakEnd-midnight)
+		}
+	}
+	return h, nil
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+
+// sample is a series with its times of day.
+type sample struct {
+	series
+	hours
+	task *stage.Task
+	// values and elapsed have an element a row, and NaN if it is missing.
+	values, elapsed []float64
+}
+
+func readSample(task *stage.Task, p series) (*sample, error) {
+	in := task.Input("durations")
+	if err := sessions.OneSymbol(in); err != nil {
+		return nil, err
+	}
+	if p.Clock == "" {
+		if p.Clock = "clock"; in.Has("start") {
+			p.Clock = "start"
+		}
+	}
+	if !in.Has(p.Column) && slices.Contains([]string{"volume", "spread", "mean_spread"}, p.Column) {
+		return nil, stage.Skip("needs %s", p.Column)
+	}
+	values, err := in.Floats(p.Column)
+	if err != nil {
+		return nil, err
+	}
+	clock, err := in.Floats(p.Clock)
+	if err != nil {
+		return nil, err
+	}
+	s := &sample{series: p, task: task, values: slices.Clone(values), elapsed: make([]float64, len(clock))}
+	if s.hours, err = readHours(task.Input("sessions"), in, clock); err != nil {
+		return nil, err
+	}
+	if !(s.length() > 0) {
+		return nil, stage.Skip("needs rows at different times of day")
+	}
+	if s.length() > 2*86400 {
+		return nil, stage.BadParam("clock", "the column %s must hold seconds since midnight", p.Clock)
+	}
+	switch p.Transform {
+	case "log":
+		vecmath.Log(s.values, values)
+	case "log1p":
+		vecmath.Log1p(s.values, values)
+	}
+	lost := false
+	for i, at := range clock {
+		if s.elapsed[i] = s.hours.elapsed(at); !finite(s.values[i]) || !finite(at) {
+			s.values[i], lost = math.NaN(), lost || finite(values[i])
+		}
+	}
+	if lost {
+		task.Warn("some values of %s have no time of day or no logarithm, and are left missing", p.Column)
+	}
+	return s, nil
+}
+
+// known returns the values that are not missing, and their times as fractions of the day.
+func (s *sample) known() (t, y []float64) {
+	for i, value := range s.values {
+		if finite(value) {
+			t, y = append(t, s.elapsed[i]/s.length()), append(y, value)
+		}
+	}
+	return t, y
+}
+
+// emit sends a table to a port, under the input's symbol.
+func (s *sample) emit(port string, columns ...*table.Column) {
+	s.task.Emit(port, sessions.Label(table.Of(columns...), s.task.Input("durations")))
+}
+
+// timeColumns returns clock and hour for trading times.
+func (s *sample) timeColumns(elapsed []float64) []*table.Column {
+	clock, hour := make([]float64, len(elapsed)), make([]float64, len(elapsed))
+	for i, at := range elapsed {
+		clock[i] = s.clock(at)
+		hour[i] = clock[i] / 3600
+	}
+	return []*table.Column{table.FloatColumn("clock", clock), table.FloatColumn("hour", hour)}
+}
+
+// finish makes the shared outputs from the pattern, a function of trading seconds since the open.
+func (s *sample) finish(pattern func(elapsed []float64) []float64) {
+	factor, adjusted := pattern(s.elapsed), make([]float64, len(s.values))
+	vecmath.Div(adjusted, s.values, factor)
+	factorName := "factor"
+	if s.As != defaultSeries.As {
+		factorName = s.As + "_factor"
+	}
+	s.task.Emit("durations", s.task.Input("durations").With(table.FloatColumn(factorName, factor), table.FloatColumn(s.As, adjusted)))
+
+	var grid []float64
+	for at := 0.0; at < s.length()+60; at += 60 {
+		grid = append(grid, min(at, s.length()))
+	}
+	s.emit("curve", append(s.timeColumns(grid), table.FloatColumn("factor", pattern(grid)))...)
+
+	means := binMeans(s.elapsed, s.values, bins{300, s.length()})
+	s.emit("means", append(s.timeColumns(means.middles()), table.FloatColumn("mean", means.mean), table.IntColumn("n", means.count))...)
+
+	if in := s.task.Input("sessions"); in != nil {
+		s.task.Emit("sessions", in)
+	} else {
+		s.task.Omit("sessions", "no sessions were given")
+	}
+}

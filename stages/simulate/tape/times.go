@@ -1,0 +1,286 @@
+package tape
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// tape is one symbol's good trades, a slice element each.
+type tape struct {
+	params
+	calendar market.Calendar
+	sessions []market.Session
+
+	time                  []int64
+	day                   []int // index into sessions
+	event                 []int // row of the input, or -1
+	price, bid, ask, size []float64
+	sign                  []int64
+}
+
+func newTape(p params) *tape {
+	zone, _ := market.LoadZone(p.Zone) // check has seen it
+	if !p.Hours.Given() {
+		p.Hours = market.NYSE().Hours()
+	}
+	return &tape{params: p, calendar: p.Hours.Calendar(zone)}
+}
+
+// session returns that of a trading day counted from 0.
+func (t *tape) session(day int) market.Session {
+	for len(t.sessions) <= day {
+		date := int32(t.Start)
+		if n := len(t.sessions); n > 0 {
+			date = t.sessions[n-1].Date + 1
+		}
+		for !t.opensOn(date) {
+			date++
+		}
+		t.sessions = append(t.sessions, t.calendar.Session(date))
+	}
+	return t.sessions[day]
+}
+
+func (t *tape) opensOn(date int32) bool {
+	if t.calendar.Open == 0 && t.calendar.Close == market.Day {
+		return true
+	}
+	if t.Zone == market.NewYork {
+		return market.NYSEFullDay(date)
+	}
+	weekday := time.Unix(0, int64(date)*market.Day).UTC().Weekday()
+	return weekday != time.Saturday && weekday != time.Sunday
+}
+
+func (t *tape) add(instant int64, day, event int) {
+	t.time, t.day, t.event = append(t.time, instant), append(t.day, day), append(t.event, event)
+}
+
+// round returns a time in whole steps of the resolution.
+func (t *tape) round(nanoseconds float64) int64 {
+	return int64(min(nanoseconds, 2*market.Day)/float64(t.Resolution)+0.5) * int64(t.Resolution)
+}
+
+// maxDays keeps instants within the range of an int64.
+const maxDays = 25_000
+
+// schedule gives each trade its time.
+func (t *tape) schedule(task *stage.Task, events *table.Table, random *rng.Rand) error {
+	switch {
+	case events.Has("time") && events.Find("time").Kind() == table.Time, events.Has("clock", "date"), events.Has("clock", "day"):
+		return t.givenTimes(events)
+	case events.Has("duration"):
+		return t.givenDurations(task, events)
+	case events.Has("price"):
+		return t.evenTimes(events.Len())
+	case t.Days == 0 || t.MeanDuration == 0:
+		return errors.New("needs an input with the column duration or price, or else the parameters days and mean_duration")
+	}
+	// The rate is 1/factor, so its mean over the day is what sets the mean duration.
+	var rate float64
+	for i := range 1000 {
+		rate += 1 / t.factor((float64(i)+0.5)/1000) / 1000
+	}
+	if expected := float64(t.Days) * t.session(0).Length() / t.MeanDuration.Seconds(); expected > maxTrades {
+		return stage.BadParam("mean_duration", "gives about %.3g trades; the limit is %d", expected, maxTrades)
+	}
+	walk := t.newWalk()
+	for walk.day < t.Days {
+		if gap := walk.gap(random.Exp() * t.MeanDuration.Seconds() * rate); walk.at+gap <= walk.end {
+			walk.at += gap
+			t.add(walk.at, walk.day, -1)
+		} else {
+			walk.nextStretch()
+		}
+	}
+	return task.Context().Err()
+}
+
+func (t *tape) evenTimes(n int) error {
+	day, elapsed := 0, int64(0)
+	for row := range n {
+		session := t.session(day)
+		if instant := session.Time(market.Seconds(elapsed)); !session.Contains(instant) {
+			day, elapsed = day+1, 0
+		}
+		if day >= maxDays {
+			return fmt.Errorf("the prices fill more than %d days; shorten step", maxDays)
+		}
+		t.add(t.session(day).Time(market.Seconds(elapsed)), day, row)
+		elapsed += int64(t.Step)
+	}
+	return nil
+}
+
+func (t *tape) givenTimes(events *table.Table) error {
+	instants, err := t.instants(events)
+	if err != nil {
+		return err
+	}
+	t.sessions = nil // they follow the data from here on
+	var nextDay int64
+	for row, instant := range instants {
+		if instant == table.MissingInt || (row > 0 && instant < instants[row-1]) {
+			return fmt.Errorf("row %d has no time, or is earlier than the row before", row+1)
+		}
+		if row == 0 || instant >= nextDay {
+			date := t.calendar.Date(instant)
+			t.sessions, nextDay = append(t.sessions, t.calendar.Session(date)), t.calendar.DayStart(date+1)
+		}
+		t.add(instant-instant%int64(t.Resolution), len(t.sessions)-1, row)
+	}
+	return nil
+}
+
+func (t *tape) instants(events *table.Table) ([]int64, error) {
+	if column := events.Find("time"); column != nil && column.Kind() == table.Time {
+		return column.Ints(), nil
+	}
+	clock, err := events.Floats("clock")
+	if err != nil {
+		return nil, err
+	}
+	name := "day"
+	if events.Has("date") {
+		name = "date"
+	}
+	if column := events.Find(name); name == "date" && column.Kind() != table.Date || name == "day" && !column.Kind().Numeric() {
+		return nil, fmt.Errorf("the column %s holds values of the kind %v", name, column.Kind())
+	}
+	days := events.Find(name).Floats()
+	instants := make([]int64, len(clock))
+	var midnight int64
+	for row, day := range days {
+		if math.IsNaN(day) || !(math.Abs(clock[row]) <= 86400) || (name == "day" && (day < 1 || day > maxDays)) {
+			return nil, fmt.Errorf("row %d has the %s %g and the clock %g; days count from 1 and clocks are seconds since midnight", row+1, name, day, clock[row])
+		}
+		if row == 0 || day != days[row-1] {
+			session := t.calendar.Session(int32(day))
+			if name == "day" {
+				session = t.session(int(day) - 1)
+			}
+			midnight = session.Midnight(t.calendar.Zone)
+		}
+		instants[row] = midnight + market.Nanoseconds(clock[row])
+	}
+	return instants, nil
+}
+
+// factor returns the diurnal factor at a fraction of the day.
+func (t *tape) factor(fraction float64) float64 {
+	if n := len(t.Diurnal); n > 0 && !t.Smooth {
+		return t.Diurnal[min(int(fraction*float64(n)), n-1)]
+	}
+	return interpolate(t.Diurnal, fraction)
+}
+
+// interpolate joins evenly spaced points on [0, 1] by lines. With none it is 1.
+func interpolate(points []float64, fraction float64) float64 {
+	if len(points) == 0 {
+		return 1
+	}
+	position := min(max(fraction, 0), 1) * float64(len(points)-1)
+	i := int(position)
+	return points[i] + float64((position-float64(i))*(points[min(i+1, len(points)-1)]-points[i]))
+}
+
+// walk moves through the stretches of trading: days, or their halves around a break.
+type walk struct {
+	tape    *tape
+	day     int
+	session market.Session
+	at, end int64
+}
+
+func (t *tape) newWalk() *walk {
+	w := &walk{tape: t, day: -1}
+	w.nextStretch()
+	return w
+}
+
+func (w *walk) nextStretch() {
+	if w.session.HasBreak() && w.end == w.session.BreakStart {
+		w.at, w.end = w.session.BreakEnd, w.session.Close
+	} else {
+		w.day++
+		w.session = w.tape.session(w.day)
+		if w.at, w.end = w.session.Open, w.session.Close; w.session.HasBreak() {
+			w.end = w.session.BreakStart
+		}
+	}
+	if w.session.Unbroken && w.end == w.session.Close {
+		w.end -= int64(w.tape.Resolution)
+	}
+}
+
+// gap returns a duration that starts now, with its diurnal factor and rounded.
+func (w *walk) gap(seconds float64) int64 {
+	factor := w.tape.factor(w.session.Clock(w.at) / w.session.Length())
+	return max(w.tape.round(seconds*factor*market.Second), int64(w.tape.Resolution))
+}
+
+// lay puts scaled durations end to end, within a number of days. One that would
+// pass the close is moved to the next open, so that none is lost. It returns their
+// sum in seconds, how many were cut to fit in a day, and whether all found room.
+func (t *tape) lay(durations []float64, scale float64, days int) (seconds float64, cut int, fits bool) {
+	t.time, t.day, t.event = t.time[:0], t.day[:0], t.event[:0]
+	w := t.newWalk()
+	t.add(w.at, w.day, -1)
+	for row, duration := range durations {
+		gap := w.gap(duration * scale)
+		if w.at+gap > w.end && row > 0 {
+			if w.nextStretch(); w.day >= days {
+				return math.Inf(1), cut, false
+			}
+			t.add(w.at, w.day, -1)
+			gap = w.gap(duration * scale)
+		}
+		if w.at+gap > w.end {
+			gap, cut = w.end-w.at, cut+1
+		}
+		w.at, seconds = w.at+gap, seconds+market.Seconds(gap)
+		t.add(w.at, w.day, row)
+	}
+	return seconds, cut, true
+}
+
+func (t *tape) givenDurations(task *stage.Task, events *table.Table) error {
+	durations, err := positive(events, "duration")
+	if err != nil || len(durations) == 0 {
+		return err
+	}
+	scale, days, total := 1.0, maxDays, t.MeanDuration.Seconds()*float64(len(durations))
+	if t.Days > 0 {
+		days, total = t.Days, float64(t.Days)*t.session(0).Length()
+	}
+	if total > 0 {
+		// Bisect on the logarithm of the scale for the largest that is not too large.
+		scale = total / vecmath.Sum(durations) / t.factor(0.5)
+		low, high := scale/1e4, scale*1e4
+		for range 18 {
+			scale = math.Sqrt(low * high)
+			if seconds, _, _ := t.lay(durations, scale, days); seconds <= total {
+				low = scale
+			} else {
+				high = scale
+			}
+		}
+		scale = low
+	}
+	_, cut, fits := t.lay(durations, scale, days)
+	if !fits {
+		return fmt.Errorf("%d durations do not fit in %d days at a resolution of %v", len(durations), days, t.Resolution)
+	}
+	if cut > 0 {
+		task.Warn("simulated durations longer than a trading day were cut to fit")
+	}
+	return nil
+}
