@@ -18,5 +18,10 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/sample/intervals"
 	_ "github.com/tickpaper/tickpaper/stages/simulate/tape"
 	_ "github.com/tickpaper/tickpaper/stages/tabulate"
+	_ "github.com/tickpaper/tickpaper/stages/estimate/acf"
+	_ "github.com/tickpaper/tickpaper/stages/estimate/probit"
+	_ "github.com/tickpaper/tickpaper/stages/montecarlo"
+	_ "github.com/tickpaper/tickpaper/stages/test/density"
+	_ "github.com/tickpaper/tickpaper/stages/test/ljungbox"
 	_ "github.com/tickpaper/tickpaper/stages/verbs"
 )

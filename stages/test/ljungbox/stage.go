@@ -1,0 +1,81 @@
+// Package ljungbox holds the stage that tests a series for autocorrelation.
+package ljungbox
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/tickpaper/tickpaper/internal/diagnostics"
+	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// Tests that the first autocorrelations of a series are zero, by the statistic of Ljung and Box.
+// The series may be any column, such as a fit's residual or pit. A statistic is missing if the
+// series is constant or no longer than the lags.
+type params struct {
+	// Column holds the series. The default is residual, then adjusted, then duration, then the only numeric column.
+	Column string `yaml:"column"`
+	// Lags lists how many autocorrelations to test; each gives a row.
+	Lags []int `yaml:"lags" min:"1" max:"20000"`
+	// Adjust takes the summary's lag_parameters off the degrees of freedom.
+	Adjust bool `yaml:"adjust"`
+}
+
+func init() {
+	stage.Register(stage.Def[params]{
+		Info: stage.Info{
+			Name: "test.ljung_box", Summary: "Test a series or a fit's residuals for autocorrelation.", By: []string{"symbol", "sample"},
+			Inputs: []stage.Port{
+				{Name: "fitted", Doc: "A fit's rows, or any series in order of time."},
+				{Name: "summary", Doc: "The fit's summary, for adjust.", Optional: true},
+			},
+			Outputs: []stage.Port{{Name: "test", Doc: "lags, statistic, df, p_value, n."}},
+		},
+		Defaults: params{Lags: []int{50}},
+		Check: func(p params) error {
+			if len(p.Lags) == 0 {
+				return stage.BadParam("lags", "name at least one")
+			}
+			return nil
+		},
+		Run: run,
+	})
+}
+
+func run(t *stage.Task, p params) error {
+	x, err := fitstage.Values(t.Input("fitted"), p.Column, "residual", "adjusted", "duration")
+	if err != nil {
+		return err
+	}
+	spent := 0
+	if p.Adjust {
+		if spent, err = lagParameters(t.Input("summary")); err != nil {
+			return err
+		}
+	}
+	acf := diagnostics.ACF(x, slices.Max(p.Lags))
+	for _, lags := range p.Lags {
+		df := max(lags-spent, 0)
+		test := diagnostics.ChiSquare(diagnostics.LjungBoxStatistic(acf[:lags], len(x)), df)
+		t.Emit("test", table.Of(fitstage.Int("lags", lags), fitstage.Float("statistic", test.Statistic),
+			fitstage.Int("df", df), fitstage.Float("p_value", test.P), fitstage.Int("n", len(x))))
+	}
+	return nil
+}
+
+func lagParameters(summary *table.Table) (int, error) {
+	if summary == nil {
+		return 0, errors.New("adjust needs the fit's summary as an input")
+	}
+	if summary.Len() != 1 {
+		return 0, fmt.Errorf("the summary holds %d fits; name the columns that tell them apart in by", summary.Len())
+	}
+	counts, err := summary.Ints("lag_parameters")
+	if err != nil {
+		return 0, fmt.Errorf("adjust: %w", err)
+	}
+	return int(max(counts[0], 0)), nil
+}

@@ -1,0 +1,40 @@
+package ljungbox
+
+import (
+	"math"
+	"testing"
+
+	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/internal/realdata"
+	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+func TestEqualsR(t *testing.T) {
+	x := realdata.Column(t, "data/acdm/adjDurData.csv.gz", "adjDur")
+	for _, want := range realdata.Rows(t, "reference/test_statistics.csv") {
+		if want["test"] != "ljung_box" {
+			continue
+		}
+		in := table.Of(table.FloatColumn("x", x[:int(want.Float(t, "last_row"))]))
+		out := stagetest.Run(t, stagetest.Call{Stage: "test.ljung_box", With: "{lags: " + want["lag"] + "}", In: in}).Out
+		for _, column := range []string{"statistic", "p_value"} {
+			if got := out.Find(column).Floats()[0]; !(math.Abs(got-want.Float(t, column)) < 1e-8) {
+				t.Errorf("%s = %.12g for %v", column, got, want)
+			}
+		}
+	}
+}
+
+func TestAdjustSpendsDegreesOfFreedom(t *testing.T) {
+	call := stagetest.Call{Stage: "test.ljung_box", With: "{lags: [3, 1, 9], adjust: true}", In: table.Of(table.FloatColumn("x", []float64{1, 2, 3, 4}))}
+	if _, err := stagetest.Try(t, call); err == nil {
+		t.Error("adjusted without a summary")
+	}
+	call.Ports = map[string]*table.Table{"summary": table.Of(fitstage.Int("lag_parameters", 1))}
+	p := stagetest.Run(t, call).Out.Find("p_value").Floats()
+	statistic := 24 * (0.25*0.25/3 + 0.3*0.3/2 + 0.45*0.45)
+	if !(math.Abs(p[0]-math.Exp(-statistic/2)) < 1e-12) || !math.IsNaN(p[1]) || !math.IsNaN(p[2]) {
+		t.Errorf("p-values %v", p)
+	}
+}
