@@ -44,8 +44,6 @@ func automatic(x float64) format {
 	switch size := math.Abs(x); {
 	case size >= 1e12 || size < 1e-3 && size > 0:
 		return "%.2e"
-	case size > 1 && x == math.Trunc(x):
-		return "%d"
 	case size >= 100:
 		return "%.2f"
 	}

@@ -31,13 +31,14 @@ func (c *composer) addPart(input *table.Table, part part) error {
 	for i, w := range warnings {
 		notices[i] = c.footnote(w.String())
 	}
+	fractionalRows, fractionalColumns := p.fractional()
 	for i := range p.rowHeads {
 		r := p.row(i)
 		for j := range p.columnHeads {
 			e, filled := p.cells[[2]int{i, j}]
 			var content cell
 			if filled {
-				content = c.cell(p, e)
+				content = c.cell(p, e, !fractionalColumns[j] || !fractionalRows[i])
 				c.annotate(&content, p, e, warnings, notices)
 				g.columns[j].text = g.columns[j].text && p.measures[e.measure].values.Kind() == table.String
 			}
@@ -52,7 +53,18 @@ func (c *composer) addPart(input *table.Table, part part) error {
 	return nil
 }
 
-func (c *composer) cell(p *pivot, e entry) cell {
+// fractional finds the rows and columns that hold a number that is not whole. The others hold counts.
+func (p *pivot) fractional() (rows, columns map[int]bool) {
+	rows, columns = map[int]bool{}, map[int]bool{}
+	for at, e := range p.cells {
+		if m := p.measures[e.measure]; m.hasFraction(e.row) {
+			rows[at[0]], columns[at[1]] = true, true
+		}
+	}
+	return rows, columns
+}
+
+func (c *composer) cell(p *pivot, e entry, count bool) cell {
 	m := p.measures[e.measure]
 	f := cmp.Or(m.Format, c.Formats[m.values.Name()])
 	for _, name := range p.keys() {
@@ -62,6 +74,9 @@ func (c *composer) cell(p *pivot, e entry) cell {
 	}
 	if m.values.Kind() == table.Float { // counts stay whole under the table's format
 		f = cmp.Or(f, p.Format, c.Format)
+	}
+	if count && f == "" {
+		f = "%d"
 	}
 	content := m.cell(e.row, f, c.Levels)
 	if remark := seRemarks[string(m.SE)]; remark != "" && len(content.se) > 0 && m.SEFormat == "" {

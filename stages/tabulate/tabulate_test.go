@@ -57,7 +57,7 @@ func estimates(symbol string) *table.Table {
 }
 
 func summaries() *table.Table {
-	return table.Of(table.IntColumn("kbar", []int64{3, 5}), table.FloatColumn("loglik", []float64{-5595.321, -5590}), table.IntColumn("n", []int64{22988, 22988}))
+	return table.Of(table.IntColumn("kbar", []int64{3, 5}), table.FloatColumn("loglik", []float64{-5595.321, -5590.04}), table.IntColumn("n", []int64{22988, 22988}))
 }
 
 const byModel = "{rows: [name], columns: [kbar]}"
@@ -112,7 +112,7 @@ parts:
 
 func TestPartsAndSeveralValues(t *testing.T) {
 	files := tabulate(t, table.Concat(estimates("IBM"), summaries()), strings.Replace(twoParts, "se: none", "se: none, where: is_missing(n)", 1))
-	expect(t, files["md"], "| value, kbar = 3 | value, kbar = 5 | t, kbar = 3 | t, kbar = 5 |", "| 70 | – |", "| loglik | -5595.32 | -5590 |")
+	expect(t, files["md"], "| value, kbar = 3 | value, kbar = 5 | t, kbar = 3 | t, kbar = 5 |", "| 70.0000 | – |", "| loglik | -5595.32 | -5590.04 | | n | 22988 | 22988 |")
 	expect(t, files["tex"], `\multicolumn{2}{c}{value} & \multicolumn{2}{c}{t}`, `\cmidrule(lr){2-3}\cmidrule(lr){4-5}`)
 	expect(t, tabulate(t, summaries(), "{}")["md"], "| kbar | loglik | n |", "| 3 | -5595.32 | 22988 |")
 }

@@ -107,6 +107,12 @@ func (m measure) pValues(t *table.Table) ([]float64, error) {
 	return p, nil
 }
 
+func (m measure) hasFraction(row int) bool {
+	return slices.ContainsFunc([]*table.Column{m.values, m.se}, func(c *table.Column) bool {
+		return c != nil && c.Kind() == table.Float && !c.Missing(row) && (c.Floats()[row] != math.Trunc(c.Floats()[row]) || math.Abs(c.Floats()[row]) >= 1e12)
+	})
+}
+
 // cell renders a row's value in the given format.
 func (m measure) cell(row int, f format, levels []float64) cell {
 	c := cell{text: f.show(m.values, row), raw: m.values.Text(row), bold: m.bold != nil && m.bold.Ints()[row] == 1}
