@@ -1,0 +1,229 @@
+package ols
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tickpaper/tickpaper/internal/expr"
+	"github.com/tickpaper/tickpaper/internal/frame"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// Params of estimate.ols, which fits a linear regression by least squares. Rows with a missing or
+// infinite value are left out. P-values are two-sided, from Student's t with n - k degrees of freedom.
+type params struct {
+	// Y is the dependent variable: a column or an expression.
+	Y frame.Expression `yaml:"y" required:"true"`
+	// X lists the regressors: columns, expressions, or assignments that name them, such as "b1 = log(duration)".
+	X []regressor `yaml:"x"`
+	// Intercept adds a constant, named "intercept".
+	Intercept bool `yaml:"intercept"`
+	// Errors chooses the standard errors. White's are HC0, and hc1 scales their squares by n / (n - k).
+	Errors string `yaml:"errors" enum:"classical,white,hc1,newey_west"`
+	// Lags is the number of rows over which Newey-West errors allow correlation. Without it, floor(4 (n/100)^(2/9)).
+	Lags *int `yaml:"lags" min:"0" max:"10000"`
+	// Group names the columns whose groups each get a regression.
+	Group []string `yaml:"group"`
+	// Where first keeps only the rows that meet these conditions.
+	Where []frame.Expression `yaml:"where"`
+}
+
+// A regressor is an assignment, or an expression that is its own name.
+type regressor string
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (r *regressor) UnmarshalText(text []byte) error {
+	if *r = regressor(text); r.unnamed() {
+		return nil
+	}
+	return new(frame.Assignment).UnmarshalText(text)
+}
+
+// MarshalText implements encoding.TextMarshaler.
+func (r regressor) MarshalText() ([]byte, error) { return []byte(r), nil }
+
+func (r regressor) unnamed() bool {
+	_, err := expr.Parse(string(r))
+	return err == nil
+}
+
+func (r regressor) eval(t *table.Table, group []string) (*table.Column, error) {
+	if r.unnamed() {
+		return frame.Expression(r).Eval(t, group...)
+	}
+	return frame.Assignment(r).Eval(t, group...)
+}
+
+const maxRegressors = 500
+
+func init() {
+	stage.Register(stage.Def[params]{
+		Info: stage.Info{
+			Name: "estimate.ols", Summary: "Linear regression with classical, White or Newey-West errors.",
+			Inputs: []stage.Port{{Name: "table", Doc: "Any table."}},
+			Outputs: []stage.Port{
+				{Name: "estimates", Doc: "name, value, se, t and p_value."},
+				{Name: "summary", Doc: "n, parameters, r2, adjusted_r2, sigma, loglik, aic, bic and durbin_watson. Without an intercept r2 is not centred."},
+				{Name: "fitted", Doc: "The input with fitted and residual."},
+			},
+		},
+		Defaults: params{Intercept: true, Errors: "classical"},
+		Check:    params.check,
+		Run:      run,
+	})
+}
+
+func (p params) check() error {
+	switch {
+	case len(p.X) == 0 && !p.Intercept:
+		return stage.BadParam("intercept", "there is nothing to regress on; give x")
+	case len(p.X) > maxRegressors:
+		return stage.BadParam("x", "there are %d regressors, and the limit is %d", len(p.X), maxRegressors)
+	case p.Lags != nil && p.Errors != "newey_west":
+		return stage.BadParam("lags", "it applies only to errors: newey_west")
+	}
+	return nil
+}
+
+// variables returns y and then the regressors, with the regressors' names.
+func (p params) variables(t *table.Table) (columns [][]float64, names []string, err error) {
+	for _, r := range append([]regressor{regressor(p.Y)}, p.X...) {
+		c, err := r.eval(t, p.Group)
+		if err != nil {
+			return nil, nil, err
+		}
+		if !c.Kind().Numeric() && c.Kind() != table.Bool {
+			return nil, nil, fmt.Errorf("%s holds %s values, not numbers", r, c.Kind())
+		}
+		columns, names = append(columns, c.Floats()), append(names, c.Name())
+	}
+	if p.Intercept {
+		columns, names = slices.Insert(columns, 1, slices.Repeat([]float64{1}, t.Len())), slices.Insert(names, 1, "intercept")
+	}
+	return columns, names[1:], nil
+}
+
+// completeRows returns the rows on which all variables are finite, and the variables on them.
+func completeRows(variables [][]float64, rows []int) ([]int, [][]float64) {
+	rows = slices.DeleteFunc(slices.Clone(rows), func(row int) bool {
+		return slices.ContainsFunc(variables, func(v []float64) bool { return math.IsNaN(v[row]) || math.IsInf(v[row], 0) })
+	})
+	data := make([][]float64, len(variables))
+	for j, v := range variables {
+		data[j] = make([]float64, len(rows))
+		for i, row := range rows {
+			data[j][i] = v[row]
+		}
+	}
+	return rows, data
+}
+
+func run(t *stage.Task, p params) error {
+	input, err := frame.Where(t.Input("table"), p.Where, p.Group...)
+	if err != nil {
+		return err
+	}
+	variables, names, err := p.variables(input)
+	if err != nil {
+		return err
+	}
+	groups, _ := input.Groups(p.Group...) // variables checked the names
+	keys, _ := input.Select(p.Group...)
+	fitted, residuals := slices.Repeat([]float64{math.NaN()}, input.Len()), slices.Repeat([]float64{math.NaN()}, input.Len())
+	var estimates, summaries []*table.Table
+	failure := errTooFewRows
+	for _, group := range groups {
+		if err := t.Context().Err(); err != nil {
+			return err
+		}
+		rows, data := completeRows(variables, group)
+		fit, err := regress(data[0], data[1:], names)
+		if err != nil {
+			if failure = err; len(p.Group) > 0 {
+				t.Warn("a group has no regression: %v", err)
+			}
+			continue
+		}
+		for i, row := range rows {
+			fitted[row], residuals[row] = data[0][i]-fit.residuals[i], fit.residuals[i]
+		}
+		estimates, summaries = append(estimates, keyed(keys, rows[0], p.estimates(fit, names))), append(summaries, keyed(keys, rows[0], p.summary(fit, data[0])))
+	}
+	if len(estimates) == 0 && errors.Is(failure, errTooFewRows) {
+		return stage.Skip("%v", failure)
+	} else if len(estimates) == 0 {
+		return failure
+	}
+	t.Emit("estimates", table.Concat(estimates...))
+	t.Emit("summary", table.Concat(summaries...))
+	t.Emit("fitted", input.With(table.FloatColumn("fitted", fitted), table.FloatColumn("residual", residuals)))
+	return nil
+}
+
+// keyed puts a group's keys before its results.
+func keyed(keys *table.Table, row int, results []*table.Column) *table.Table {
+	var columns []*table.Column
+	for _, c := range keys.Columns() {
+		columns = append(columns, c.Repeat(row, results[0].Len()))
+	}
+	if len(columns) == 0 {
+		return table.Of(results...)
+	}
+	return table.Of(columns...).With(results...)
+}
+
+func (p params) standardError(fit regression, j int) float64 {
+	n := len(fit.residuals)
+	switch {
+	case p.Errors == "classical":
+		return fit.classicalSE(j)
+	case p.Errors == "white":
+		return fit.robustSE(j, 0)
+	case p.Errors == "hc1":
+		return fit.robustSE(j, 0) * math.Sqrt(float64(n)/fit.freedom())
+	case p.Lags != nil:
+		return fit.robustSE(j, *p.Lags)
+	}
+	return fit.robustSE(j, automaticLags(n))
+}
+
+func (p params) estimates(fit regression, names []string) []*table.Column {
+	se, ratios, pValues := make([]float64, len(names)), make([]float64, len(names)), make([]float64, len(names))
+	for j, value := range fit.coefficients {
+		se[j] = p.standardError(fit, j)
+		if ratios[j], pValues[j] = math.NaN(), math.NaN(); se[j] > 0 {
+			ratios[j] = value / se[j]
+			pValues[j] = 2 * distuv.StudentsT{Sigma: 1, Nu: fit.freedom()}.CDF(-math.Abs(ratios[j]))
+		}
+	}
+	return []*table.Column{
+		table.StringColumn("name", names), table.FloatColumn("value", fit.coefficients),
+		table.FloatColumn("se", se), table.FloatColumn("t", ratios), table.FloatColumn("p_value", pValues),
+	}
+}
+
+// summary counts the error variance among the parameters of aic and bic.
+func (p params) summary(fit regression, y []float64) []*table.Column {
+	n, k, ssr := float64(len(y)), float64(len(fit.coefficients)), fit.sumOfSquares()
+	total, totalFreedom := floats.Dot(y, y), n
+	if p.Intercept {
+		total, totalFreedom = stat.Variance(y, nil)*(n-1), n-1
+	}
+	if total == 0 {
+		total = math.NaN()
+	}
+	loglik := -n / 2 * (math.Log(2*math.Pi*ssr/n) + 1)
+	one := func(name string, x float64) *table.Column { return table.FloatColumn(name, []float64{x}) }
+	return []*table.Column{
+		table.IntColumn("n", []int64{int64(n)}), table.IntColumn("parameters", []int64{int64(k)}),
+		one("r2", 1-ssr/total), one("adjusted_r2", 1-ssr/total*totalFreedom/fit.freedom()), one("sigma", math.Sqrt(ssr/fit.freedom())),
+		one("loglik", loglik), one("aic", 2*(k+1)-2*loglik), one("bic", math.Log(n)*(k+1)-2*loglik), one("durbin_watson", fit.durbinWatson()),
+	}
+}
