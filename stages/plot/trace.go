@@ -1,0 +1,200 @@
+package plot
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tickpaper/tickpaper/internal/escape"
+	"github.com/tickpaper/tickpaper/internal/frame"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// A trace is one curve, cloud or set of bars, in the units of the data.
+type trace struct {
+	layer
+	look
+	vertical *scale
+	x, y     []float64
+	base     []float64 // where bars, spikes, areas, bands and error bars start; they end at y
+	half     []float64 // half of each bar's width, on the axis's own scale
+	texts    []string
+	legend   escape.Label
+	// colorKey and dashKey are equal for traces that look alike, and names are what Colors may call the trace.
+	colorKey, dashKey string
+	names             []string
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+
+// layerTraces makes a trace for each y, series and group.
+func (f *figure) layerTraces(c *cell, l layer, rows *table.Table) ([]*trace, error) {
+	rows, err := frame.Where(rows, l.Where)
+	if err != nil || rows.Len() == 0 {
+		return nil, err
+	}
+	keys := slices.Concat(l.Series, l.DashBy, l.Group)
+	groups, err := f.split(rows, keys)
+	if err != nil {
+		return nil, err
+	}
+	ys := l.Y
+	switch {
+	case l.ofInterval():
+		ys = []frame.Expression{l.Upper}
+	case l.ofDistribution() || l.Kind == "vline":
+		ys = []frame.Expression{""}
+	}
+	if n := len(f.traces) + len(groups)*len(ys); n > maxTraces {
+		return nil, fmt.Errorf("series and group give over %d curves", maxTraces)
+	}
+	var traces []*trace
+	for _, y := range ys {
+		whole := &trace{layer: l, vertical: c.y}
+		if l.Right {
+			whole.vertical = c.right
+		}
+		if err := whole.evaluate(c.x, rows, y, keys); err != nil {
+			return nil, err
+		}
+		for _, group := range groups {
+			if t := whole.take(group); len(t.x) > 0 {
+				f.name(t, rows, group[0], y, len(ys) > 1)
+				traces = append(traces, t)
+			}
+		}
+	}
+	f.titleAxes(c, l)
+	return traces, shape(traces, l, c.x)
+}
+
+func (t *trace) evaluate(horizontal *scale, rows *table.Table, y frame.Expression, keys []string) error {
+	var failure error
+	numbers := func(s *scale, e frame.Expression) []float64 {
+		if e == "" || failure != nil {
+			return make([]float64, rows.Len())
+		}
+		c, err := e.Eval(rows, keys...)
+		if failure = err; err != nil {
+			return nil
+		}
+		values, err := s.numbers(c, t.isReference())
+		failure = err
+		return values
+	}
+	x := cmp.Or(t.X, "row_number()")
+	if t.Kind == "qq" || t.Kind == "hline" {
+		x = ""
+	}
+	t.x, t.y = numbers(horizontal, x), numbers(t.vertical, y)
+	if t.ofInterval() {
+		t.base = numbers(t.vertical, t.Lower)
+	}
+	if t.Kind == "text" && failure == nil {
+		c, err := t.Text.Eval(rows, keys...)
+		if err != nil {
+			return err
+		}
+		t.texts = c.Strings()
+	}
+	return failure
+}
+
+func (t *trace) complete(i int) bool {
+	return finite(t.x[i]) && finite(t.y[i]) && (t.base == nil || finite(t.base[i]))
+}
+
+// take returns some rows. Curves run from left to right; where the rows already do, missing values leave gaps.
+func (t *trace) take(rows []int) *trace {
+	rows = slices.DeleteFunc(slices.Clone(rows), func(i int) bool { return !finite(t.x[i]) })
+	byX := func(i, j int) int { return cmp.Compare(t.x[i], t.x[j]) }
+	curve := t.Kind == "line" || t.Kind == "step" || t.Kind == "band" || t.Kind == "area"
+	if !curve || !slices.IsSortedFunc(rows, byX) || !slices.ContainsFunc(rows, t.complete) {
+		rows = slices.DeleteFunc(rows, func(i int) bool { return !t.complete(i) })
+		if curve || t.Kind == "spikes" {
+			slices.SortStableFunc(rows, byX)
+		}
+	}
+	return &trace{layer: t.layer, vertical: t.vertical, x: pick(t.x, rows), y: pick(t.y, rows), base: pick(t.base, rows), texts: pick(t.texts, rows)}
+}
+
+func pick[T any](values []T, rows []int) []T {
+	if values == nil {
+		return nil
+	}
+	picked := make([]T, len(rows))
+	for i, row := range rows {
+		picked[i] = values[row]
+	}
+	return picked
+}
+
+// name gives a trace its entry in the legend, and the keys that choose its look.
+func (f *figure) name(t *trace, rows *table.Table, row int, y frame.Expression, several bool) {
+	colored := t.Label.Fill(f.task.Labels(), rows)
+	if several {
+		colored = escape.Join(", ", colored, f.Heading(string(y)))
+	}
+	colored = escape.Join(", ", colored, f.describe(rows, t.Series, row))
+	dashed := f.describe(rows, t.DashBy, row)
+	t.legend, t.colorKey, t.dashKey = escape.Join(", ", colored, dashed), colored.String(), dashed.String()
+	for _, name := range t.Series {
+		value := rows.Find(name).Text(row)
+		t.names = append(t.names, name+"="+value, value)
+	}
+	t.names = append(t.names, string(t.Label), string(y))
+}
+
+var distributionTitles = map[string]string{
+	"": "Count", "count": "Count", "percent": "Percent", "density": "Density", "ecdf": "Cumulative share",
+}
+
+// titleAxes names the axes that the spec and the layers before have not.
+func (f *figure) titleAxes(c *cell, l layer) {
+	x, y := f.Heading(string(cmp.Or(l.X, "Observation"))), escape.Label(nil)
+	switch {
+	case l.isReference():
+		return
+	case l.Kind == "histogram":
+		y = escape.Literal(distributionTitles[l.Scale])
+	case l.ofDistribution():
+		y = escape.Literal(distributionTitles[l.Kind])
+	case len(l.Y) == 1:
+		y = f.Heading(string(l.Y[0]))
+	}
+	if l.Kind == "qq" {
+		x = escape.Literal("Standard " + cmp.Or(l.Distribution, "normal") + " quantile")
+	}
+	vertical := c.y
+	if l.Right {
+		vertical = c.right
+	}
+	c.x.title, vertical.title = given(c.x.title, x), given(vertical.title, y)
+}
+
+// extend widens the scales to hold the trace.
+func (t *trace) extend(horizontal *scale) {
+	for i, x := range t.x {
+		if !t.complete(i) {
+			continue
+		}
+		if t.Kind != "hline" {
+			horizontal.include(x)
+		}
+		if t.half != nil {
+			horizontal.cover(horizontal.transform(x) - t.half[i])
+			horizontal.cover(horizontal.transform(x) + t.half[i])
+		}
+		if t.Kind == "vline" || t.Kind != "hline" && !horizontal.allows(x) {
+			continue
+		}
+		if t.Kind != "histogram" || t.y[i] > 0 {
+			t.vertical.include(t.y[i])
+		}
+		if t.base != nil && (t.ofInterval() || !t.vertical.Log) {
+			t.vertical.include(t.base[i])
+		}
+	}
+	t.vertical.grounded = t.vertical.grounded || t.base != nil && !t.ofInterval() || t.ofDistribution()
+}
