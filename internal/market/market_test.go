@@ -169,3 +169,12 @@ func TestDays(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestHoursReadBackAsWritten(t *testing.T) {
+	for _, text := range []string{"auto", "always", "09:30-16:00", "18:00-17:00", "09:30-11:30,13:00-15:00"} {
+		var hours Hours
+		if err := hours.UnmarshalText([]byte(text)); err != nil || hours.String() != text {
+			t.Errorf("%s reads back as %v, %v", text, hours, err)
+		}
+	}
+}

@@ -112,14 +112,15 @@ func (c *cleaner) regularSale(s *sheet) string {
 	return note
 }
 
-// insideQuotes is rule T4. A trade with no usable quote stays.
+// insideQuotes is rule T4. A trade stays if its quote is missing, locked or crossed,
+// since there is then no spread to measure with.
 func (c *cleaner) insideQuotes(s *sheet) string {
 	price, bid, ask := s.read("price"), s.read("bid"), s.read("ask")
 	if bid == nil || ask == nil {
 		return "no quotes"
 	}
 	s.keep(func(row int) bool {
-		if (price[row] >= bid[row] && price[row] <= ask[row]) || !priced(bid[row]) || !priced(ask[row]) || bid[row] > ask[row] {
+		if (price[row] >= bid[row] && price[row] <= ask[row]) || !priced(bid[row]) || !priced(ask[row]) || bid[row] >= ask[row] {
 			return true
 		}
 		at, low, high := market.Units(price[row]), market.Units(bid[row]), market.Units(ask[row])

@@ -1,8 +1,12 @@
 package clean
 
 import (
+	"bytes"
+	"compress/gzip"
+	"encoding/csv"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -13,7 +17,7 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-var packageNames = map[string]string{"PRICE": "price", "SIZE": "size", "CORR": "correction", "BID": "bid", "OFR": "ask", "EX": "exchange", "COND": "condition"}
+var packageNames = map[string]string{"PRICE": "price", "SIZE": "size", "CORR": "correction", "BID": "bid", "OFR": "ask", "BIDSIZ": "bid_size", "OFRSIZ": "ask_size", "EX": "exchange", "COND": "condition"}
 
 // packageSample loads a data set of the highfrequency package.
 func packageSample(tb testing.TB, file string) *table.Table {
@@ -122,4 +126,71 @@ func reported(t *testing.T, report *table.Table, data, step, column string) stri
 	}
 	t.Fatalf("the report has no step %s for %s", step, data)
 	return ""
+}
+
+// lobsterTrades returns the executions with the book before each and its true sign.
+func lobsterTrades(t *testing.T) *table.Table {
+	const name = "data/lobster-amzn/AMZN_2012-06-21_34200000_57600000_%s_1.csv.gz"
+	messages, book := headless(t, fmt.Sprintf(name, "message")), headless(t, fmt.Sprintf(name, "orderbook"))
+	midnight := market.Instant(market.NYSE().Zone, market.DateOf(2012, 6, 21), 0)
+	var stamps []int64
+	var price, size, sign, bid, ask []float64
+	for i, m := range messages {
+		if m[1] != 4 && m[1] != 5 {
+			continue
+		}
+		before := []float64{math.NaN(), 0, math.NaN()}
+		if i > 0 {
+			before = book[i-1]
+		}
+		stamps, price, size = append(stamps, midnight+market.Nanoseconds(m[0])), append(price, m[4]/1e4), append(size, m[3])
+		sign, bid, ask = append(sign, -m[5]), append(bid, before[2]/1e4), append(ask, before[0]/1e4)
+	}
+	return table.Of(table.TimeColumn("time", stamps, market.NewYork), table.FloatColumn("price", price), table.FloatColumn("size", size),
+		table.FloatColumn("sign", sign), table.FloatColumn("bid", bid), table.FloatColumn("ask", ask))
+}
+
+func headless(t *testing.T, name string) [][]float64 {
+	packed, err := os.ReadFile(realdata.Path(t, name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	text, err := gzip.NewReader(bytes.NewReader(packed))
+	if err != nil {
+		t.Fatal(err)
+	}
+	records, err := csv.NewReader(text).ReadAll()
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows := make([][]float64, len(records))
+	for i, record := range records {
+		for _, cell := range record {
+			rows[i] = append(rows[i], realdata.Row{"": cell}.Float(t, ""))
+		}
+	}
+	return rows
+}
+
+// A visible execution is at the quote that it met, so the quote rules must get at
+// least those 8,974 right. Run with -v for the accuracies.
+func TestSigningAccuracyOnLOBSTER(t *testing.T) {
+	in := ports{tradesPort: lobsterTrades(t)}
+	for _, rule := range []string{"tick", "lee-ready", "emo", "clnv"} {
+		out := cleaned(t, "rules: basic, without: merge_same_time, sign: "+rule, in).Out
+		right := 0
+		for i, sign := range out.Find("sign").Ints() {
+			if sign == out.Find("reported_sign").Ints()[i] {
+				right++
+			}
+		}
+		t.Logf("%s: %d of %d, %.2f %%", rule, right, out.Len(), 100*float64(right)/float64(out.Len()))
+		least := 8974
+		if rule == "tick" {
+			least = out.Len() * 2 / 3
+		}
+		if out.Len() != 11419 || right < least {
+			t.Errorf("%s signs %d of %d executions rightly, want at least %d of 11419", rule, right, out.Len(), least)
+		}
+	}
 }
