@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // Each rule edits a sheet and returns "", or returns why it does not apply.
@@ -49,13 +50,29 @@ func (c *cleaner) withinHours(s *sheet) string {
 				return end > d.Open && end <= d.Close && (end <= d.BreakStart || end > d.BreakEnd)
 			})
 		} else {
-			d.keep(func(row int) bool { return d.Contains(time[row]) })
+			d.keepOpen(time)
 		}
 	}
 	if !c.Hours.Given() && 3*s.len() < before {
 		c.task.Warn("most %s lie outside %v; set hours if the market keeps others", s.data, c.hours.Calendar)
 	}
 	return ""
+}
+
+// keepOpen keeps the rows that the session contains. They are in time order, so
+// without a break only the ends need a look.
+func (d *day) keepOpen(time []int64) {
+	if d.HasBreak() {
+		d.keep(func(row int) bool { return d.Contains(time[row]) })
+	}
+	from, to := 0, len(d.rows)
+	for from < to && !d.Contains(time[d.rows[from]]) {
+		from++
+	}
+	for from < to && !d.Contains(time[d.rows[to-1]]) {
+		to--
+	}
+	d.rows = d.rows[from:to]
 }
 
 // busiest returns the venue with the most rows, and of several the first by name.
@@ -92,6 +109,11 @@ func (s *sheet) keepWhere(column string, good func(text string) bool) string {
 
 // neverCorrected is rule T1.
 func (c *cleaner) neverCorrected(s *sheet) string {
+	if column := s.source.Find("correction"); column != nil && column.Kind() == table.Int {
+		codes := column.Ints()
+		s.keep(func(row int) bool { return codes[row] == 0 || codes[row] == table.MissingInt })
+		return ""
+	}
 	return s.keepWhere("correction", func(code string) bool { return strings.Trim(code, "0") == "" })
 }
 

@@ -27,32 +27,31 @@ func middlePair(x []float64) (low, high float64) {
 }
 
 // selectRank reorders x so that x[rank] is in its sorted place, with nothing larger
-// before it. It is Hoare's selection, and sorts what is left if pivots go badly.
+// before it. It is quickselect, and sorts what is left if pivots go badly.
 func selectRank(x []float64, rank int) {
-	from, to := 0, len(x)-1
-	for tries := 2 * bits.Len(uint(len(x))); to-from > 8 && tries > 0; tries-- {
-		pivot := x[rank]
-		i, j := from, to
-		for i <= j {
-			for x[i] < pivot {
-				i++
-			}
-			for x[j] > pivot {
-				j--
-			}
-			if i <= j {
-				x[i], x[j] = x[j], x[i]
-				i, j = i+1, j-1
-			}
+	for tries := 2 * bits.Len(uint(len(x))); len(x) > 8 && tries > 0; tries-- {
+		a, b, c := x[len(x)/4], x[len(x)/2], x[len(x)*3/4]
+		pivot := max(min(a, b), min(max(a, b), c))
+		below := partition(x, pivot)
+		if rank < below {
+			x = x[:below]
+			continue
 		}
-		switch {
-		case rank <= j:
-			to = j
-		case rank >= i:
-			from = i
-		default:
+		below += partition(x[below:], math.Nextafter(pivot, math.Inf(1))) // ticks have many ties
+		if rank < below {
 			return
 		}
+		x, rank = x[below:], rank-below
 	}
-	slices.Sort(x[from : to+1])
+	slices.Sort(x)
+}
+
+// partition moves the values below a limit to the front, without branching, and counts them.
+func partition(x []float64, limit float64) int {
+	n := 0
+	for i, value := range x {
+		x[i], x[n] = x[n], value
+		n += int(one(value < limit))
+	}
+	return n
 }

@@ -19,7 +19,7 @@ func (c *cleaner) noOutliers(s *sheet) string {
 	var rows []int
 	for i := range s.days {
 		d := &s.days[i]
-		levels, rows = levels[:0], rows[:0]
+		levels, rows = slices.Grow(levels[:0], len(d.rows)), slices.Grow(rows[:0], len(d.rows))
 		for _, row := range d.rows {
 			if priced(first[row]) && priced(second[row]) {
 				levels, rows = append(levels, float64(market.Units(first[row])+market.Units(second[row]))), append(rows, row)
@@ -64,13 +64,13 @@ func (f *outlierFinder) measure(x []float64, i int) (distance, deviation float64
 
 // usualMove returns the median size of the changes that are not zero.
 func (f *outlierFinder) usualMove(x []float64) float64 {
-	f.scratch = f.scratch[:0]
+	f.scratch = slices.Grow(f.scratch[:0], len(x))[:len(x)]
+	n := 0
 	for i := 1; i < len(x); i++ {
-		if x[i] != x[i-1] {
-			f.scratch = append(f.scratch, math.Abs(x[i]-x[i-1]))
-		}
+		f.scratch[n] = math.Abs(x[i] - x[i-1])
+		n += int(one(x[i] != x[i-1]))
 	}
-	return median(f.scratch)
+	return median(f.scratch[:n])
 }
 
 // byWindow measures in the neighbours' mean absolute deviation. That is zero while

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/sessions"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -18,6 +19,7 @@ type sheet struct {
 	data   string // the port's name
 	source *table.Table
 	time   []int64
+	rows   []int // the storage that the days share
 	days   []day
 	floats map[string][]float64 // the columns that rules may edit
 	ints   map[string][]int64
@@ -29,6 +31,10 @@ type day struct {
 	rows []int
 }
 
+// numberColumns must hold numbers, and come first in the output in this order.
+var numberColumns = []string{"price", "size", "trades", "bid", "ask", "bid_size", "ask_size", "open", "high", "low", "close", "volume", "sign", "reported_sign"}
+
+// priceColumns are those that each kind of data must have.
 var priceColumns = map[string][]string{
 	tradesPort: {"price"},
 	quotesPort: {"bid", "ask"},
@@ -42,9 +48,11 @@ func newSheet(data string, in *table.Table) (*sheet, error) {
 	if err == nil && stamps.Kind() != table.Time {
 		err = errors.New("the column time does not hold dates with times; read the file with read.ticks")
 	}
-	for _, name := range append([]string{"size", "bid", "ask", "bid_size", "ask_size", "open", "high", "low", "volume", "sign", "trades"}, priceColumns[data]...) {
-		if column := in.Find(name); err == nil && (column != nil || slices.Contains(priceColumns[data], name)) && (column == nil || !column.Kind().Numeric()) {
-			_, err = in.Floats(name)
+	for _, name := range numberColumns {
+		column := in.Find(name)
+		missing := column == nil && slices.Contains(priceColumns[data], name)
+		if err == nil && (missing || (column != nil && !column.Kind().Numeric())) {
+			_, err = in.Floats(name) // for its message
 		}
 	}
 	if err != nil {
@@ -96,11 +104,12 @@ func (s *sheet) stampShift() int64 {
 // split cuts the rows into trading days.
 func (s *sheet) split(hours schedule) {
 	rows := count(len(s.time))
+	s.rows = rows
 	for from := 0; from < len(rows); {
 		date := hours.Date(s.time[from] - s.stampShift())
 		n, _ := slices.BinarySearch(s.time[from:], hours.DayStart(date+1)+s.stampShift())
 		n = max(n, 1)
-		s.days = append(s.days, day{hours.session(date), rows[from : from+n : from+n]})
+		s.days = append(s.days, day{hours.session(date), rows[from : from+n]})
 		from += n
 	}
 }
@@ -200,33 +209,42 @@ func (s *sheet) where(name string, good func(text string) bool) func(row int) bo
 	return func(row int) bool { return passes[codes[row]] }
 }
 
-// table returns the remaining rows, with their trading date and clock.
+// table returns the remaining rows, with their trading date and clock. It packs the
+// sheet's own columns in place, so the sheet is of no further use.
 func (s *sheet) table() *table.Table {
 	stamps := s.source.Find("time")
 	n := s.len()
-	rows, date, clock := make([]int, 0, n), make([]int64, 0, n), make([]float64, 0, n)
+	time, date, clock := make([]int64, n), make([]int64, n), make([]float64, n)
+	rows := s.rows[:0]
 	for _, d := range s.days {
 		midnight := d.Midnight(stamps.Location())
+		for i, row := range d.rows {
+			i += len(rows)
+			time[i], date[i], clock[i] = s.time[row], int64(d.Date), market.Seconds(s.time[row]-midnight)
+		}
 		rows = append(rows, d.rows...)
-		for _, row := range d.rows {
-			date, clock = append(date, int64(d.Date)), append(clock, market.Seconds(s.time[row]-midnight))
+	}
+	out := sessions.Label(table.Of(table.TimeColumn("time", time, stamps.Zone()), table.DateColumn("date", date), table.FloatColumn("clock", clock)), s.source)
+	for _, name := range slices.Concat(numberColumns, s.source.Names()) {
+		switch {
+		case out.Has(name):
+		case s.ints[name] != nil:
+			out = out.With(table.IntColumn(name, pack(s.ints[name], rows)))
+		case slices.Contains(numberColumns, name) && s.read(name) != nil && s.floats[name] != nil:
+			out = out.With(table.FloatColumn(name, pack(s.floats[name], rows)))
+		case s.source.Has(name):
+			out = out.With(s.source.Find(name).Take(rows))
 		}
 	}
-	whole := s.source.With(table.TimeColumn("time", s.time, stamps.Zone()))
-	for _, name := range []string{"price", "size", "trades", "bid", "ask", "bid_size", "ask_size", "open", "high", "low", "close", "volume", "reported_sign", "sign"} {
-		if values := s.ints[name]; values != nil {
-			whole = whole.With(table.IntColumn(name, values))
-		} else if values := s.read(name); values != nil {
-			whole = whole.With(table.FloatColumn(name, values))
-		}
+	return out
+}
+
+// pack moves the values of ascending rows to the front.
+func pack[T int64 | float64](values []T, rows []int) []T {
+	for i, row := range rows {
+		values[i] = values[row]
 	}
-	cut := whole.Without("date", "clock").Take(rows)
-	var lead []*table.Column
-	if symbol := cut.Find("symbol"); symbol != nil {
-		lead = append(lead, symbol)
-	}
-	lead = append(lead, cut.Find("time"), table.DateColumn("date", date), table.FloatColumn("clock", clock))
-	return table.Of(lead...).With(cut.Columns()...)
+	return values[:len(rows):len(rows)]
 }
 
 // priced reports whether a price is a positive number that can be compared exactly.

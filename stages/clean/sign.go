@@ -70,12 +70,12 @@ func chakrabarty(price, bid, ask int64) int64 {
 	return side(price <= ask && ask-price <= near, price >= bid && price-bid <= near)
 }
 
-func side(buy, sell bool) int64 {
-	switch {
-	case buy:
+// side returns 1, -1 or 0. Like one, it compiles without branches, which prices would mispredict.
+func side(buy, sell bool) int64 { return one(buy) - one(sell) }
+
+func one(condition bool) int64 {
+	if condition {
 		return 1
-	case sell:
-		return -1
 	}
 	return 0
 }
@@ -108,8 +108,8 @@ func (c *cleaner) signTrades(s *sheet) {
 				continue
 			}
 			at := market.Units(price[row])
-			if last != 0 && at != last {
-				tick = side(at > last, at < last)
+			if last != 0 {
+				tick = side(at > last, at < last) + tick*one(at == last)
 			}
 			last, sign[row] = at, tick
 			if rule != nil && priced(bid[row]) && priced(ask[row]) {

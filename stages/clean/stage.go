@@ -106,13 +106,18 @@ func run(task *stage.Task, p params) error {
 		if emptiedBy != "" {
 			task.Omit(port, "the rule %s left no %s", emptiedBy, port)
 			task.Warn("the rule %s left no %s", emptiedBy, port)
+			delete(sheets, port)
 			continue
 		}
-		task.Emit(port, s.table())
 		for _, d := range s.days {
 			if len(d.rows) > 0 {
 				days[d.Date] = d.Session
 			}
+		}
+	}
+	for _, port := range dataPorts {
+		if s := sheets[port]; s != nil {
+			task.Emit(port, s.table())
 		}
 	}
 	ordered := slices.SortedFunc(maps.Values(days), func(a, b market.Session) int { return int(a.Date - b.Date) })

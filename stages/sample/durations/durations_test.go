@@ -126,7 +126,6 @@ func TestWrongCallsSayWhy(t *testing.T) {
 	}
 }
 
-// ACDm also times each day's first trade from the open, which is left out here.
 func TestTradeDurationsMatchACDm(t *testing.T) {
 	seconds := func(row realdata.Row) float64 {
 		stamp, err := time.Parse(time.DateTime, row["time"])
@@ -148,9 +147,8 @@ func TestTradeDurationsMatchACDm(t *testing.T) {
 			matched++
 		}
 	}
-	t.Logf("%d of ACDm's 34,767 durations match in length, volume and trades", matched)
-	if matched < 34767-10 {
-		t.Errorf("only %d durations match; at most each of the ten days' first may differ", matched)
+	if matched != 34767 {
+		t.Errorf("only %d of ACDm's 34,767 durations match in length, volume and trades", matched)
 	}
 }
 
