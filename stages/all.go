@@ -21,6 +21,7 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/sample/durations"
 	_ "github.com/tickpaper/tickpaper/stages/sample/intervals"
 	_ "github.com/tickpaper/tickpaper/stages/simulate/tape"
+	_ "github.com/tickpaper/tickpaper/stages/simulate/bursts"
 	_ "github.com/tickpaper/tickpaper/stages/tabulate"
 	_ "github.com/tickpaper/tickpaper/stages/test/density"
 	_ "github.com/tickpaper/tickpaper/stages/test/ljungbox"

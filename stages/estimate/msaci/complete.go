@@ -3,6 +3,7 @@ package msaci
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/diff/fd"
@@ -86,6 +87,9 @@ func (s *sample) climb(ctx context.Context, path []uint8, starts [][]float64) (m
 	problem := mle.Problem{
 		Parameters: s.parameters[:s.size],
 		LogLik: func(theta, gradient []float64) float64 {
+			if !s.searchable(theta) {
+				return math.Inf(-1)
+			}
 			clear(gradient)
 			return t.logLik(theta, path, wanted{gradient: gradient})
 		},

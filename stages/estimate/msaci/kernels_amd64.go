@@ -5,10 +5,7 @@ package msaci
 import "github.com/tickpaper/tickpaper/internal/vecmath"
 
 func traceKernel(tracks, sites *float64, n int) int {
-	switch vecmath.Level() {
-	case vecmath.AVX512:
-		return traceAVX512(tracks, sites, n)
-	case vecmath.AVX2:
+	if vecmath.Level() >= vecmath.AVX2 {
 		return traceAVX2(tracks, sites, n)
 	}
 	return 0
@@ -17,14 +14,8 @@ func traceKernel(tracks, sites *float64, n int) int {
 //go:noescape
 func traceAVX2(tracks, sites *float64, n int) int
 
-//go:noescape
-func traceAVX512(tracks, sites *float64, n int) int
-
 func adjointKernel(tracks, sites *float64, n int, pull, sums *float64) int {
-	switch vecmath.Level() {
-	case vecmath.AVX512:
-		return adjointAVX512(tracks, sites, n, pull, sums)
-	case vecmath.AVX2:
+	if vecmath.Level() >= vecmath.AVX2 {
 		return adjointAVX2(tracks, sites, n, pull, sums)
 	}
 	return 0
@@ -33,14 +24,8 @@ func adjointKernel(tracks, sites *float64, n int, pull, sums *float64) int {
 //go:noescape
 func adjointAVX2(tracks, sites *float64, n int, pull, sums *float64) int
 
-//go:noescape
-func adjointAVX512(tracks, sites *float64, n int, pull, sums *float64) int
-
 func projectKernel(tracks, feature *float64, n int, pull, sums *float64) int {
-	switch vecmath.Level() {
-	case vecmath.AVX512:
-		return projectAVX512(tracks, feature, n, pull, sums)
-	case vecmath.AVX2:
+	if vecmath.Level() >= vecmath.AVX2 {
 		return projectAVX2(tracks, feature, n, pull, sums)
 	}
 	return 0
@@ -49,14 +34,8 @@ func projectKernel(tracks, feature *float64, n int, pull, sums *float64) int {
 //go:noescape
 func projectAVX2(tracks, feature *float64, n int, pull, sums *float64) int
 
-//go:noescape
-func projectAVX512(tracks, feature *float64, n int, pull, sums *float64) int
-
 func expandKernel(tracks, sites *float64, n int, tails *float64) int {
-	switch vecmath.Level() {
-	case vecmath.AVX512:
-		return expandAVX512(tracks, sites, n, tails)
-	case vecmath.AVX2:
+	if vecmath.Level() >= vecmath.AVX2 {
 		return expandAVX2(tracks, sites, n, tails)
 	}
 	return 0
@@ -65,14 +44,8 @@ func expandKernel(tracks, sites *float64, n int, tails *float64) int {
 //go:noescape
 func expandAVX2(tracks, sites *float64, n int, tails *float64) int
 
-//go:noescape
-func expandAVX512(tracks, sites *float64, n int, tails *float64) int
-
 func drawKernel(tracks, tails, sites, noise *float64, n, bundles, from int, reach float64, open *uint64) int {
-	switch vecmath.Level() {
-	case vecmath.AVX512:
-		return drawAVX512(tracks, tails, sites, noise, n, bundles, from, reach, open)
-	case vecmath.AVX2:
+	if vecmath.Level() >= vecmath.AVX2 {
 		return drawAVX2(tracks, tails, sites, noise, n, bundles, from, reach, open)
 	}
 	return 0
@@ -80,6 +53,3 @@ func drawKernel(tracks, tails, sites, noise *float64, n, bundles, from int, reac
 
 //go:noescape
 func drawAVX2(tracks, tails, sites, noise *float64, n, bundles, from int, reach float64, open *uint64) int
-
-//go:noescape
-func drawAVX512(tracks, tails, sites, noise *float64, n, bundles, from int, reach float64, open *uint64) int

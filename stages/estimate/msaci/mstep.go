@@ -29,6 +29,9 @@ func (a *saem) maximise(gamma float64) error {
 	result, err := mle.Maximize(mle.Problem{
 		Parameters: a.parameters[:a.size],
 		LogLik: func(theta, gradient []float64) float64 {
+			if !a.searchable(theta) {
+				return math.Inf(-1)
+			}
 			value := (1 - gamma) * a.earlier(theta, gradient)
 			floats.Scale(1-gamma, gradient)
 			logLik, scores := a.chains.evaluate(theta)

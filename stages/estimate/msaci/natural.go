@@ -1,6 +1,7 @@
 package msaci
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -121,6 +122,9 @@ func (s *sample) startAt(named map[string]float64) ([]float64, error) {
 	}
 	theta := s.working(values)
 	s.confine(theta)
+	if !s.searchable(theta) {
+		return nil, errors.New("start: the polynomial with the coefficients beta - alpha must have its roots outside the unit circle")
+	}
 	return theta, nil
 }
 

@@ -157,7 +157,7 @@ func (a *saem) burnIn(iterations int) error {
 		}
 	}
 	a.confine(mean)
-	if logLik, _ := a.chains.evaluate(mean); finite(logLik[0]) {
+	if logLik, _ := a.chains.evaluate(mean); finite(logLik[0]) && a.searchable(mean) {
 		a.theta = mean
 	}
 	return nil

@@ -28,7 +28,7 @@ type estimation struct {
 	// Column holds the durations. The default is adjusted, then duration, then the only numeric column.
 	Column   string `yaml:"column"`
 	dynamics `yaml:",inline"`
-	// MinBeta is the least value of beta when p is 1. The greatest is 0.9999. Higher orders have no bounds.
+	// MinBeta is the least value of beta when p is 1. The greatest is 0.9999. With more lags, beta - alpha must also be stable.
 	MinBeta float64 `yaml:"min_beta" min:"-1" max:"0.99"`
 	// Start gives starting values under the estimates' names, and needs every w. The others default to
 	// alpha 0, beta 0.5, a 1, eta 0 and even odds. Without it the fit tries several starts of its own.

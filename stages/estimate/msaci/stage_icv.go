@@ -8,7 +8,7 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// Params of estimate.icv, which estimates each day's variance from the residuals of an intensity model
+// Params of estimate.regime_icv, which estimates each day's variance from the residuals of an intensity model
 // of price durations, and splits it by regime: the integrated conditional variance of Li, Nolte and
 // Nolte, (5.3) and (5.4). Time after a day's last price event is not counted.
 type icvParams struct {
@@ -19,7 +19,7 @@ type icvParams struct {
 func init() {
 	stage.Register(stage.Def[icvParams]{
 		Info: stage.Info{
-			Name: "estimate.icv", Summary: "Daily integrated conditional variance, split by regime.",
+			Name: "estimate.regime_icv", Summary: "Daily integrated conditional variance, split by regime.",
 			Inputs:  []stage.Port{{Name: "fitted", Doc: "Price durations with date, regime and residual, from estimate.msaci or estimate.aci."}},
 			Outputs: []stage.Port{{Name: "icv", Doc: "A row for each date and regime: n durations, their icv, and the day's total."}},
 			By:      []string{"symbol"},

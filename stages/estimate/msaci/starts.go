@@ -47,7 +47,7 @@ func (a *saem) search() error {
 	bestLogLik, bestWhole := math.Inf(-1), false
 	for _, path := range a.classifications(pooled.Theta) {
 		trial := *a
-		err := trial.try(pooled.Theta, path)
+		err := trial.try(path)
 		if errors.Is(err, errUndefined) {
 			continue
 		}
@@ -66,12 +66,10 @@ func (a *saem) search() error {
 	return nil
 }
 
-// try fits a classification, from the first block of a fit without regimes, and burns in.
-func (a *saem) try(pooled []float64, path []uint8) error {
+// try fits a classification and burns in.
+func (a *saem) try(path []uint8) error {
 	a.theta, a.counts, a.past = make([]float64, len(a.terms)), a.newMoves(), history{}
-	for m := range a.Regimes {
-		copy(a.regime(a.theta, m), pooled)
-	}
+	copy(a.theta, a.plainStarts(path)[0])
 	a.chains = newEnsemble(a.sample, [][]uint8{path})
 	a.tally(a.counts, path, 1)
 	if err := errors.Join(a.maximise(1), a.fitMoves(a.theta, a.counts)); err != nil {

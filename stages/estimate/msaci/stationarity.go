@@ -34,6 +34,21 @@ func (y *layout) stationarity(theta []float64) Stationarity {
 	return Stationarity{Stable: stable, Moments: holds(slices.Max(shapes)), StrictMoments: holds(slices.Min(shapes))}
 }
 
+// searchable keeps a model of higher order to where every regime forgets a shift in Phi. Beyond, the
+// likelihood has narrow spurious peaks at which an explosion of the recursion happens to cancel.
+func (y *layout) searchable(theta []float64) bool {
+	lags := max(y.P, y.Q)
+	for m := 0; m < y.Regimes && lags > 1; m++ {
+		block, ratios := y.regime(theta, m), make([]float64, lags)
+		copy(ratios, block[y.beta:y.level])
+		addScaled(ratios[:y.Q], block, -1)
+		if !rootsOutside(ratios) {
+			return false
+		}
+	}
+	return true
+}
+
 // rootsOutside runs the Durbin-Levinson recursion backwards: every partial autocorrelation must be within (-1, 1).
 func rootsOutside(beta []float64) bool {
 	for len(beta) > 0 {

@@ -41,7 +41,7 @@ func main() {
 		{"expand", "tracks, sites *float64, n int, tails *float64", expand},
 		{"draw", "tracks, tails, sites, noise *float64, n, bundles, from int, reach float64, open *uint64", draw},
 	} {
-		vecgen.Kernel(k.name, k.params, func(vecgen.ISA) reg.Register { return k.body() })
+		vecgen.NarrowKernel(k.name, k.params, func(vecgen.ISA) reg.Register { return k.body() })
 	}
 	vecgen.Generate("msaci")
 }

@@ -1,0 +1,89 @@
+package bursts
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// Params of simulate.bursts, which draws trades from 09:30 to 16:00 for simulate.tape. Calm trading, in
+// which the volume between price moves follows the time between them, is interrupted by bursts: at each
+// open, and on news about every other day. In a burst the spread is wide, the price moves fast, and
+// volume says little of time. Daily variances share a market factor. A firm's trades do not depend on
+// which other firms are listed.
+type params struct {
+	// Days is the number of trading days.
+	Days int `yaml:"days" min:"1" max:"2520"`
+	// Trades is about how many calm trades a firm has in a day.
+	Trades float64 `yaml:"trades" min:"10" max:"100000"`
+}
+
+func init() {
+	stage.Register(stage.Def[params]{
+		Info: stage.Info{
+			Name:    "simulate.bursts",
+			Summary: "Simulate trades with volume and spreads, calm but for bursts of news.",
+			Inputs: []stage.Port{{Name: "firms", Doc: "A row a firm: symbol, price, variance and volume (daily means), " +
+				"spread and burst_spread (means), and burst_share, the share of variance that comes in bursts, which may be 0."}},
+			Outputs: []stage.Port{{Name: "events", Doc: "A row a trade: symbol, day, clock, price (the mid-quote), size and spread."}},
+			Random:  true, Simulates: true,
+		},
+		Defaults: params{Days: 21, Trades: 1500},
+		Run:      run,
+	})
+}
+
+func run(t *stage.Task, p params) error {
+	in := t.Input("firms")
+	symbols, err := in.Column("symbol")
+	if err != nil {
+		return err
+	}
+	if in.Len() == 0 {
+		return stage.Skip("needs at least one firm")
+	}
+	random, seen := rng.New(t.Seed()), map[string]bool{}
+	market := levels(p.Days, marketSD, marketPersistence, random.Split("market"))
+	for row := range in.Len() {
+		symbol := symbols.Text(row)
+		f, err := readFirm(in, row)
+		if seen[symbol] {
+			err = errors.New("it is listed twice")
+		}
+		if err != nil {
+			return fmt.Errorf("firm %s in row %d: %w", symbol, row+1, err)
+		}
+		if err := t.Context().Err(); err != nil {
+			return err
+		}
+		seen[symbol] = true
+		out := f.simulate(market, p.Trades, random.Split("firm "+symbol))
+		t.Emit("events", table.Of(symbols.Repeat(row, len(out.day)), table.IntColumn("day", out.day), table.FloatColumn("clock", out.clock),
+			table.FloatColumn("price", out.price), table.FloatColumn("size", out.size), table.FloatColumn("spread", out.spread)))
+	}
+	return nil
+}
+
+func readFirm(in *table.Table, row int) (f firm, err error) {
+	for _, field := range []struct {
+		name        string
+		value       *float64
+		least, most float64
+	}{
+		{"price", &f.price, tick, 1e6}, {"variance", &f.variance, 0, 0.01}, {"volume", &f.volume, 1, 1e12},
+		{"spread", &f.spread, 0, 1e3}, {"burst_spread", &f.burstSpread, 0, 1e3}, {"burst_share", &f.burstShare, 0, 0.5},
+	} {
+		values, err := in.Floats(field.name)
+		if err != nil {
+			return f, err
+		}
+		if *field.value = values[row]; math.IsNaN(values[row]) || values[row] < field.least || values[row] > field.most {
+			return f, fmt.Errorf("%s is %g, but must be from %g to %g", field.name, values[row], field.least, field.most)
+		}
+	}
+	return f, nil
+}
