@@ -260,7 +260,8 @@ func firstData(records []record, width int) int {
 	for at, r := range records {
 		values, words := r.count()
 		isData := len(r.cells) == width && values > 0
-		for i := 0; isData && words > 0 && i < width; i++ {
+		mostlyValues := isData && values > 2*words && isValue(r.cells[0])
+		for i := 0; isData && !mostlyValues && words > 0 && i < width; i++ {
 			isData = lead[i] <= 0 || isValue(r.cells[i]) || IsMissing([]byte(r.cells[i]))
 		}
 		if isData && (at > 0 || !looksLikeNames(r, records[1:])) {

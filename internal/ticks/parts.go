@@ -1,0 +1,166 @@
+package ticks
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// Has reports whether there are rows of a kind.
+func (d *Data) Has(kind Kind) bool { return len(d.series[kind]) > 0 }
+
+// symbolsOf returns the codes of the symbols with rows of a kind, by name.
+func (d *Data) symbolsOf(kind Kind) []int {
+	var codes []int
+	for code, s := range d.series[kind] {
+		if s != nil {
+			codes = append(codes, code)
+		}
+	}
+	slices.SortFunc(codes, func(a, b int) int { return strings.Compare(d.symbols.names[a], d.symbols.names[b]) })
+	return codes
+}
+
+// Parts yields the rows of a kind, by symbol and time, in one or more tables a
+// symbol. Equal stamps keep their order. Where parts end depends on the rows alone.
+func (d *Data) Parts(kind Kind, yield func(*table.Table)) error {
+	for _, symbol := range d.symbolsOf(kind) {
+		shift := int64(0)
+		if kind == Bars {
+			shift = d.listed[symbol].shift
+		}
+		if err := d.partsOf(kind, symbol, shift, yield); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *Data) partsOf(kind Kind, symbol int, shift int64, yield func(*table.Table)) error {
+	buckets := slices.SortedFunc(maps.Values(d.series[kind][symbol].buckets), func(a, b *bucket) int { return cmp.Compare(a.slot, b.slot) })
+	present := make([]bool, len(fields))
+	for _, b := range buckets {
+		for _, c := range b.chunks {
+			for _, f := range c.shape {
+				present[f] = true
+			}
+		}
+	}
+	for len(buckets) > 0 {
+		var chunks []chunk
+		count := 0
+		for ; len(buckets) > 0 && count < partRows; buckets = buckets[1:] {
+			chunks, count = append(chunks, buckets[0].chunks...), count+buckets[0].rows
+		}
+		if err := d.ctx.Err(); err != nil {
+			return err
+		}
+		p := newPart(present, count)
+		for _, c := range chunks {
+			if err := d.each(c, &d.buffer, func(words []uint64) { p.add(c.shape, words) }); err != nil {
+				return err
+			}
+		}
+		yield(d.tableOf(p, symbol, shift))
+	}
+	return nil
+}
+
+// part holds a table's columns while they are filled.
+type part struct {
+	filled int
+	times  []int64
+	// By field, one of these is set if the field is present.
+	floats [][]float64
+	ints   [][]int64
+	codes  [][]uint32
+}
+
+func newPart(present []bool, count int) *part {
+	n := len(fields)
+	p := &part{times: make([]int64, count), floats: make([][]float64, n), ints: make([][]int64, n), codes: make([][]uint32, n)}
+	for i, f := range fields {
+		switch {
+		case !present[i]:
+		case f.form == codeForm:
+			p.codes[i] = make([]uint32, count)
+		case f.form == wholeForm || f.form == signForm:
+			p.ints[i] = make([]int64, count)
+		default:
+			p.floats[i] = make([]float64, count)
+		}
+	}
+	return p
+}
+
+// add turns rows into columns. Fields that their shape lacks are missing.
+func (p *part) add(shape []int, words []uint64) {
+	stride := len(shape) + 1
+	from, to := p.filled, p.filled+len(words)/stride
+	p.filled = to
+	gather(p.times[from:to], words, stride)
+	for i := range fields {
+		slot := slices.Index(shape, i) + 1
+		switch {
+		case p.floats[i] != nil && slot > 0:
+			into := p.floats[i][from:to]
+			for row := range into {
+				into[row] = math.Float64frombits(words[row*stride+slot])
+			}
+		case p.floats[i] != nil:
+			copy(p.floats[i][from:to], slices.Repeat([]float64{math.NaN()}, to-from))
+		case p.ints[i] != nil && slot > 0:
+			gather(p.ints[i][from:to], words[slot:], stride)
+		case p.ints[i] != nil:
+			copy(p.ints[i][from:to], slices.Repeat([]int64{table.MissingInt}, to-from))
+		case p.codes[i] != nil && slot > 0:
+			gather(p.codes[i][from:to], words[slot:], stride)
+		}
+	}
+}
+
+func gather[T int64 | uint32](into []T, words []uint64, stride int) {
+	for row := range into {
+		into[row] = T(words[row*stride])
+	}
+}
+
+func (d *Data) tableOf(p *part, symbol int, shift int64) *table.Table {
+	zone := d.listed[symbol].zone
+	dates, wall := make([]int64, len(p.times)), market.NewWall(zone)
+	for row := range p.times {
+		p.times[row] += shift
+		date, _ := wall.Read(p.times[row])
+		dates[row] = int64(date)
+	}
+	columns := []*table.Column{
+		table.CodedColumn("symbol", make([]uint32, len(dates)), d.symbols.names[symbol:symbol+1:symbol+1]),
+		table.TimeColumn("time", p.times, zone.String()),
+		table.DateColumn("date", dates),
+	}
+	for i, f := range fields {
+		switch {
+		case p.floats[i] != nil:
+			columns = append(columns, table.FloatColumn(f.name, p.floats[i]))
+		case p.ints[i] != nil:
+			columns = append(columns, table.IntColumn(f.name, p.ints[i]))
+		case p.codes[i] != nil:
+			columns = append(columns, table.CodedColumn(f.name, p.codes[i], slices.Clip(d.codes[i].names)))
+		}
+	}
+	t := table.Of(columns...).Marked(table.Marks{Simulated: d.Simulated})
+	if slices.IsSorted(p.times) {
+		return t
+	}
+	order := make([]int, len(p.times))
+	for row := range order {
+		order[row] = row
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(p.times[a], p.times[b]), a-b) })
+	return t.Take(order)
+}

@@ -1,0 +1,69 @@
+package read
+
+import (
+	"github.com/tickpaper/tickpaper/internal/ticks"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// Params of read.ticks, which reads trades, quotes and bars from vendors' files
+// or from any table whose columns are named or mapped. Rows come out by symbol,
+// in alphabetical order, and then by time. Nothing is cleaned. Every setting but
+// path, url and sha256 may also stand in a dataset.yaml beside the files.
+type ticksParams struct {
+	// Path is a file, a folder or a glob.
+	Path           stage.Path `yaml:"path"`
+	remote         `yaml:",inline"`
+	ticks.Settings `yaml:",inline"`
+}
+
+func init() {
+	stage.Register(stage.Def[ticksParams]{
+		Info: stage.Info{
+			Name:    "read.ticks",
+			Summary: "Read trades, quotes and bars from files as vendors deliver them.",
+			Outputs: []stage.Port{
+				{Name: "trades", Doc: "symbol, time, date, price; where known size, bid, ask, exchange, condition, correction, sign."},
+				{Name: "quotes", Doc: "symbol, time, date, bid, ask; where known bid_size, ask_size, exchange, market_maker, condition, cancel, sequence."},
+				{Name: "bars", Doc: "symbol, time (the bar's end), date, open, high, low, close; where known volume."},
+			},
+			TakesData: true,
+		},
+		Check: func(p ticksParams) error {
+			if err := p.Check(); err != nil {
+				return err
+			}
+			return p.check(p.Path)
+		},
+		Files: func(p ticksParams) ([]string, error) {
+			if p.Path == "" {
+				return nil, nil
+			}
+			return ticks.Files(string(p.Path), p.Settings)
+		},
+		Run: readTicks,
+	})
+}
+
+func readTicks(task *stage.Task, p ticksParams) error {
+	path, err := p.locate(task, p.Path)
+	if err != nil {
+		return err
+	}
+	data, err := ticks.Read(task.Context(), path, p.Settings, task.TempDir)
+	if err != nil {
+		return err
+	}
+	defer data.Close()
+	for _, notice := range data.Notices {
+		task.Warn("%s", notice)
+	}
+	for _, kind := range ticks.Kinds {
+		if !data.Has(kind) {
+			task.Omit(kind.String(), "the data have no %s", kind)
+		} else if err := data.Parts(kind, func(part *table.Table) { task.Emit(kind.String(), part) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
