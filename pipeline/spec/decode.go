@@ -65,7 +65,7 @@ func decode(v *Value, target reflect.Value, field Field) error {
 	case reflect.Slice, reflect.Array:
 		return decodeList(v, target, field)
 	case reflect.Map:
-		entries, err := v.mapping(field.Key)
+		entries, err := v.AsMapping(field.Key)
 		target.Set(reflect.MakeMap(t))
 		for _, entry := range entries {
 			item := Fresh(t.Elem())
@@ -100,7 +100,7 @@ func decodeStruct(v *Value, target reflect.Value, name string) error {
 	for i, field := range fields {
 		keys[i] = field.Key
 	}
-	if err := v.only(name, keys); err != nil {
+	if err := v.Only(name, keys); err != nil {
 		return err
 	}
 	for _, field := range fields {

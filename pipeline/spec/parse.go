@@ -132,7 +132,7 @@ func (p *parser) fillMapping(v *Value, pairs []*yaml.Node, depth int) error {
 		}
 		if key.Tag == "!!merge" {
 			for _, source := range value.AsList() {
-				entries, err := source.mapping("what << merges")
+				entries, err := source.AsMapping("what << merges")
 				if err != nil {
 					return err
 				}

@@ -136,8 +136,8 @@ func (v *Value) describe() string {
 	return fmt.Sprintf("%q", v.Text)
 }
 
-// mapping returns the entries of v, which must be a mapping or absent.
-func (v *Value) mapping(what string) ([]Entry, error) {
+// AsMapping returns the entries of v, which must be a mapping or absent.
+func (v *Value) AsMapping(what string) ([]Entry, error) {
 	if v.Absent() {
 		return nil, nil
 	}
@@ -147,9 +147,9 @@ func (v *Value) mapping(what string) ([]Entry, error) {
 	return v.Entries, nil
 }
 
-// only refuses a value that is no mapping or has other keys than the known ones.
-func (v *Value) only(what string, known []string) error {
-	entries, err := v.mapping(what)
+// Only refuses a value that is no mapping or has other keys than the known ones.
+func (v *Value) Only(what string, known []string) error {
+	entries, err := v.AsMapping(what)
 	for _, entry := range entries {
 		if !slices.Contains(known, entry.Key) {
 			return entry.Pos.Errorf("unknown key %q in %s; %s", entry.Key, what, suggest.Hint(entry.Key, known))

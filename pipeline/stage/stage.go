@@ -87,6 +87,8 @@ type Def[P any] struct {
 	// Files, if set, lists every file that Run reads, for a Path that may be a
 	// folder or a glob. Without it, they are the Path parameters that are not empty.
 	Files func(P) ([]string, error)
+	// Ports, if set, gives the ports of a stage whose parameters declare them.
+	Ports func(P) (inputs, outputs []Port)
 	Run   func(*Task, P) error
 }
 
@@ -103,8 +105,9 @@ type Stage struct {
 
 // Bound is a stage with its parameters.
 type Bound struct {
-	Run   func(*Task) error
-	Files func() ([]string, error) // nil unless the stage defines it
+	Inputs, Outputs []Port
+	Run             func(*Task) error
+	Files           func() ([]string, error) // nil unless the stage defines it
 }
 
 var registry = map[string]*Stage{}
@@ -131,7 +134,10 @@ func Register[P any](def Def[P]) {
 		},
 		Bind: func(value reflect.Value) (Bound, error) {
 			params := value.Interface().(P)
-			bound := Bound{Run: func(t *Task) error { return def.Run(t, params) }}
+			bound := Bound{Inputs: def.Inputs, Outputs: def.Outputs, Run: func(t *Task) error { return def.Run(t, params) }}
+			if def.Ports != nil {
+				bound.Inputs, bound.Outputs = def.Ports(params)
+			}
 			if def.Files != nil {
 				bound.Files = func() ([]string, error) { return def.Files(params) }
 			}

@@ -78,7 +78,7 @@ func Try(tb testing.TB, call Call) (Result, error) {
 			return store, nil
 		},
 	}
-	for i, port := range s.Inputs {
+	for i, port := range bound.Inputs {
 		input := call.Ports[port.Name]
 		if i == 0 && call.In != nil {
 			input = call.In
@@ -97,6 +97,6 @@ func Try(tb testing.TB, call Call) (Result, error) {
 	for port, tables := range parts {
 		result.Outputs[port] = table.Concat(tables...)
 	}
-	result.Out = result.Outputs[s.Outputs[0].Name]
+	result.Out = result.Outputs[bound.Outputs[0].Name]
 	return result, err
 }

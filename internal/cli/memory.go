@@ -1,0 +1,68 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"strconv"
+	"strings"
+)
+
+// byteSize is a flag such as 500MB. Its units count in 1,024s.
+type byteSize int64
+
+const units = "KMGT"
+
+func (b *byteSize) Type() string { return "size" }
+
+func (b *byteSize) Set(text string) error {
+	number, scale := strings.TrimSuffix(strings.TrimSuffix(strings.ToUpper(strings.TrimSpace(text)), "B"), "I"), 1.0
+	if i := strings.IndexAny(number, units); i >= 0 && i == len(number)-1 {
+		number, scale = number[:i], float64(int64(1)<<(10*(1+strings.IndexByte(units, number[i]))))
+	}
+	x, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	if x *= scale; err != nil || !(x >= 0 && x < 1<<62) {
+		return errors.New("write a size such as 500MB or 4GB")
+	}
+	*b = byteSize(x)
+	return nil
+}
+
+func (b *byteSize) String() string {
+	size, unit := float64(*b), ""
+	for i := 0; size >= 1024 && i < len(units); i++ {
+		size, unit = size/1024, units[i:i+1]
+	}
+	return strings.TrimSuffix(fmt.Sprintf("%.1f", size), ".0") + unit + "B"
+}
+
+// defaultMemory is half of what the machine or its container has, where that can be read.
+func defaultMemory() byteSize {
+	total := int64(8 << 30)
+	if info, err := os.ReadFile("/proc/meminfo"); err == nil {
+		if _, err := fmt.Sscanf(string(info), "MemTotal: %d kB", &total); err == nil {
+			total <<= 10
+		}
+	}
+	for _, path := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
+		text, _ := os.ReadFile(path) // no file, no limit
+		if limit, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil {
+			total = min(total, limit)
+		}
+	}
+	return byteSize(total / 2)
+}
+
+// ballast is never touched, so it takes no memory. It spares short-lived tables a collection each.
+var ballast []byte
+
+const ballastSize = 128 << 20
+
+// tuneCollector makes the collector work harder as the heap nears the budget.
+func tuneCollector(budget byteSize) {
+	if os.Getenv("GOMEMLIMIT") == "" && ballast == nil {
+		ballast = make([]byte, ballastSize)
+		debug.SetMemoryLimit(ballastSize + max(int64(budget), ballastSize))
+	}
+}

@@ -1,0 +1,160 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
+	"golang.org/x/term"
+
+	"github.com/tickpaper/tickpaper/pipeline/run"
+)
+
+const (
+	linesApart = 15 * time.Second // between plain lines on one node
+	mostLines  = 8                // of one kind about one node
+)
+
+// progress shows a run: bars on a terminal, plain lines elsewhere.
+type progress struct {
+	mutex  sync.Mutex
+	out    io.Writer
+	screen *mpb.Progress
+	bars   map[string]*mpb.Bar
+}
+
+func newProgress(out io.Writer) *progress {
+	return &progress{out: out, bars: map[string]*mpb.Bar{}}
+}
+
+func (p *progress) onTerminal() bool {
+	file, ok := p.out.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
+}
+
+func (p *progress) close() {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.screen != nil {
+		for _, bar := range p.bars {
+			bar.Abort(true)
+		}
+		p.screen.Wait()
+		p.screen = nil
+	}
+}
+
+// Say prints a line above the bars. Control characters from users' data do not reach the terminal.
+func (p *progress) Say(text string) {
+	text = strings.Map(func(r rune) rune {
+		if r != '\n' && r != '\t' && (r < ' ' || (r >= 0x7f && r < 0xa0)) {
+			return '?'
+		}
+		return r
+	}, text)
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.screen != nil {
+		fmt.Fprintln(p.screen, text)
+	} else {
+		fmt.Fprintln(p.out, text)
+	}
+}
+
+func (p *progress) Begin(node string, tasks int) func(int) {
+	if !p.onTerminal() {
+		return p.lines(node, tasks)
+	}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.screen == nil {
+		p.screen = mpb.New(mpb.WithOutput(p.out), mpb.WithWidth(40))
+	}
+	began := time.Now()
+	left := func(s decor.Statistics) string { return " " + timeLeft(began, int(s.Current), tasks) }
+	p.bars[node] = p.screen.AddBar(int64(tasks), mpb.BarRemoveOnComplete(),
+		mpb.PrependDecorators(decor.Name(node+" ", decor.WCSyncWidthR), decor.CountersNoUnit("%d/%d ", decor.WCSyncWidth)),
+		mpb.AppendDecorators(decor.Any(left)))
+	return p.bars[node].IncrBy
+}
+
+func (p *progress) lines(node string, tasks int) func(int) {
+	var mutex sync.Mutex
+	began, last, done := time.Now(), time.Now(), 0
+	return func(more int) {
+		mutex.Lock()
+		defer mutex.Unlock()
+		if done += more; done < tasks && time.Since(last) >= linesApart {
+			last = time.Now()
+			p.Say(fmt.Sprintf("%s: %d of %d tasks, %s", node, done, tasks, timeLeft(began, done, tasks)))
+		}
+	}
+}
+
+func timeLeft(began time.Time, done, tasks int) string {
+	if done == 0 {
+		return ""
+	}
+	return fmt.Sprintf("about %v left", (time.Since(began) / time.Duration(done) * time.Duration(tasks-done)).Round(time.Second))
+}
+
+// End is silent on a node that came whole from the cache.
+func (p *progress) End(title string, n *run.Node) {
+	p.mutex.Lock()
+	if bar := p.bars[title]; bar != nil {
+		bar.Abort(true)
+		delete(p.bars, title)
+	}
+	p.mutex.Unlock()
+	if tally := n.Tally(); tally[run.Computed] > 0 {
+		p.Say(fmt.Sprintf("%s: %d computed, %d cached in %v", title, tally[run.Computed], tally[run.Cached], n.Elapsed.Round(10*time.Millisecond)))
+	}
+	var warnings []string
+	for _, warning := range n.Warnings {
+		warnings = append(warnings, "warning: "+title+" "+warning)
+	}
+	for _, t := range n.Tasks {
+		for i := 0; t.State == run.Computed && i < len(t.Record.Warnings); i++ {
+			warnings = append(warnings, "warning: "+strings.TrimSpace(title+" "+t.String())+": "+t.Record.Warnings[i])
+		}
+	}
+	p.sayFew(title, warnings)
+	p.sayFew(title, byReason(n, "skipped: "+title, run.Skipped, run.Blocked))
+	p.sayFew(title, byReason(n, "failed: "+n.Pos.String()+": "+title, run.Failed))
+}
+
+func (p *progress) sayFew(title string, lines []string) {
+	if rest := len(lines) - mostLines; rest > 1 {
+		lines = append(lines[:mostLines], fmt.Sprintf("%s: and %d more like these", title, rest))
+	}
+	if len(lines) > 0 {
+		p.Say(strings.Join(lines, "\n"))
+	}
+}
+
+// byReason words one line for each reason among the selected tasks in some states.
+func byReason(n *run.Node, prefix string, states ...run.State) (lines []string) {
+	var first []*run.Task
+	counts := map[string]int{}
+	for _, t := range n.Tasks {
+		if t.Selected() && slices.Contains(states, t.State) {
+			if counts[t.Reason]++; counts[t.Reason] == 1 {
+				first = append(first, t)
+			}
+		}
+	}
+	for _, t := range first {
+		which := t.String()
+		if others := counts[t.Reason] - 1; others > 0 {
+			which += fmt.Sprintf(" and %d more", others)
+		}
+		lines = append(lines, strings.TrimSpace(prefix+" "+which)+": "+t.Reason)
+	}
+	return lines
+}

@@ -1,0 +1,146 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tickpaper/tickpaper/internal/report"
+	"github.com/tickpaper/tickpaper/internal/suggest"
+	"github.com/tickpaper/tickpaper/pipeline/cache"
+	"github.com/tickpaper/tickpaper/pipeline/plan"
+	"github.com/tickpaper/tickpaper/pipeline/results"
+	"github.com/tickpaper/tickpaper/pipeline/run"
+	"github.com/tickpaper/tickpaper/pipeline/spec"
+)
+
+func (p *program) runCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "run SPEC...",
+		Short: "Compute what has changed, and write the results",
+		Long: "Run computes the tasks that are not in the cache, and writes tables, figures and the report.\n" +
+			"A SPEC is a YAML file, a folder with an experiment.yaml, or a built-in experiment: " + strings.Join(builtinNames(), ", ") + ".",
+		Example: `  tickpaper run msmd
+  tickpaper run msmd --data trades.csv.gz
+  tickpaper run bts --only table-4 --set reps=100`,
+		Args: arguments(1, -1),
+	}
+	w := p.newWorkspace(command)
+	w.resultsFlag(command)
+	w.computeFlags(command)
+	only := onlyFlag(command)
+	command.RunE = func(command *cobra.Command, names []string) error {
+		defer w.close()
+		loaded, err := w.load(names)
+		if err != nil {
+			return err
+		}
+		selections, err := choose(loaded, *only)
+		for i := 0; err == nil && i < len(loaded); i++ {
+			err = w.refuseCommands(loaded[i].Plan, selections[i])
+		}
+		if err != nil {
+			return err
+		}
+		return w.run(command.Context(), loaded, selections)
+	}
+	return command
+}
+
+func onlyFlag(command *cobra.Command) *[]string {
+	return command.Flags().StringSlice("only", nil, "only this `node` and what it needs; may be repeated")
+}
+
+// choose applies --only to each experiment. A name must be in one of them at least.
+func choose(loaded []experiment, only []string) ([]plan.Selection, error) {
+	selections, found := make([]plan.Selection, len(loaded)), map[string]bool{}
+	var known []string
+	for i, e := range loaded {
+		if len(only) == 0 {
+			selections[i] = e.Everything()
+			continue
+		}
+		var sources []plan.Source
+		for _, reference := range only {
+			name, _, dotted := strings.Cut(reference, ".")
+			if n := e.Node(name); n != nil && !dotted {
+				sources, found[reference] = append(sources, n.All()...), true
+			} else if n != nil {
+				source, err := e.Find(reference, spec.Pos{File: "--only " + reference})
+				if err != nil {
+					return nil, err
+				}
+				sources, found[reference] = append(sources, source), true
+			}
+		}
+		selections[i], known = plan.Select(sources...), append(known, e.Names()...)
+		e.Attach(selections[i])
+	}
+	slices.Sort(known)
+	for _, name := range only {
+		if !found[name] {
+			return nil, fmt.Errorf("--only %s: unknown node; %s", name, suggest.Hint(name, slices.Compact(known)))
+		}
+	}
+	return selections, nil
+}
+
+func (w *workspace) run(ctx context.Context, loaded []experiment, selections []plan.Selection) error {
+	progress := newProgress(w.err)
+	defer progress.close()
+	runner, err := w.runner(progress)
+	if err != nil {
+		return err
+	}
+	defer context.AfterFunc(ctx, func() { progress.Say("interrupted: finished tasks are kept, and the next run goes on from them") })()
+	outcomes := make([]*run.Outcome, len(loaded))
+	var running sync.WaitGroup
+	for i, e := range loaded {
+		running.Go(func() { outcomes[i] = runner.Run(ctx, e.Plan, selections[i]) })
+	}
+	running.Wait()
+	err = w.publish(context.WithoutCancel(ctx), loaded, outcomes, progress.Say)
+	progress.close()
+	var tally run.Tally
+	for _, outcome := range outcomes {
+		tally.Add(outcome.Tally())
+	}
+	if err != nil {
+		fmt.Fprintln(w.err, "tickpaper: cannot write the results:", err)
+	} else {
+		fmt.Fprintln(w.out, "results:", filepath.Join(w.resultsDir(), report.Index))
+	}
+	fmt.Fprintln(w.out, "done:", tally)
+	if err != nil || tally[run.Failed] > 0 {
+		return errReported
+	}
+	return nil
+}
+
+func (w *workspace) publish(ctx context.Context, loaded []experiment, outcomes []*run.Outcome, say func(string)) error {
+	unlock, err := w.opened.Lock("results")
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	failures := make([]error, len(loaded))
+	var writing sync.WaitGroup
+	for i, e := range loaded {
+		writing.Go(func() {
+			note := cache.Run{Experiment: e.Spec.Name, Results: w.resultsDir(), Spec: e.path, Profile: w.profile, Set: e.settings, Time: time.Now()}
+			if e.TakesData {
+				note.Data = e.Spec.Data
+			}
+			failures[i] = errors.Join(w.opened.PutRun(note), results.Publish(ctx, outcomes[i], w.resultsDir(), say))
+		})
+	}
+	writing.Wait()
+	return errors.Join(append(failures, report.Write(w.resultsDir(), say))...)
+}

@@ -1,0 +1,67 @@
+package cache
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"io"
+	"os"
+)
+
+// Hash is the SHA-256 of a file's bytes, in hexadecimal.
+type Hash string
+
+// Key is the SHA-256 of a task's recipe, in hexadecimal.
+type Key string
+
+// HashBytes hashes content.
+func HashBytes(content []byte) Hash {
+	sum := sha256.Sum256(content)
+	return Hash(hex.EncodeToString(sum[:]))
+}
+
+// HashFile hashes a file.
+func HashFile(path string) (Hash, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	return hashReader(file)
+}
+
+func hashReader(r io.Reader) (Hash, error) {
+	sum := sha256.New()
+	_, err := io.Copy(sum, r)
+	return Hash(hex.EncodeToString(sum.Sum(nil))), err
+}
+
+// Recipe is a list of texts. Different lists give different keys.
+type Recipe []byte
+
+// Add appends texts to the recipe.
+func (r *Recipe) Add(texts ...string) {
+	for _, text := range texts {
+		*r = append(binary.AppendUvarint(*r, uint64(len(text))), text...)
+	}
+}
+
+// Key hashes the recipe.
+func (r *Recipe) Key() Key { return Key(HashBytes(*r)) }
+
+// KeyOf hashes a recipe of the given texts.
+func KeyOf(texts ...string) Key {
+	var r Recipe
+	r.Add(texts...)
+	return r.Key()
+}
+
+// wellFormed keeps names from a manifest or a record from leading out of the cache.
+func wellFormed(name string) bool {
+	for i := range len(name) {
+		if c := name[i]; (c < '0' || c > '9') && (c < 'a' || c > 'f') {
+			return false
+		}
+	}
+	return len(name) == 2*sha256.Size
+}

@@ -1,0 +1,96 @@
+package cache
+
+import (
+	"cmp"
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+)
+
+// Run says where an experiment's results were written, and by what call.
+// Paths are relative to the cache's folder where they can be, so both may move together.
+type Run struct {
+	Experiment string    `json:"experiment"`
+	Results    string    `json:"results"`
+	Spec       string    `json:"spec"` // empty for a built-in experiment
+	Profile    string    `json:"profile"`
+	Set        []string  `json:"set,omitempty"`
+	Data       string    `json:"data,omitempty"`
+	Time       time.Time `json:"time"`
+}
+
+// PutRun notes a run, in place of the last one of that experiment into that folder.
+func (c *Cache) PutRun(run Run) error {
+	for _, path := range []*string{&run.Results, &run.Spec, &run.Data} {
+		*path = c.portable(*path)
+	}
+	content, err := json.Marshal(run)
+	if err != nil {
+		return err
+	}
+	return c.putChecked(runsDir, KeyOf(run.Experiment, run.Results), content)
+}
+
+// portable makes a path relative to the cache if it lies in the cache's parent.
+func (c *Cache) portable(path string) string {
+	if path == "" {
+		return ""
+	}
+	path, _ = filepath.Abs(path) // with no working directory nothing would have run
+	dir, _ := filepath.Abs(c.dir)
+	if relative, err := filepath.Rel(filepath.Dir(dir), path); err == nil && filepath.IsLocal(relative) {
+		return filepath.Join("..", relative)
+	}
+	return path
+}
+
+// Runs lists the noted runs, the latest first. Its error names the notes that are damaged.
+func (c *Cache) Runs() (runs []Run, err error) {
+	for _, entry := range c.list(runsDir) {
+		var run Run
+		content, damage := c.getChecked(runsDir, Key(entry.Name))
+		if damage != nil || json.Unmarshal(content, &run) != nil {
+			err = cmp.Or(err, damage)
+			continue
+		}
+		for _, path := range []*string{&run.Results, &run.Spec, &run.Data} {
+			if *path != "" && !filepath.IsAbs(*path) {
+				*path = filepath.Join(c.dir, *path)
+			}
+		}
+		runs = append(runs, run)
+	}
+	slices.SortFunc(runs, func(a, b Run) int { return b.Time.Compare(a.Time) })
+	return runs, err
+}
+
+// Entry is a file of the cache.
+type Entry struct {
+	Name, Path string // Name is its hash or key
+	Size       int64
+	Written    time.Time
+}
+
+func (c *Cache) list(folder string) []Entry {
+	var entries []Entry
+	root := filepath.Join(c.dir, folder)
+	shards, _ := os.ReadDir(root) // a folder that is not there holds nothing
+	for _, shard := range shards {
+		files, _ := os.ReadDir(filepath.Join(root, shard.Name()))
+		for _, file := range files {
+			name := file.Name()[:len(file.Name())-len(filepath.Ext(file.Name()))]
+			if info, err := file.Info(); err == nil && wellFormed(name) {
+				entries = append(entries, Entry{name, filepath.Join(root, shard.Name(), file.Name()), info.Size(), info.ModTime()})
+			}
+		}
+	}
+	return entries
+}
+
+// Objects lists the stored tables.
+func (c *Cache) Objects() []Entry { return c.list(objectsDir) }
+
+// Records lists the stored records.
+func (c *Cache) Records() []Entry { return c.list(tasksDir) }

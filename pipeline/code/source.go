@@ -1,0 +1,121 @@
+package code
+
+import (
+	"bytes"
+	"go/parser"
+	"go/scanner"
+	"go/token"
+	"io/fs"
+	"path"
+	"strconv"
+	"strings"
+
+	"github.com/tickpaper/tickpaper/pipeline/cache"
+)
+
+const hashLength = 24
+
+// source is one package.
+type source struct {
+	hash    string
+	imports []string
+}
+
+// readPackage hashes a package's files, and those of its subfolders that hold data
+// and no code. Tests and Markdown do not count. It returns nil if there is no Go file.
+func readPackage(tree fs.FS, dir string) *source {
+	if !holdsGo(tree, dir) {
+		return nil
+	}
+	var found source
+	var recipe cache.Recipe
+	err := fs.WalkDir(tree, dir, func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case entry.IsDir() && name != dir && (entry.Name() == "testdata" || holdsGo(tree, name)):
+			return fs.SkipDir
+		case entry.IsDir() || strings.HasSuffix(name, "_test.go") || strings.HasSuffix(name, ".md"):
+			return nil
+		}
+		content, err := fs.ReadFile(tree, name)
+		switch path.Ext(name) {
+		case ".go":
+			content, found.imports = goTokens(content), append(found.imports, importsOf(content)...)
+		case ".s":
+			content = assemblyWords(content)
+		case ".csv", ".json", ".txt", ".yaml", ".yml", ".tmpl", ".tex", ".html", ".css", ".h", ".ttf", ".bin", ".gz":
+		default: // editors' backups, profiles and the like
+			return err
+		}
+		recipe.Add(strings.TrimPrefix(name, dir+"/"), string(content))
+		return err
+	})
+	if err != nil {
+		return nil
+	}
+	found.hash = string(recipe.Key()[:hashLength])
+	return &found
+}
+
+func holdsGo(tree fs.FS, dir string) bool {
+	entries, _ := fs.ReadDir(tree, dir) // no folder, no Go
+	for _, entry := range entries {
+		if strings.HasSuffix(entry.Name(), ".go") {
+			return true
+		}
+	}
+	return false
+}
+
+func importsOf(content []byte) []string {
+	file, err := parser.ParseFile(token.NewFileSet(), "", content, parser.ImportsOnly|parser.SkipObjectResolution)
+	if err != nil {
+		return nil // the compiler did not see this file either
+	}
+	var imports []string
+	for _, spec := range file.Imports {
+		if name, err := strconv.Unquote(spec.Path.Value); err == nil {
+			imports = append(imports, name)
+		}
+	}
+	return imports
+}
+
+// goTokens drops comments and layout, which includes a comma or semicolon before
+// a closing bracket. Directives stay.
+func goTokens(content []byte) []byte {
+	var s scanner.Scanner
+	s.Init(token.NewFileSet().AddFile("", -1, len(content)), content, nil, scanner.ScanComments)
+	tokens := make([]byte, 0, len(content))
+	separator := token.ILLEGAL
+	for {
+		_, kind, text := s.Scan()
+		switch {
+		case kind == token.EOF:
+			return tokens
+		case kind == token.COMMENT && !strings.HasPrefix(text, "//go:"):
+			continue
+		case separator != token.ILLEGAL && kind != token.RPAREN && kind != token.RBRACE && kind != token.RBRACK:
+			tokens = append(tokens, byte(separator), 0)
+		}
+		if separator = token.ILLEGAL; kind == token.COMMA || kind == token.SEMICOLON {
+			separator = kind
+		} else {
+			tokens = append(append(append(tokens, byte(kind)), text...), 0)
+		}
+	}
+}
+
+func assemblyWords(content []byte) []byte {
+	var words []byte
+	for line := range bytes.Lines(content) {
+		if !bytes.HasPrefix(line, []byte("//go:")) {
+			line, _, _ = bytes.Cut(line, []byte("//"))
+		}
+		if fields := bytes.Fields(line); len(fields) > 0 {
+			words = append(append(words, bytes.Join(fields, []byte(" "))...), '\n')
+		}
+	}
+	return words
+}

@@ -1,0 +1,113 @@
+package results
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/tickpaper/tickpaper/pipeline/cache"
+	"github.com/tickpaper/tickpaper/pipeline/plan"
+	"github.com/tickpaper/tickpaper/pipeline/run"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+)
+
+// Publish makes an experiment's folder under root hold the outcome's files, its
+// manifest, and no older result. Whoever calls it holds the lock on root.
+func Publish(ctx context.Context, o *run.Outcome, root string, say func(string)) error {
+	m := Describe(o)
+	var contents []Content
+	var unread error
+	taken := map[string]bool{ManifestName: true}
+	for _, n := range o.Nodes {
+		for i := 0; n.Stage != nil && n.Stage.Publishes && i < len(n.Tasks); i++ {
+			files, made, err := filesOf(ctx, o.Runner(), n.Name, n.Tasks[i], taken)
+			m.Files, contents, unread = append(m.Files, files...), append(contents, made...), errors.Join(unread, err)
+		}
+	}
+	manifest, err := m.marshal()
+	if err != nil {
+		return err
+	}
+	return errors.Join(unread, Sync(filepath.Join(root, m.Experiment), append(contents, Content{ManifestName, manifest}), say))
+}
+
+// marshal writes JSON with a line for each file and task, which suits grep and diff.
+func (m *Manifest) marshal() ([]byte, error) {
+	text, err := json.Marshal(m)
+	lines := make([]byte, 0, len(text)+len(text)/64)
+	depth, quoted := 0, false
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case quoted && c == '\\':
+			lines, i = append(lines, c), i+1
+		case c == '"':
+			quoted = !quoted
+		case quoted:
+		case c == '{':
+			if depth++; depth <= 3 && (depth > 1 && text[i-1] != ':') {
+				lines = append(append(lines, '\n'), "    "[:2*depth-2]...)
+			}
+		case c == '}':
+			depth--
+		}
+		if lines = append(lines, text[i]); !quoted && depth == 1 && text[i] == ',' && text[i+1] == '"' {
+			lines = append(lines, '\n')
+		}
+	}
+	return append(lines, '\n'), err
+}
+
+func filesOf(ctx context.Context, r *run.Runner, node string, t *run.Task, taken map[string]bool) (files []File, contents []Content, err error) {
+	if t.Record == nil {
+		return nil, nil, nil
+	}
+	packed, err := r.Load(ctx, t.Record.Parts(stage.FilesPort))
+	if err != nil || packed == nil {
+		return nil, nil, err
+	}
+	unpacked, err := stage.Unpack(packed)
+	if err != nil {
+		return nil, nil, fmt.Errorf("node %s: %w", node, err)
+	}
+	for _, file := range unpacked {
+		name := fileName(node, t.Labels, file.Extension, taken)
+		files = append(files, File{name, cache.HashBytes(file.Content), node, t.Labels.Plain(), file.Caption, packed.Marks()})
+		contents = append(contents, Content{name, file.Content})
+	}
+	return files, contents, nil
+}
+
+var (
+	plainLabel   = regexp.MustCompile(`^-?[A-Za-z0-9_]+([.-][A-Za-z0-9_]+)*$`)
+	unsafeInName = regexp.MustCompile(`[^A-Za-z0-9]+`)
+)
+
+const longestLabel, longestStem = 40, 200
+
+// fileName joins a node and its labels. A label that is no plain word is replaced by
+// its letters and a short hash, as is a name that differs from another only in case.
+func fileName(node string, labels plan.Labels, extension string, taken map[string]bool) string {
+	stem, tag := node, string(cache.KeyOf(node, labels.String())[:8])
+	for _, label := range labels {
+		if word := label.Text; plainLabel.MatchString(word) && len(word) <= longestLabel {
+			stem += "-" + word
+		} else {
+			word = unsafeInName.ReplaceAllString(word, "_")
+			stem += "-" + word[:min(len(word), longestLabel)] + "-" + string(cache.KeyOf(label.Text)[:6])
+		}
+	}
+	if len(stem) > longestStem {
+		stem = strings.ToValidUTF8(stem[:longestStem], "") + "-" + tag
+	}
+	name := stem + "." + unsafeInName.ReplaceAllString(extension, "_")
+	for taken[strings.ToLower(name)] {
+		stem += "-" + tag
+		name = stem + filepath.Ext(name)
+	}
+	taken[strings.ToLower(name)] = true
+	return name
+}

@@ -1,0 +1,165 @@
+package run
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/tickpaper/tickpaper/pipeline/plan"
+	"github.com/tickpaper/tickpaper/pipeline/task"
+)
+
+// prepare finds an ordinary node's tasks. It returns those to compute, and the
+// function that fills the node's outputs once they are.
+func (n *Node) prepare(ctx context.Context) (jobs []*Job, assemble func()) {
+	selected := n.outcome.selected.Has(n.Node)
+	groups, err := task.Groups(n.Node, task.Inputs(n.Node, n.outcome.Output), func(part task.Part, by []string) ([]task.Part, error) {
+		return n.split(ctx, part, by)
+	})
+	if err != nil {
+		t := &Task{selected: selected}
+		n.fail(ctx, t, err)
+		n.Tasks = []*Task{t}
+	}
+	var all []*Job
+	for _, group := range groups {
+		inputs := make([]string, len(group.Inputs))
+		for i, parts := range group.Inputs {
+			inputs[i] = digest(parts)
+		}
+		for i := range n.Cells {
+			t := &Task{Labels: slices.Concat(group.Labels, n.Cells[i].Labels), Cell: i, selected: selected}
+			n.Tasks = append(n.Tasks, t)
+			if group.Gap.Kind != 0 {
+				t.hinder(group.Gap)
+			} else if err := n.hashFiles(&n.Cells[i]); err != nil {
+				n.fail(ctx, t, err)
+			} else {
+				t.Inputs = inputs
+				all = append(all, &Job{Node: n, Tasks: []*Task{t}, Inputs: group.Inputs})
+			}
+		}
+	}
+	n.lookUp(all, n.key)
+	return missing(all), n.assemble
+}
+
+func (n *Node) assemble() {
+	for _, t := range n.Tasks {
+		if t.Record != nil {
+			t.Record.AddTo(n.Node, n.Out, t.Labels)
+		} else {
+			t.gap(n.Name).AddTo(n.Out, t.Labels)
+		}
+	}
+}
+
+func (n *Node) hashFiles(cell *plan.Cell) error {
+	if _, done := n.Files[cell]; done || (len(cell.Paths) == 0 && cell.Bound.Files == nil) {
+		return nil
+	}
+	files, err := n.outcome.runner.files(cell)
+	if err != nil {
+		return err
+	}
+	if n.Files == nil {
+		n.Files = map[*plan.Cell][]File{}
+	}
+	n.Files[cell] = files
+	return nil
+}
+
+// fail records an error, unless the task was interrupted or not asked for.
+func (n *Node) fail(ctx context.Context, t *Task, err error) {
+	switch t.Record = nil; {
+	case ctx.Err() != nil:
+		t.State = Pending
+	case !t.selected:
+		t.State, t.Reason = Pending, err.Error()
+	default:
+		t.State, t.Reason = Failed, err.Error()
+	}
+}
+
+// lookUp gives the jobs' tasks their keys and what the cache has under them.
+func (n *Node) lookUp(jobs []*Job, key keyFunc) {
+	r := n.outcome.runner
+	look := func(jobs []*Job) {
+		for _, job := range jobs {
+			for _, t := range job.Tasks {
+				t.Key = key(t)
+				if record := r.recall(t.Key); record != nil {
+					t.settle(record, Cached)
+					r.register(record, maker{job: job, task: t})
+				}
+			}
+		}
+	}
+	const worthSharing = 256
+	if len(jobs) < worthSharing {
+		look(jobs)
+		return
+	}
+	var lookers sync.WaitGroup
+	for chunk := range slices.Chunk(jobs, (len(jobs)+r.Jobs-1)/r.Jobs) {
+		lookers.Go(func() { look(chunk) })
+	}
+	lookers.Wait()
+}
+
+// missing narrows jobs to the selected tasks that must be computed.
+func missing(jobs []*Job) []*Job {
+	var open []*Job
+	for _, job := range jobs {
+		r := job.Node.outcome.runner
+		var tasks []*Task
+		for _, t := range job.Tasks {
+			if t.selected && (t.Record == nil || (r.Recheck != nil && r.Recheck(t.Key))) {
+				tasks = append(tasks, t)
+			}
+		}
+		if len(tasks) > 0 {
+			open = append(open, &Job{Node: job.Node, Tasks: tasks, Inputs: job.Inputs})
+		}
+	}
+	return open
+}
+
+// dispatch runs jobs on the pool. Asking for one slot at a time lets nodes take turns.
+func (n *Node) dispatch(ctx context.Context, jobs []*Job) {
+	if len(jobs) == 0 {
+		return
+	}
+	r := n.outcome.runner
+	count := 0
+	for _, job := range jobs {
+		count += len(job.Tasks)
+	}
+	step := r.Observer.Begin(n.Title(), count)
+	var running sync.WaitGroup
+	for _, job := range jobs {
+		release, err := r.admit(ctx, job.weight())
+		if err != nil {
+			break
+		}
+		running.Go(func() {
+			defer release()
+			job.settle(ctx)
+			step(len(job.Tasks))
+		})
+	}
+	running.Wait()
+}
+
+// admit waits for a slot and for room in the memory budget.
+func (r *Runner) admit(ctx context.Context, bytes int64) (release func(), err error) {
+	bytes = min(bytes, r.Memory)
+	if err := r.slots.Acquire(ctx, 1); err != nil {
+		return nil, err
+	}
+	if err := r.memory.Acquire(ctx, bytes); err != nil {
+		r.slots.Release(1)
+		return nil, err
+	}
+	return func() { r.memory.Release(bytes); r.slots.Release(1) }, nil
+}

@@ -1,0 +1,160 @@
+// Package run schedules a plan's tasks, taking from the cache all that it can.
+//
+// A node starts when those that it reads have ended, since only then are its groups
+// and keys known. Its tasks then share the pool of jobs with those of other nodes.
+package run
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/semaphore"
+	"golang.org/x/sync/singleflight"
+
+	"github.com/tickpaper/tickpaper/pipeline/cache"
+	"github.com/tickpaper/tickpaper/pipeline/code"
+	"github.com/tickpaper/tickpaper/pipeline/plan"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/task"
+)
+
+// Options set up a Runner. None of them changes a result.
+type Options struct {
+	Cache   *cache.Cache
+	Sources *code.Sources
+	// Jobs is how many tasks run at once, at least 1.
+	Jobs int
+	// Memory is the budget in bytes for the tasks that run at once. A larger task runs alone.
+	Memory int64
+	// AllowExec lets stages run commands.
+	AllowExec bool
+	// Recheck, if set, picks cached tasks to compute again. One that comes out otherwise fails.
+	Recheck  func(cache.Key) bool
+	Observer Observer
+}
+
+// Observer follows a run. Its methods are called from many goroutines.
+type Observer interface {
+	// Begin announces a node's tasks that must be computed. Step is called as some of them end.
+	Begin(node string, tasks int) (step func(tasks int))
+	// End reports a selected node.
+	End(node string, result *Node)
+	// Say passes on a warning or a stage's message.
+	Say(text string)
+}
+
+// Runner runs plans, several at once if need be, on one pool of jobs.
+type Runner struct {
+	Options
+	slots, memory *semaphore.Weighted
+	flights       singleflight.Group
+
+	mutex  sync.Mutex
+	makers map[cache.Hash]maker
+	prints map[*stage.Stage]fingerprint
+}
+
+// New returns a Runner.
+func New(o Options) *Runner {
+	return &Runner{
+		Options: o, slots: semaphore.NewWeighted(int64(o.Jobs)), memory: semaphore.NewWeighted(o.Memory),
+		makers: map[cache.Hash]maker{}, prints: map[*stage.Stage]fingerprint{},
+	}
+}
+
+// Outcome is a plan after its run.
+type Outcome struct {
+	Plan *plan.Plan
+	// Nodes are in the plan's order.
+	Nodes []*Node
+
+	runner   *Runner
+	selected plan.Selection
+	byNode   map[*plan.Node]*Node
+}
+
+// Run computes the selected outputs. The rest of the plan is only looked up in the
+// cache, so an empty selection tells what a run would do. If ctx ends, unfinished
+// tasks are left Pending.
+func (r *Runner) Run(ctx context.Context, p *plan.Plan, selected plan.Selection) *Outcome {
+	o := &Outcome{Plan: p, runner: r, selected: selected, byNode: make(map[*plan.Node]*Node, len(p.Nodes))}
+	readers, waiting := make(map[*plan.Node][]*Node, len(p.Nodes)), make(map[*Node]int, len(p.Nodes))
+	ready, ended := make(chan *Node, len(p.Nodes)), make(chan *Node, len(p.Nodes))
+	for _, n := range p.Nodes {
+		result := &Node{Node: n, Out: make([]task.Output, len(n.Outputs)), outcome: o}
+		o.Nodes, o.byNode[n], waiting[result] = append(o.Nodes, result), result, len(n.Needs)
+		for _, need := range n.Needs {
+			readers[need] = append(readers[need], result)
+		}
+		if len(n.Needs) == 0 {
+			ready <- result
+		}
+	}
+	defer close(ready)
+	for range r.Jobs {
+		go func() {
+			for n := range ready {
+				n.start(ctx, ended)
+			}
+		}()
+	}
+	for range p.Nodes {
+		for _, reader := range readers[(<-ended).Node] {
+			if waiting[reader]--; waiting[reader] == 0 {
+				ready <- reader
+			}
+		}
+	}
+	return o
+}
+
+// start looks the node's tasks up, and leaves those that are missing to a goroutine.
+func (n *Node) start(ctx context.Context, ended chan<- *Node) {
+	began := time.Now()
+	var jobs []*Job
+	var assemble func()
+	if n.Loop != nil {
+		jobs, assemble = n.prepareLoop(ctx)
+	} else {
+		jobs, assemble = n.prepare(ctx)
+	}
+	finish := func() {
+		n.dispatch(ctx, jobs)
+		assemble()
+		if n.Elapsed = time.Since(began); n.outcome.selected.Has(n.Node) {
+			n.outcome.runner.Observer.End(n.Title(), n)
+		}
+		ended <- n
+	}
+	if len(jobs) == 0 {
+		finish()
+	} else {
+		go finish()
+	}
+}
+
+// Runner returns the runner, which can load the outcome's tables.
+func (o *Outcome) Runner() *Runner { return o.runner }
+
+// Node returns what became of a node of the plan.
+func (o *Outcome) Node(n *plan.Node) *Node { return o.byNode[n] }
+
+// Output returns what a node gave on one port.
+func (o *Outcome) Output(source plan.Source) task.Output {
+	for i, name := range source.Node.Outputs {
+		if name == source.Output {
+			return o.byNode[source.Node].Out[i]
+		}
+	}
+	return task.Output{}
+}
+
+// Tally counts the selected tasks.
+func (o *Outcome) Tally() Tally {
+	var sum Tally
+	for _, n := range o.Nodes {
+		sum.Add(n.Tally())
+	}
+	return sum
+}

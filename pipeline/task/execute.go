@@ -1,0 +1,253 @@
+package task
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"slices"
+	"strconv"
+	"sync"
+
+	"github.com/tickpaper/tickpaper/pipeline/cache"
+	"github.com/tickpaper/tickpaper/pipeline/plan"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// Record is what a task made. The cache holds it as JSON.
+type Record struct {
+	Outputs []Made `json:"outputs,omitempty"`
+	// Skip is why the task made nothing.
+	Skip string `json:"skip,omitempty"`
+	// Failure is set when no replication of a Monte Carlo result succeeded.
+	Failure  string   `json:"failure,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+	// Seconds is how long the task took. It is no part of the result.
+	Seconds float64 `json:"seconds,omitempty"`
+}
+
+// Made is one output of a task, or why there is none.
+type Made struct {
+	Port    string `json:"port"`
+	Parts   []Part `json:"parts,omitempty"`
+	Omitted string `json:"omitted,omitempty"`
+}
+
+// Parts returns what the task gave on a port.
+func (r *Record) Parts(port string) []Part {
+	for _, made := range r.Outputs {
+		if made.Port == port {
+			return made.Parts
+		}
+	}
+	return nil
+}
+
+// AddTo appends the record's parts and gaps to a node's outputs.
+func (r *Record) AddTo(n *plan.Node, outputs []Output, labels plan.Labels) {
+	if r.Skip != "" {
+		Gap{Kind: Skipped, Reason: r.Skip}.AddTo(outputs, labels)
+	}
+	for _, made := range r.Outputs {
+		o := &outputs[slices.Index(n.Outputs, made.Port)]
+		if o.Parts = append(o.Parts, made.Parts...); len(made.Parts) == 0 {
+			o.Gaps = append(o.Gaps, Gap{Skipped, labels.Plain(), made.Omitted})
+		}
+	}
+}
+
+// AddTo appends the gap, under a task's labels, to all of a node's outputs.
+func (g Gap) AddTo(outputs []Output, labels plan.Labels) {
+	g.Labels = labels.Plain()
+	for i := range outputs {
+		outputs[i].Gaps = append(outputs[i].Gaps, g)
+	}
+}
+
+// Stream is where random numbers come from, short of a task's own labels.
+type Stream struct {
+	Seed int64
+	// Within and Cell are the stream label and matrix cell of the Monte Carlo node, if any.
+	Within string
+	Cell   plan.Labels
+	Rep    int
+}
+
+// For returns the seed of a task, or nil if its stage draws nothing.
+func (s Stream) For(n *plan.Node, labels plan.Labels) *[32]byte {
+	if !n.Stage.Random {
+		return nil
+	}
+	var recipe cache.Recipe
+	recipe.Add(strconv.FormatInt(s.Seed, 10), s.Within, s.Cell.String(), n.Stream, labels.String(), strconv.Itoa(s.Rep))
+	return new(sha256.Sum256(recipe))
+}
+
+// Services are what tasks get from the process that runs them.
+type Services struct {
+	Log      func(text string)
+	TempDir  func() (string, error)
+	StoreDir func() (string, error)
+}
+
+// Call is one task with its inputs in memory.
+type Call struct {
+	Services
+	Node   *plan.Node
+	Cell   *plan.Cell
+	Labels plan.Labels // the group's, then the cell's
+	Seed   *[32]byte
+	Name   string
+	Inputs []*table.Table // nil where absent
+	// Store, if set, takes each part out of memory.
+	Store   func(Part) (Part, error)
+	Repeats Repeats
+}
+
+// heldBytes is how much a task may emit before its parts go to the cache. Until
+// then a warning reaches all of them, whenever it comes.
+const heldBytes = 64 << 20
+
+type execution struct {
+	Call
+	cancel context.CancelCauseFunc
+	marks  table.Marks
+	mutex  sync.Mutex
+	record Record
+	held   []heldTable
+	size   int64
+	temp   string
+}
+
+type heldTable struct {
+	port int
+	rows *table.Table
+}
+
+// Execute runs a stage. A skip is no error. A panic is a *stage.TransientError.
+func Execute(ctx context.Context, call Call) (*Record, error) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	e := &execution{Call: call, cancel: cancel, marks: table.Marks{Simulated: call.Node.Stage.Simulates}}
+	defer e.removeTemp()
+	for _, port := range call.Node.Outputs {
+		e.record.Outputs = append(e.record.Outputs, Made{Port: port})
+	}
+	inputs := map[string]*table.Table{}
+	for i, t := range call.Inputs {
+		if t != nil {
+			inputs[call.Node.Inputs[i].Name], e.marks = t, table.Merge(e.marks, t.Marks())
+		}
+	}
+	err := e.run(stage.NewTask(stage.Host{
+		Context: ctx, Name: call.Name, Labels: call.Labels.Plain(), Seed: call.Seed, Inputs: inputs, Marks: e.marks,
+		Emit: e.emit, Omit: e.omit, Warn: e.warn, Log: call.Log, TempDir: e.tempDir, StoreDir: call.StoreDir,
+	}))
+	if ctx.Err() != nil { // whatever the stage says, it may have stopped short
+		return nil, &stage.TransientError{Err: context.Cause(ctx)}
+	}
+	if skip, ok := errors.AsType[*stage.SkipError](err); ok {
+		return &Record{Skip: skip.Reason}, nil
+	}
+	for i := range e.record.Outputs {
+		if made := &e.record.Outputs[i]; len(made.Parts) > 0 {
+			made.Omitted = ""
+		} else if made.Omitted == "" {
+			made.Omitted = call.Node.Stage.Name + " made no " + made.Port
+		}
+	}
+	return &e.record, err
+}
+
+func (e *execution) run(t *stage.Task) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = &stage.TransientError{Err: fmt.Errorf("a fault in %s itself: %v\n%s", e.Node.Stage.Name, cause, debug.Stack())}
+		}
+	}()
+	if err = e.Cell.Bound.Run(t); err == nil {
+		e.flush()
+	}
+	return err
+}
+
+func (e *execution) port(name string) int {
+	i := slices.Index(e.Node.Outputs, name)
+	if i < 0 {
+		panic("the stage has no output " + name)
+	}
+	return i
+}
+
+func (e *execution) emit(port string, rows *table.Table) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if e.Store != nil && e.size > heldBytes {
+		e.flush()
+	}
+	e.held, e.size = append(e.held, heldTable{e.port(port), rows}), e.size+rows.Size()
+}
+
+func (e *execution) flush() {
+	own := table.Marks{}
+	for _, text := range e.record.Warnings {
+		own.Notices = append(own.Notices, table.Notice{Labels: e.Labels.Plain(), Text: text})
+	}
+	for _, held := range e.held {
+		rows, added := e.Repeats.Label(held.rows, e.Labels)
+		part := Hold(rows.Marked(table.Merge(e.marks.About(rows), own)), added)
+		if e.Store != nil {
+			var err error
+			if part, err = e.Store(part); err != nil {
+				e.cancel(fmt.Errorf("cannot write to the cache: %w", err))
+			}
+		}
+		made := &e.record.Outputs[held.port]
+		made.Parts = append(made.Parts, part)
+	}
+	e.held, e.size = nil, 0
+}
+
+func (e *execution) omit(port, reason string) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	e.record.Outputs[e.port(port)].Omitted = reason
+}
+
+func (e *execution) warn(text string) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if !slices.Contains(e.record.Warnings, text) {
+		e.record.Warnings = append(e.record.Warnings, text)
+	}
+}
+
+func (e *execution) tempDir() (dir string, err error) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if e.temp == "" {
+		e.temp, err = e.TempDir()
+	}
+	return e.temp, err
+}
+
+func (e *execution) removeTemp() {
+	if e.temp != "" {
+		_ = os.RemoveAll(e.temp) // or else it goes with the process's folder
+	}
+}
+
+// Join stacks parts that are in memory. It returns nil for none.
+func Join(parts []Part) *table.Table {
+	if len(parts) == 0 {
+		return nil
+	}
+	tables := make([]*table.Table, len(parts))
+	for i, part := range parts {
+		tables[i] = part.Table
+	}
+	return table.Concat(tables...)
+}
