@@ -75,17 +75,19 @@ func (s shape) appendSVG(out []byte) []byte {
 }
 
 func (t *text) appendSVG(out []byte) []byte {
-	out = fmt.Appendf(out, `<text xml:space="preserve" transform="translate(%.2f %.2f)`, t.origin.X, t.origin.Y)
+	out = fmt.Appendf(out, `<g transform="translate(%.2f %.2f)`, t.origin.X, t.origin.Y)
 	if t.Upwards {
 		out = append(out, " rotate(-90)"...)
 	}
 	out = append(appendPaint(append(out, '"'), "fill", t.Color), '>')
 	for _, r := range t.runs {
-		out = fmt.Appendf(out, `<tspan x="%.2f" y="%.2f" font-size="%.2f"`, r.at.X, r.at.Y, r.size)
+		out = fmt.Appendf(out, `<text xml:space="preserve" x="%.2f" y="%.2f" font-size="%.2f"`, r.at.X, r.at.Y, r.size)
+		// A viewer with another font then keeps to the measured width.
+		out = fmt.Appendf(out, ` textLength="%.2f" lengthAdjust="spacingAndGlyphs"`, r.width)
 		if r.italic {
 			out = append(out, ` font-style="italic"`...)
 		}
-		out = fmt.Appendf(out, ">%s</tspan>", escape.HTML(r.text))
+		out = fmt.Appendf(out, ">%s</text>", escape.HTML(r.text))
 	}
-	return append(out, "</text>\n"...)
+	return append(out, "</g>\n"...)
 }

@@ -56,6 +56,7 @@ type run struct {
 	text   string
 	at     Point
 	size   float64
+	width  float64
 	italic bool
 }
 
@@ -91,6 +92,7 @@ func (f *fonts) typeset(label escape.Label, size float64) (runs []run, accents [
 			}
 			runs[len(runs)-1].text += string(r)
 			_, advance := f.glyph(r, style.italic)
+			runs[len(runs)-1].width += advance * style.size
 			width += advance * style.size
 			tall = tall || !strings.ContainsRune("acegmnopqrsuvwxyzαγεηικμνπρστυφχψω", r)
 		}

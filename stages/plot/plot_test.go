@@ -41,11 +41,11 @@ func render(tb testing.TB, in *table.Table, with string) picture {
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
-			if token.Name.Local == "text" {
+			if token.Name.Local == "g" {
 				inText, p.texts = true, append(p.texts, "")
 			}
 		case xml.EndElement:
-			inText = inText && token.Name.Local != "text"
+			inText = inText && token.Name.Local != "g"
 		case xml.CharData:
 			if inText {
 				p.texts[len(p.texts)-1] += string(token)
