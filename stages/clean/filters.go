@@ -152,16 +152,25 @@ func (c *cleaner) insideQuotes(s *sheet) string {
 }
 
 // notCrossed is rule Q2.
-func (c *cleaner) notCrossed(s *sheet) string { return keepSpreads(s, 0) }
+func (c *cleaner) notCrossed(s *sheet) string { return c.keepSpreads(s, 0) }
 
 // notLocked is rule Q2 as the highfrequency package has it.
-func (c *cleaner) notLocked(s *sheet) string { return keepSpreads(s, 1) }
+func (c *cleaner) notLocked(s *sheet) string { return c.keepSpreads(s, 1) }
 
-func keepSpreads(s *sheet, leastUnits int64) string {
+// keepSpreads removes narrower spreads. A crossed NBBO is no misprint but a state of
+// the market, in which the quote before it no longer holds, so trades still meet it.
+func (c *cleaner) keepSpreads(s *sheet, leastUnits int64) string {
 	bid, ask := s.read("bid"), s.read("ask")
-	s.keep(func(row int) bool {
-		return !priced(bid[row]) || !priced(ask[row]) || market.Units(ask[row])-market.Units(bid[row]) >= leastUnits
-	})
+	for i := range s.days {
+		d := &s.days[i]
+		d.keep(func(row int) bool {
+			good := !priced(bid[row]) || !priced(ask[row]) || market.Units(ask[row])-market.Units(bid[row]) >= leastUnits
+			if !good && c.builtBest {
+				d.crossed = append(d.crossed, row)
+			}
+			return good
+		})
+	}
 	return ""
 }
 

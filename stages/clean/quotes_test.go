@@ -112,3 +112,15 @@ func TestSigningRules(t *testing.T) {
 		t.Errorf("falling back on the tick rule gave the warnings %q", got.Warnings)
 	}
 }
+
+func TestTradesDoNotMeetAStaleQuoteWhileTheNBBOIsCrossed(t *testing.T) {
+	got := cleaned(t, "", ports{
+		quotesPort: ticks("exchange,bid,ask", "10:00:00,P,10,10.01", "10:00:01,N,10.1,10.11"),
+		tradesPort: ticks("price", "10:00:00,10", "10:00:02,10.1"),
+	})
+	expect(t, got.Out, "price,bid,ask,sign", "10,10,10.01,-1 10.1,10.1,10.01,1")
+	expect(t, got.Outputs[quotesPort], "bid", "10")
+	if len(got.Warnings) != 1 {
+		t.Errorf("a crossed NBBO gave the warnings %q", got.Warnings)
+	}
+}

@@ -29,6 +29,8 @@ type sheet struct {
 type day struct {
 	market.Session
 	rows []int
+	// crossed is the best quotes that the output omits but trades are matched to.
+	crossed []int
 }
 
 // numberColumns must hold numbers, and come first in the output in this order.
@@ -109,7 +111,7 @@ func (s *sheet) split(hours schedule) {
 		date := hours.Date(s.time[from] - s.stampShift())
 		n, _ := slices.BinarySearch(s.time[from:], hours.DayStart(date+1)+s.stampShift())
 		n = max(n, 1)
-		s.days = append(s.days, day{hours.session(date), rows[from : from+n]})
+		s.days = append(s.days, day{Session: hours.session(date), rows: rows[from : from+n]})
 		from += n
 	}
 }

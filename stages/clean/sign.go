@@ -19,7 +19,9 @@ type quoteBook struct {
 func (s *sheet) book() *quoteBook {
 	book := &quoteBook{s.time, s.read("bid"), s.read("ask"), map[int32][]int{}}
 	for _, d := range s.days {
-		book.days[d.Date] = slices.Clone(d.rows)
+		if book.days[d.Date] = slices.Concat(d.rows, d.crossed); d.crossed != nil {
+			slices.Sort(book.days[d.Date])
+		}
 	}
 	return book
 }

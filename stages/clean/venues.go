@@ -203,13 +203,20 @@ func (c *cleaner) consolidate(s *sheet) string {
 	venue, venues := quoters(s)
 	bids := bookSide{direction: 1, price: s.edit("bid"), size: s.edit("bid_size")}
 	asks := bookSide{direction: -1, price: s.edit("ask"), size: s.edit("ask_size")}
+	crossed := 0
 	for i := range s.days {
 		bids.reset(venues)
 		asks.reset(venues)
 		s.days[i].keep(func(row int) bool {
 			newBid, newAsk := bids.update(venue[row], row), asks.update(venue[row], row)
+			if (newBid || newAsk) && bids.bestPrice > asks.bestPrice {
+				crossed++
+			}
 			return newBid || newAsk
 		})
+	}
+	if 10*crossed > s.len() {
+		c.task.Warn("over a tenth of the best quotes are crossed, so some venues' updates seem to be missing; set exchange to keep one venue")
 	}
 	s.source = s.source.Without("exchange", "market_maker", "condition", "cancel")
 	c.builtBest = true
