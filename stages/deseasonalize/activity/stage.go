@@ -1,0 +1,74 @@
+// Package activity removes the time of day from durations by the time
+// transformation of Tse and Dong (2014).
+package activity
+
+import (
+	"fmt"
+
+	"github.com/tickpaper/tickpaper/internal/intraday"
+	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// Params of deseasonalize.time, which has none. It pools the trades of all days
+// by second since the open, and measures each duration on the clock on which those trades
+// are evenly spread. The transformed day is as long as the longest day, so adjusted
+// durations are still in seconds.
+type params struct{}
+
+func init() {
+	stage.Register(stage.Def[params]{
+		Info: stage.Info{
+			Name:    "deseasonalize.time",
+			Summary: "Measure durations on a clock that runs with the number of trades at each time of day.",
+			Inputs:  append([]stage.Port{{Name: "durations", Doc: "date, time (the end) and duration, in trading seconds."}}, ticks.Ports...),
+			Outputs: []stage.Port{{Name: "durations", Doc: "The input with adjusted, and factor, the trading seconds for each adjusted one."}},
+			By:      []string{"symbol"},
+		},
+		Run: run,
+	})
+}
+
+func run(t *stage.Task, _ params) error {
+	tape, err := ticks.Load(t)
+	if err != nil {
+		return err
+	}
+	defer tape.Release()
+	rows := t.Input("durations")
+	dates, err := ticks.Stamps(rows, "date", table.Date)
+	if err != nil {
+		return err
+	}
+	ends, err := ticks.Stamps(rows, "time", table.Time)
+	if err != nil {
+		return err
+	}
+	durations, err := rows.Floats("duration")
+	if err != nil {
+		return err
+	}
+	sessions := map[int64]market.Session{}
+	for d, date := range tape.Dates {
+		sessions[date] = tape.Sessions[d]
+	}
+	clock := intraday.NewActivityClock(tape.Series)
+	adjusted, factors := make([]float64, rows.Len()), make([]float64, rows.Len())
+	for i, date := range dates {
+		session, found := sessions[date]
+		if !found {
+			return fmt.Errorf("row %d of durations is on %s, which has no trades", i+1, market.Date(date))
+		}
+		to := session.Clock(ends[i])
+		from := to - durations[i]
+		if ends[i] < session.Open || ends[i] > session.Close || !(from > -1e-6 && from <= to) {
+			return fmt.Errorf("row %d of durations, %g s long, does not lie within its session", i+1, durations[i])
+		}
+		adjusted[i] = clock.At(to) - clock.At(from)
+		factors[i] = durations[i] / adjusted[i]
+	}
+	t.Emit("durations", rows.With(table.FloatColumn("factor", factors), table.FloatColumn("adjusted", adjusted)))
+	return nil
+}

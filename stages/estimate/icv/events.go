@@ -1,0 +1,73 @@
+package icv
+
+//go:generate go run -tags avo ./asm
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/tickpaper/tickpaper/internal/intraday"
+)
+
+// lanes is the number of thresholds that one pass over the ticks tries.
+const lanes = 16
+
+// scan holds the price events of each lane's threshold: a bit for each tick, 64
+// to a word and the earliest highest, each day starting a new word. A price
+// event is a tick whose log price is at least the threshold away from that of
+// the last event, or of the day's first tick.
+type scan struct {
+	words  [lanes][]uint64
+	counts [lanes]int
+}
+
+func (c *scan) run(s intraday.Series, thresholds *[lanes]float64) {
+	for lane := range lanes {
+		c.words[lane], c.counts[lane] = slices.Grow(c.words[lane][:0], s.Ticks()/64+len(s)), 0
+	}
+	for _, day := range s {
+		var anchors [lanes]float64
+		for lane := range anchors {
+			anchors[lane] = day.LogPrice[0]
+		}
+		for level := range slices.Chunk(day.LogPrice, 64) {
+			var words [lanes]uint64
+			if eventsKernel(&words, &anchors, thresholds, level) == 0 {
+				eventsPlain(&words, &anchors, thresholds, level)
+			}
+			for lane, word := range &words {
+				c.words[lane] = append(c.words[lane], word<<(64-len(level)))
+				c.counts[lane] += bits.OnesCount64(word)
+			}
+		}
+	}
+}
+
+// eventsPlain shifts a bit into each lane's word for each level.
+func eventsPlain(words *[lanes]uint64, anchors, thresholds *[lanes]float64, level []float64) {
+	for lane, threshold := range thresholds {
+		word, anchor := words[lane], anchors[lane]
+		for _, x := range level {
+			if word *= 2; math.Abs(x-anchor) >= threshold {
+				word, anchor = word+1, x
+			}
+		}
+		words[lane], anchors[lane] = word, anchor
+	}
+}
+
+// eventGrid samples each day's first tick and the events of one lane of a scan.
+func eventGrid(s intraday.Series, words []uint64, events int) intraday.Grid {
+	grid, picks := make(intraday.Grid, len(s)), make([]int32, 0, events+len(s))
+	for d, day := range s {
+		picks = append(picks[len(picks):], 0)
+		for from := 0; from < len(day.LogPrice); from, words = from+64, words[1:] {
+			for word := bits.Reverse64(words[0]); word != 0; word &= word - 1 {
+				picks = append(picks, int32(from+bits.TrailingZeros64(word)))
+			}
+		}
+		grid[d] = slices.Clip(picks)
+	}
+	return grid
+}

@@ -1,0 +1,111 @@
+package realized
+
+import (
+	"math"
+
+	"github.com/tickpaper/tickpaper/internal/intraday"
+	"github.com/tickpaper/tickpaper/internal/vecmath"
+)
+
+// KernelForm says how the Parzen function k weighs the autocovariance at lag h.
+type KernelForm string
+
+// The forms. Only NonNegative can never give a negative variance.
+const (
+	NonNegative KernelForm = "non_negative" // k(h/(H+1)), of Barndorff-Nielsen, Hansen, Lunde and Shephard (2009)
+	FlatTop     KernelForm = "flat_top"     // k((h-1)/H)
+	FlatTopDOF  KernelForm = "flat_top_dof" // k((h-1)/H) n/(n-h)
+)
+
+func parzen(z float64) float64 {
+	if z <= 0.5 {
+		return 1 - float64(6*z*z*(1-z))
+	}
+	return 2 * (1 - z) * (1 - z) * (1 - z)
+}
+
+// Kernel returns the Parzen realized kernel of all of a day's tick returns, or NaN if it has none.
+func (c *Calculator) Kernel(logPrice []float64, bandwidth int, form KernelForm) float64 {
+	n := len(logPrice) - 1
+	if n < 1 {
+		return math.NaN()
+	}
+	if form == NonNegative && bandwidth >= minSplineBandwidth && bandwidth <= min(n, maxSplineBandwidth) {
+		return c.splineKernel(logPrice, bandwidth+1)
+	}
+	return c.kernelByLags(logPrice, bandwidth, form)
+}
+
+// kernelByLags weighs each autocovariance, as the kernel's definition does.
+func (c *Calculator) kernelByLags(logPrice []float64, bandwidth int, form KernelForm) float64 {
+	n := len(logPrice) - 1
+	c.returns = intraday.Resize(c.returns, n)
+	vecmath.Diff(c.returns, logPrice)
+	sum := vecmath.SumSquares(c.returns)
+	for h := 1; h <= min(bandwidth, n-1); h++ {
+		weight := parzen(float64(h) / float64(bandwidth+1))
+		if form != NonNegative {
+			weight = parzen(float64(h-1) / float64(bandwidth))
+		}
+		if form == FlatTopDOF {
+			weight *= float64(n) / float64(n-h)
+		}
+		sum += float64(2 * weight * vecmath.LagDot(c.returns, h))
+	}
+	return sum
+}
+
+// Between these bandwidths splineKernel is the faster, and its weights are exact.
+const minSplineBandwidth, maxSplineBandwidth = 20, 100000
+
+// splineKernel is the non-negative kernel with weights k(h/m), in a time that
+// does not grow with m. The Parzen function is a cubic spline, so the weights'
+// fourth differences vanish except near its knots, at 0, m/2 and m. Summing by
+// parts twice on each side moves those differences from the returns to sums of
+// prices: the kernel is minus the sum over h > 0 of the fourth difference at h
+// times the squares of all sums of h consecutive prices.
+func (c *Calculator) splineKernel(logPrice []float64, m int) float64 {
+	// Prices count from the first, and stay at 0 before the day and at the last price after it.
+	n, pad := len(logPrice), m+1
+	c.terms, c.returns = intraday.Resize(c.terms, n+2*pad), intraday.Resize(c.returns, n+pad)
+	sums, last := c.terms, logPrice[n-1]-logPrice[0]
+	clear(sums[:pad])
+	vecmath.Shift(sums[pad:pad+n], logPrice, -logPrice[0])
+	vecmath.Fill(sums[pad+n:], last)
+	vecmath.CumSum(sums, sums)
+	weight := func(h int) int { // m^3 k(h/m)
+		if h = max(h, -h); 2*h <= m {
+			return m*m*m - 6*h*h*(m-h)
+		}
+		rest := max(m-h, 0)
+		return 2 * rest * rest * rest
+	}
+	total := 0.0
+	for h := 1; h <= pad; h++ {
+		if fourth := weight(h-2) - 4*weight(h-1) + 6*weight(h) - 4*weight(h+1) + weight(h+2); fourth != 0 {
+			vecmath.Sub(c.returns, sums[pad:], sums[pad-h:][:n+pad])
+			// Windows of all widths must run on equally far after the day, judged by their middles.
+			width := float64(h)
+			total -= float64(float64(fourth) * (vecmath.SumSquares(c.returns) + float64(width*width*width*last*last/2)))
+		}
+	}
+	return max(0, total/float64(m*m*m))
+}
+
+// Bandwidth is the rule H = 3.5134 xi^(4/5) n^(3/5), rounded up, for a day of n
+// tick returns. xi^2 is the noise variance, estimated as half the mean squared
+// return over noiseStride ticks, over the subsampled realized variance at
+// varianceStride ticks (footnote 15). On a day too short or too flat for either,
+// xi^2 takes its value without noise, noiseStride/(2n).
+func (c *Calculator) Bandwidth(logPrice []float64, noiseStride, varianceStride int) int {
+	n := float64(len(logPrice) - 1)
+	if n < 1 {
+		return 1
+	}
+	ratio := c.Subsampled(Variance, logPrice, noiseStride, WholeDay) / c.Subsampled(Variance, logPrice, varianceStride, WholeDay)
+	if math.IsNaN(ratio) || math.IsInf(ratio, 0) {
+		ratio = 1
+	}
+	xiSquared := ratio * float64(noiseStride) / (2 * n)
+	return int(max(1, min(n, math.Ceil(3.5134*math.Pow(xiSquared, 0.4)*math.Pow(n, 0.6)))))
+}

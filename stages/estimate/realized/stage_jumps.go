@@ -1,0 +1,82 @@
+package realized
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// JumpParams are those of test.jumps, the sequential test of Andersen, Bollerslev, Frederiksen
+// and Nielsen (2010). While a day's realized variance significantly exceeds its
+// bipower variation, its largest return is marked as a jump and left out.
+// A day needs five returns, three of them in a row not zero.
+type JumpParams struct {
+	// Level is the significance level of each step.
+	Level float64 `yaml:"level" above:"0" below:"0.5"`
+	// Form is the statistic: the log of the two measures' ratio, or Huang and Tauchen's (2005)
+	// relative difference, which is nearer its level on days of few returns.
+	Form string `yaml:"form" enum:"log,ratio"`
+}
+
+var defaultJumps = JumpParams{Level: 0.01, Form: string(LogForm)}
+
+func (p JumpParams) critical() float64 { return -distuv.UnitNormal.Quantile(p.Level) }
+
+const untestedNotice = "days with too few price changes were not tested for jumps"
+
+func init() {
+	stage.Register(stage.Def[JumpParams]{
+		Info: stage.Info{
+			Name:    "test.jumps",
+			Summary: "Find the jumps among each day's returns.",
+			Inputs:  []stage.Port{{Name: "returns", Doc: "date and return, in time order, as from sample.grid."}},
+			Outputs: []stage.Port{
+				{Name: "returns", Doc: "The input's rows that are not jumps."},
+				{Name: "jumps", Doc: "Those that are."},
+				{Name: "daily", Doc: "date, returns, jumps, and the first step's statistic and p_value."},
+			},
+			By: []string{"symbol"},
+		},
+		Defaults: defaultJumps,
+		Run:      runJumps,
+	})
+}
+
+func runJumps(t *stage.Task, p JumpParams) error {
+	rows := t.Input("returns")
+	allDates, returns, err := ticks.Returns(rows)
+	if err != nil {
+		return err
+	}
+	critical := p.critical()
+	isJump := make([]bool, len(returns))
+	var dates, counts, jumps []int64
+	var statistics, pValues []float64
+	var calculator Calculator
+	untested := false
+	for _, day := range market.Runs(allDates) {
+		if err := t.Context().Err(); err != nil {
+			return err
+		}
+		z, rest := calculator.Jumps(isJump[day.From:day.To], returns[day.From:day.To], JumpForm(p.Form), critical)
+		dates, counts, jumps = append(dates, allDates[day.From]), append(counts, int64(day.Len())), append(jumps, int64(day.Len()-len(rest)))
+		statistics, pValues = append(statistics, z), append(pValues, distuv.UnitNormal.CDF(-z))
+		untested = untested || math.IsNaN(z)
+	}
+	if untested {
+		t.Warn(untestedNotice)
+	}
+	t.Emit("jumps", rows.Filter(isJump))
+	for i := range isJump {
+		isJump[i] = !isJump[i]
+	}
+	t.Emit("returns", rows.Filter(isJump))
+	t.Emit("daily", table.Of(table.DateColumn("date", dates), table.IntColumn("returns", counts), table.IntColumn("jumps", jumps),
+		table.FloatColumn("statistic", statistics), table.FloatColumn("p_value", pValues)))
+	return nil
+}

@@ -1,0 +1,64 @@
+package realized
+
+import (
+	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// Params of estimate.kernel, the Parzen realized kernel of all of each day's
+// trade-to-trade returns. It is robust to noise, but not to jumps.
+type kernelParams struct {
+	// Form weighs lag h by the Parzen function at h/(H+1) (non_negative), at (h-1)/H (flat_top),
+	// or by the latter times n/(n-h) (flat_top_dof). The flat tops can give a negative value, which has no volatility.
+	Form string `yaml:"form" enum:"non_negative,flat_top,flat_top_dof"`
+	// Bandwidth is H, the number of lags. 0 chooses it each day as 3.5134 xi^(4/5) n^(3/5), for
+	// n returns and the ratio xi^2 of the noise's variance to the day's.
+	Bandwidth int `yaml:"bandwidth" min:"0" max:"100000"`
+	// NoiseReturns is the mean length of the returns whose mean square, halved, is that noise variance.
+	NoiseReturns market.Span `yaml:"noise_returns"`
+	// VarianceReturns is the mean length of the returns whose subsampled realized variance is the day's in that ratio.
+	VarianceReturns market.Span `yaml:"variance_returns"`
+
+	ticks.YearParams `yaml:",inline"`
+}
+
+func init() {
+	stage.Register(stage.Def[kernelParams]{
+		Info: stage.Info{
+			Name:    "estimate.kernel",
+			Summary: "Daily variance by the Parzen realized kernel.",
+			Inputs:  ticks.Ports,
+			Outputs: []stage.Port{{Name: "daily", Doc: "estimator (RK), date, value, volatility in annualised percent, and bandwidth."}},
+			By:      []string{"symbol"},
+		},
+		Defaults: kernelParams{Form: string(NonNegative), NoiseReturns: 2 * market.Minute, VarianceReturns: 3 * market.Minute, YearParams: ticks.DefaultYear},
+		Run:      runKernel,
+	})
+}
+
+func runKernel(t *stage.Task, p kernelParams) error {
+	tape, err := ticks.Load(t)
+	if err != nil {
+		return err
+	}
+	defer tape.Release()
+	noiseStride, varianceStride := tape.Stride(p.NoiseReturns.Seconds()), tape.Stride(p.VarianceReturns.Seconds())
+	values, bandwidths := make([]float64, len(tape.Series)), make([]int64, len(tape.Series))
+	var calculator Calculator
+	for d, day := range tape.Series {
+		if err := t.Context().Err(); err != nil {
+			return err
+		}
+		bandwidth := p.Bandwidth
+		if bandwidth == 0 {
+			bandwidth = calculator.Bandwidth(day.LogPrice, noiseStride, varianceStride)
+		}
+		values[d], bandwidths[d] = calculator.Kernel(day.LogPrice, bandwidth, KernelForm(p.Form)), int64(bandwidth)
+	}
+	warnOfMissing(t, values)
+	t.Emit("daily", tape.Cells(table.Of(table.StringColumn("estimator", []string{"RK"}))).
+		With(table.FloatColumn("value", values), p.Volatility(values), table.IntColumn("bandwidth", bandwidths)))
+	return nil
+}

@@ -1,0 +1,106 @@
+package price
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/sessions"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// Params of simulate.trades, which sees the path of simulate.prices through
+// trades at random times. Normal noise is added to the log price, and the price is then rounded.
+type tradesParams struct {
+	// Sparsity is the mean of the exponential durations between trades, in seconds. Each
+	// is rounded up to the path's next point. 0 gives a trade at every point.
+	Sparsity float64 `yaml:"sparsity" min:"0" max:"86400"`
+	// NSR is the noise's variance as a percentage of the day's integrated variance.
+	NSR float64 `yaml:"nsr" min:"0" max:"100"`
+	// Tick is the unit to which prices are rounded. 0 leaves them as they are.
+	Tick float64 `yaml:"tick" min:"0" max:"1000"`
+}
+
+func init() {
+	stage.Register(stage.Def[tradesParams]{
+		Info: stage.Info{
+			Name:    "simulate.trades",
+			Summary: "Observe an efficient price through sparse, noisy and rounded trades.",
+			Inputs: []stage.Port{
+				{Name: "path", Doc: "log_price at equally spaced points from each open to its close, as many for each session."},
+				{Name: "sessions", Doc: "date, open, close and true_variance."},
+			},
+			Outputs:   []stage.Port{{Name: "trades", Doc: "time, date and price."}, {Name: "sessions", Doc: "The input's sessions."}},
+			Random:    true,
+			Simulates: true,
+		},
+		Defaults: tradesParams{Sparsity: 5, Tick: 0.01},
+		Check: func(p tradesParams) error {
+			if p.Tick > 0 && p.Tick < 1e-9 {
+				return stage.BadParam("tick", "must be 0, or at least 1e-9")
+			}
+			return nil
+		},
+		Run: runTrades,
+	})
+}
+
+func runTrades(t *stage.Task, p tradesParams) error {
+	days := t.Input("sessions")
+	logPrice, err := t.Input("path").Floats("log_price")
+	if err != nil {
+		return err
+	}
+	hours, err := sessions.Read(days)
+	if err != nil {
+		return err
+	}
+	variances, err := days.Floats("true_variance")
+	if err != nil {
+		return err
+	}
+	if len(hours) < days.Len() || days.Len() == 0 || len(logPrice)%days.Len() != 0 || len(logPrice) < 2*days.Len() {
+		return fmt.Errorf("the path's %d rows do not make one run through %d distinct sessions; give the node a by for each matrix key of simulate.prices", len(logPrice), days.Len())
+	}
+	points := len(logPrice) / days.Len()
+	observer := Observer{Random: rng.New(t.Seed()), NoiseRatio: p.NSR / 100, Tick: p.Tick}
+	var times, dates []int64
+	var prices []float64
+	for d, date := range days.Find("date").Ints() {
+		if err := t.Context().Err(); err != nil {
+			return err
+		}
+		session := hours[date]
+		if err := ticks.CheckSession(session); err != nil {
+			return err
+		}
+		step := (session.Close - session.Open) / int64(points-1)
+		if !(variances[d] >= 0) || step == 0 || session.HasBreak() {
+			return fmt.Errorf("row %d of sessions needs a true_variance of at least 0, a close after its open, and no break", d+1)
+		}
+		observer.MeanSteps = p.Sparsity / market.Seconds(step)
+		if d == 0 {
+			expected := float64(len(logPrice)) * -math.Expm1(-1/observer.MeanSteps)
+			room := int(expected + 5*math.Sqrt(expected))
+			times, dates, prices = make([]int64, 0, room), make([]int64, 0, room), make([]float64, 0, room)
+		}
+		steps, from := observer.Steps(points-1), len(times)
+		times, dates, prices = extend(times, len(steps)), extend(dates, len(steps)), extend(prices, len(steps))
+		dayTimes, dayDates := times[from:][:len(steps)], dates[from:][:len(steps)]
+		for i, s := range steps {
+			dayTimes[i], dayDates[i] = session.Open+int64(s)*step, date
+		}
+		observer.Prices(prices[from:], logPrice[d*points:][:points], steps, variances[d])
+	}
+	t.Emit("trades", table.Of(table.TimeColumn("time", times, days.Find("open").Zone()), table.DateColumn("date", dates), table.FloatColumn("price", prices)))
+	t.Emit("sessions", days)
+	return nil
+}
+
+func extend[T int64 | float64](values []T, n int) []T {
+	return slices.Grow(values, n)[:len(values)+n]
+}
