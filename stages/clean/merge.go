@@ -33,7 +33,7 @@ func (c *cleaner) mergeStamps(s *sheet) string {
 	switch {
 	case s.data == tradesPort:
 		c.mergeTrades(s)
-	case s.data == barsPort || c.preset.lastQuote || c.builtBest:
+	case s.data == barsPort, c.MergeQuotes == "last", c.MergeQuotes == "auto" && (c.preset.lastQuote || c.builtBest):
 		s.collapse(func(rows []int) int { return rows[len(rows)-1] })
 	default:
 		bid, ask, bidSize, askSize := s.edit("bid"), s.edit("ask"), s.edit("bid_size"), s.edit("ask_size")

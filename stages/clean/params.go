@@ -43,6 +43,9 @@ type params struct {
 	// Merge is the price of trades that share a stamp: their median, their
 	// volume-weighted mean, or the last.
 	Merge string `yaml:"merge" enum:"median,vwap,last"`
+	// MergeQuotes says whether quotes that share a stamp give their median bid and ask,
+	// or the last. With auto it is the last in an NBBO and for Holden and Jacobsen.
+	MergeQuotes string `yaml:"merge_quotes" enum:"auto,median,last"`
 	// TickSize, if set, first moves every bid and ask to the nearest multiple of it.
 	TickSize float64 `yaml:"tick_size" min:"0" max:"1e6"`
 	// SnapTrades moves trade and bar prices to multiples of tick_size too.
@@ -67,7 +70,7 @@ type params struct {
 }
 
 var defaults = params{
-	HalfDays: "shorten", Rules: "bnhls", Merge: "median", Sign: "auto",
+	HalfDays: "shorten", Rules: "bnhls", Merge: "median", MergeQuotes: "auto", Sign: "auto",
 	SpreadMedians: 50, MaxSpread: 5, Deviations: 10, Neighbours: 25,
 }
 

@@ -136,6 +136,8 @@ func TestMerging(t *testing.T) {
 	quotes := ports{quotesPort: ticks("bid,ask,bid_size,sequence", "10:00:00,10.1,10.2,1,9", "10:00:00,10.2,10.5,2,8")}
 	expect(t, cleaned(t, "", quotes).Outputs[quotesPort], "bid,ask,bid_size", "10.15,10.35,3")
 	expect(t, cleaned(t, "rules: holden-jacobsen", quotes).Outputs[quotesPort], "bid,ask,bid_size", "10.1,10.2,1")
+	expect(t, cleaned(t, "merge_quotes: last", quotes).Outputs[quotesPort], "bid", "10.1")
+	expect(t, cleaned(t, "rules: holden-jacobsen, merge_quotes: median", quotes).Outputs[quotesPort], "bid", "10.15")
 	expect(t, trades[tradesPort], "price,size", "10.1,100 10.2,100 10.7,700 10.4,100 10.3,5") // inputs are not written to
 }
 
