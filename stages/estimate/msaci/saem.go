@@ -15,6 +15,8 @@ import (
 
 // Schedule tunes the SAEM algorithm of section 3.1.
 type Schedule struct {
+	// Tries is how often each of the automatic starts is tried, if no starting values are given.
+	Tries int `yaml:"tries" min:"1" max:"100"`
 	// BurnIn is n0, the number of first iterations, which have one chain and a step size of 1.
 	BurnIn int `yaml:"burn_in" min:"1" max:"10000"`
 	// Chains is K, the number of paths drawn at each later iteration.
@@ -39,11 +41,11 @@ type Schedule struct {
 
 // PaperSchedule returns the paper's choices.
 func PaperSchedule() Schedule {
-	return Schedule{BurnIn: 10, Chains: 20, Decay: 0.75, Window: 5, Tolerance: 0.005, MaxIterations: 1000, Sweeps: 1000, Particles: 200}
+	return Schedule{Tries: 1, BurnIn: 10, Chains: 20, Decay: 0.75, Window: 5, Tolerance: 0.005, MaxIterations: 1000, Sweeps: 1000, Particles: 200}
 }
 
 func (p Schedule) check() error {
-	if min(p.BurnIn, p.Chains, p.Window, p.MaxIterations, p.Sweeps, p.Particles) < 1 || p.Chains > maxChains || !(p.Decay > 0) || !(p.Tolerance > 0) {
+	if min(p.Tries, p.BurnIn, p.Chains, p.Window, p.MaxIterations, p.Sweeps, p.Particles) < 1 || p.Chains > maxChains || !(p.Decay > 0) || !(p.Tolerance > 0) {
 		return fmt.Errorf("every number of the schedule must be positive, with at most %d chains", maxChains)
 	}
 	return nil

@@ -30,6 +30,9 @@ func TestStagesSimulateAndFit(t *testing.T) {
 			near(t, fit.Out.Find("name").Text(j), fit.Out.Find("value").Floats()[j], want, 4*fit.Out.Find("se").Floats()[j])
 		}
 		near(t, "share of regime 1", fit.Outputs["regimes"].Find("share").Floats()[0], 0.2, 0.06)
+		if fit.Outputs["fitted"].Has("probability") {
+			continue // the tests have their usual laws only along the true path (section 3.2)
+		}
 		for _, test := range []string{"ad_p", "ks_p", "ljung_box_p"} {
 			if p := fit.Outputs["summary"].Find(test).Floats()[0]; !(p > 0.01) {
 				t.Errorf("%s: %s = %g for the true model", with, test, p)

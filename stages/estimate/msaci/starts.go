@@ -45,7 +45,11 @@ func (a *saem) search() error {
 	}
 	var best *saem
 	bestLogLik, bestWhole := math.Inf(-1), false
-	for _, path := range a.classifications(pooled.Theta) {
+	var paths [][]uint8
+	for range a.Tries {
+		paths = append(paths, a.classifications(pooled.Theta)...)
+	}
+	for _, path := range paths {
 		trial := *a
 		err := trial.try(path)
 		if errors.Is(err, errUndefined) {
@@ -78,8 +82,8 @@ func (a *saem) try(path []uint8) error {
 	return a.burnIn(trialIterations)
 }
 
-// classifications cuts the durations by what regimes may differ in: the residual of a fit without
-// regimes, its size, the local level of the durations, and the transition covariates.
+// classifications cuts the durations by what regimes may differ in: their length, the residual of a
+// fit without regimes, how far out that lies, the local mean length, and the transition covariates.
 func (a *saem) classifications(pooled []float64) [][]uint8 {
 	residual := make([]float64, a.n)
 	a.tracer.logLik(pooled, make([]uint8, a.n), wanted{residuals: residual})
@@ -89,7 +93,7 @@ func (a *saem) classifications(pooled []float64) [][]uint8 {
 		level[i] = floats.Sum(a.features[1][max(i-5, 0):min(i+6, a.n)])
 	}
 	even := 1 / float64(a.Regimes)
-	paths := [][]uint8{a.cut(residual, even), a.cut(outlying, rareShare), a.cut(level, even)}
+	paths := [][]uint8{a.cut(a.features[1], even), a.cut(residual, even), a.cut(outlying, rareShare), a.cut(level, even)}
 	if a.logit == 1 {
 		return append(paths, a.cut(residual, rareShare))
 	}
