@@ -4,7 +4,7 @@ package pipeline
 
 import "embed"
 
-// Source holds the packages that enter code fingerprints or the reference.
+// Source enters code fingerprints and the reference.
 //
-//go:embed stage table task plan
+//go:embed *
 var Source embed.FS

@@ -98,6 +98,8 @@ func (p *program) root() *cobra.Command {
 		p.graphCommand(),
 		p.stagesCommand(),
 		p.fitCommand(),
+		p.verifyCommand(),
+		p.gcCommand(),
 	)
 	return root
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -125,13 +126,15 @@ func (f *fitting) print(estimates, summary *table.Table) error {
 	if !f.csv {
 		writeText(f.out, estimates.Without("converged"), 0)
 		fmt.Fprintln(f.out)
+		list := tabwriter.NewWriter(f.out, 0, 0, 2, ' ', 0)
 		for i := 0; summary != nil && summary.Len() > 0 && i < len(summary.Columns()); i++ {
 			if column := summary.Columns()[i]; !column.Missing(0) {
-				fmt.Fprintf(f.out, "%-12s %s\n", column.Name(), cellText(column, 0))
+				fmt.Fprintf(list, "%s\t%s\n", column.Name(), cellText(column, 0))
 			}
 		}
+		err := list.Flush()
 		writeMarks(f.out, estimates.Marks())
-		return nil
+		return err
 	}
 	rows := []*table.Table{estimates}
 	for _, name := range []string{"loglik", "n"} {

@@ -29,7 +29,8 @@ type workspace struct {
 	memory            byteSize
 	allowExec         bool
 
-	opened *cache.Cache
+	command *cobra.Command
+	opened  *cache.Cache
 }
 
 // experiment is a planned spec.
@@ -43,7 +44,7 @@ type experiment struct {
 
 // newWorkspace adds the flags that choose an experiment's form to a command.
 func (p *program) newWorkspace(command *cobra.Command) *workspace {
-	w := &workspace{program: p, jobs: runtime.GOMAXPROCS(0), memory: defaultMemory()}
+	w := &workspace{program: p, command: command, jobs: runtime.GOMAXPROCS(0), memory: defaultMemory()}
 	flags := command.Flags()
 	flags.StringVar(&w.profile, "profile", spec.DefaultProfile, "the spec's `profile`; the papers have quick and full")
 	flags.StringVar(&w.data, "data", "", "your own ticks: a file, folder or `glob`")
@@ -78,7 +79,7 @@ func (w *workspace) resultsDir() string {
 
 func (w *workspace) cache() (c *cache.Cache, err error) {
 	if w.opened == nil {
-		w.opened, err = cache.Open(w.cacheDir, func() { fmt.Fprintln(w.err, "waiting for tickpaper gc to end") })
+		w.opened, err = cache.Open(w.command.Context(), w.cacheDir, func() { fmt.Fprintln(w.err, "waiting for tickpaper gc to end") })
 	}
 	return w.opened, err
 }

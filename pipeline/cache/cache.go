@@ -7,6 +7,7 @@
 package cache
 
 import (
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/gofrs/flock"
 )
@@ -48,16 +50,16 @@ type Cache struct {
 
 // Open opens a cache beside any other users, creating it if need be. If a
 // collection is under way it calls waiting, and waits.
-func Open(dir string, waiting func()) (*Cache, error) {
-	return open(dir, waiting, (*flock.Flock).TryRLock, (*flock.Flock).RLock)
+func Open(ctx context.Context, dir string, waiting func()) (*Cache, error) {
+	return open(ctx, dir, waiting, (*flock.Flock).TryRLock)
 }
 
 // OpenAlone is Open, but waits until nobody else uses the cache, and keeps them out.
-func OpenAlone(dir string, waiting func()) (*Cache, error) {
-	return open(dir, waiting, (*flock.Flock).TryLock, (*flock.Flock).Lock)
+func OpenAlone(ctx context.Context, dir string, waiting func()) (*Cache, error) {
+	return open(ctx, dir, waiting, (*flock.Flock).TryLock)
 }
 
-func open(dir string, waiting func(), try func(*flock.Flock) (bool, error), lock func(*flock.Flock) error) (*Cache, error) {
+func open(ctx context.Context, dir string, waiting func(), try func(*flock.Flock) (bool, error)) (*Cache, error) {
 	c := &Cache{dir: dir, inUse: newLock(filepath.Join(dir, "lock"))}
 	formatted, err := c.checkFormat()
 	if err != nil {
@@ -69,7 +71,11 @@ func open(dir string, waiting func(), try func(*flock.Flock) (bool, error), lock
 	locked, err := try(c.inUse)
 	if err == nil && !locked {
 		waiting()
-		err = lock(c.inUse)
+	}
+	for err == nil && !locked {
+		time.Sleep(100 * time.Millisecond)
+		locked, err = try(c.inUse)
+		err = errors.Join(err, ctx.Err())
 	}
 	if err == nil {
 		err = c.claimTemp()

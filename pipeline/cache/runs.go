@@ -3,9 +3,11 @@ package cache
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -94,3 +96,15 @@ func (c *Cache) Objects() []Entry { return c.list(objectsDir) }
 
 // Records lists the stored records.
 func (c *Cache) Records() []Entry { return c.list(tasksDir) }
+
+// Tidy removes what is made again at no cost. The cache must have been opened alone.
+func (c *Cache) Tidy() error {
+	err := os.RemoveAll(filepath.Join(c.dir, BuiltinDir))
+	leftovers, _ := os.ReadDir(filepath.Join(c.dir, tempDir))
+	for _, entry := range leftovers {
+		if !strings.HasPrefix(entry.Name(), filepath.Base(c.temp)) {
+			err = errors.Join(err, os.RemoveAll(filepath.Join(c.dir, tempDir, entry.Name())))
+		}
+	}
+	return err
+}

@@ -37,13 +37,14 @@ func Explain(now, last *Manifest) []Stale {
 
 type comparison struct{ now, last *Manifest }
 
-func (t *Task) identity() string { return t.Labels + "\x00" + t.Result + fmt.Sprint(t.Reps) }
+// Identity tells a task from the others of its node.
+func (t *Task) Identity() string { return t.Labels + "\x00" + t.Result + fmt.Sprint(t.Reps) }
 
 func (c comparison) node(n, old *Node) Stale {
 	stale, seen := Stale{Node: n.Name}, map[string]bool{}
 	oldTasks := map[string]*Task{}
 	for i := 0; old != nil && i < len(old.Tasks); i++ {
-		oldTasks[old.Tasks[i].identity()] = &old.Tasks[i]
+		oldTasks[old.Tasks[i].Identity()] = &old.Tasks[i]
 	}
 	for i := range n.Tasks {
 		t := &n.Tasks[i]
@@ -53,7 +54,7 @@ func (c comparison) node(n, old *Node) Stale {
 		if t.Key != "" {
 			stale.Tasks++
 		}
-		for _, reason := range c.task(n, old, t, oldTasks[t.identity()]) {
+		for _, reason := range c.task(n, old, t, oldTasks[t.Identity()]) {
 			if !seen[reason] {
 				seen[reason], stale.Reasons = true, append(stale.Reasons, reason)
 			}

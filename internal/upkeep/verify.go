@@ -1,0 +1,163 @@
+package upkeep
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/tickpaper/tickpaper/pipeline/cache"
+	"github.com/tickpaper/tickpaper/pipeline/results"
+	"github.com/tickpaper/tickpaper/pipeline/run"
+	"github.com/tickpaper/tickpaper/pipeline/task"
+)
+
+// Audit counts what was checked, and lists what was wrong.
+type Audit struct {
+	Tables, Results int
+	Faults          []string
+}
+
+func (a *Audit) faultf(format string, args ...any) {
+	a.Faults = append(a.Faults, fmt.Sprintf(format, args...))
+}
+
+// Cache hashes every table and reads every record. It drops what is damaged, and
+// the records that lead to it, so that the next run computes those tasks.
+func (a *Audit) Cache(c *cache.Cache) {
+	records := c.Records() // first, since a run beside us writes a record after its tables
+	sound := map[cache.Hash]bool{}
+	for _, object := range c.Objects() {
+		hash, err := cache.HashFile(object.Path)
+		a.Tables++
+		if sound[cache.Hash(object.Name)] = err == nil && string(hash) == object.Name; !sound[cache.Hash(object.Name)] {
+			a.drop(object.Path, "is damaged")
+		}
+	}
+	for _, entry := range records {
+		record, err := run.ReadRecord(c, cache.Key(entry.Name))
+		if err != nil {
+			a.drop(entry.Path, "is damaged")
+		}
+		for _, hash := range hashesOf(record) {
+			if isSound, found := sound[hash]; !found {
+				a.drop(entry.Path, "names the missing table "+c.ObjectPath(hash))
+				break
+			} else if !isSound {
+				_ = os.Remove(entry.Path) // if it stays, its table is made again on use
+			}
+		}
+	}
+}
+
+func (a *Audit) drop(path, fault string) {
+	if err := os.Remove(path); err != nil {
+		a.faultf("%s %s, and cannot be removed: %v", path, fault, err)
+	} else {
+		a.faultf("%s %s; it is dropped, and the next run computes it again", path, fault)
+	}
+}
+
+func hashesOf(record *task.Record) (hashes []cache.Hash) {
+	for i := 0; record != nil && i < len(record.Outputs); i++ {
+		for _, part := range record.Outputs[i].Parts {
+			hashes = append(hashes, part.Hash)
+		}
+	}
+	return hashes
+}
+
+// Folder checks the report and each experiment in a results folder; only those named, if any are.
+func (a *Audit) Folder(c *cache.Cache, root string, names ...string) {
+	a.files(root, results.ReadLedger(root))
+	for _, dir := range Experiments(root) {
+		if len(names) > 0 && !slices.Contains(names, filepath.Base(dir)) {
+			continue
+		}
+		expected := results.ReadLedger(dir)
+		m, err := results.Read(dir)
+		if err != nil {
+			a.faultf("%v", err)
+		}
+		for i := 0; m != nil && i < len(m.Files); i++ {
+			expected[filepath.Base(m.Files[i].Name)] = []cache.Hash{m.Files[i].Hash}
+		}
+		if a.files(dir, expected); m != nil {
+			a.records(c, dir, m)
+		}
+	}
+}
+
+func (a *Audit) files(dir string, expected results.Ledger) {
+	for _, name := range slices.Sorted(maps.Keys(expected)) {
+		a.Results++
+		path := filepath.Join(dir, name)
+		switch hash, err := cache.HashFile(path); {
+		case errors.Is(err, fs.ErrNotExist):
+			a.faultf("%s is missing; a run restores it", path)
+		case err != nil:
+			a.faultf("%v", err)
+		case !slices.Contains(expected[name], hash):
+			a.faultf("%s is not as it was written; a run restores it and keeps this copy aside", path)
+		}
+	}
+}
+
+// records holds a manifest against the cache, which need not have its tasks.
+func (a *Audit) records(c *cache.Cache, dir string, m *results.Manifest) {
+	for _, n := range m.Nodes {
+		for _, t := range n.Tasks {
+			if t.State != results.Done {
+				continue
+			}
+			if record, _ := run.ReadRecord(c, t.Key); record != nil &&
+				!slices.EqualFunc(t.Outputs, hashesOf(record), func(o results.Output, hash cache.Hash) bool { return o.Hash == hash }) {
+				a.faultf("%s: the cache holds other bytes for %s %s than the manifest names", dir, n.Name, t.Labels)
+			}
+		}
+	}
+}
+
+// Against checks that what a spec gives now is what the manifest in dir recorded.
+func (a *Audit) Against(now *results.Manifest, dir string) {
+	written, _ := results.Read(dir) // Folder reports damage
+	if written == nil {
+		a.faultf("%s has no manifest; run the experiment first", dir)
+		return
+	}
+	for _, n := range now.Nodes {
+		old := written.Node(n.Name)
+		if old == nil {
+			a.faultf("%s: the node %s is not in the manifest; run the experiment again", dir, n.Name)
+			continue
+		}
+		before := map[string]results.Task{}
+		for _, t := range old.Tasks {
+			before[t.Identity()] = t
+		}
+		for _, t := range n.Tasks {
+			if fault := differs(t, before); fault != "" {
+				a.faultf("%s: %s %s", dir, n.Name, fault)
+				break
+			}
+		}
+	}
+}
+
+func differs(t results.Task, before map[string]results.Task) string {
+	was, known := before[t.Identity()]
+	switch {
+	case t.State == results.Failed && was.State != results.Failed:
+		return t.Labels + ": " + t.Reason
+	case t.Key == "" || was.State == results.NotRun:
+		return ""
+	case !known || (t.State == results.NotRun && t.Key != was.Key):
+		return `is out of date; "tickpaper status" says why`
+	case t.State == results.Done && !slices.Equal(t.Outputs, was.Outputs):
+		return "now gives other bytes than the manifest names"
+	}
+	return ""
+}
