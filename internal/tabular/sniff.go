@@ -3,6 +3,7 @@ package tabular
 import (
 	"bytes"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -260,7 +261,7 @@ func firstData(records []record, width int) int {
 	for at, r := range records {
 		values, words := r.count()
 		isData := len(r.cells) == width && values > 0
-		mostlyValues := isData && values > 2*words && isValue(r.cells[0])
+		mostlyValues := isData && values > words && isValue(r.cells[0])
 		for i := 0; isData && !mostlyValues && words > 0 && i < width; i++ {
 			isData = lead[i] <= 0 || isValue(r.cells[i]) || IsMissing([]byte(r.cells[i]))
 		}
@@ -271,17 +272,24 @@ func firstData(records []record, width int) int {
 	return len(records)
 }
 
-// looksLikeNames recognises a header with some numbers in it, such as "model,2019,2020".
+// looksLikeNames recognises a header with rising small numbers in it, such as "model,2019,2020".
 func looksLikeNames(first record, body []record) bool {
-	if isValue(first.cells[0]) || first.cells[0] == "" || first.cells[0] == strings.ToUpper(first.cells[0]) || distinct(first.cells) < len(first.cells) {
+	label := first.cells[0]
+	if isValue(label) || label == strings.ToUpper(label) || len(body) == 0 || slices.ContainsFunc(body, func(r record) bool { return len(r.cells) > 0 && r.cells[0] == label }) {
 		return false
 	}
-	for _, r := range body {
-		if r.cells[0] == first.cells[0] {
+	last, numbers := -1, 0
+	for _, cell := range first.cells {
+		if !isValue(cell) {
+			continue
+		}
+		number, err := strconv.Atoi(cell)
+		if err != nil || number <= last || number > 9999 {
 			return false
 		}
+		last, numbers = number, numbers+1
 	}
-	return !slices.ContainsFunc(first.cells, func(cell string) bool { return isValue(cell) && strings.Trim(cell, "0123456789") != "" })
+	return numbers > 1
 }
 
 func distinct(cells []string) int {

@@ -2,6 +2,7 @@ package ticks
 
 import (
 	"bytes"
+	"slices"
 	"strconv"
 
 	"github.com/tickpaper/tickpaper/internal/market"
@@ -101,8 +102,16 @@ func clockDigits(c count) (tabular.Stamp, bool) {
 	return tabular.Stamp{Clock: clock, HasClock: true}, hour < 24 && minute < 60 && second < 60
 }
 
+// clues are what else a file tells about a column of counts.
+type clues struct {
+	// date is that of the first row, if known from another column or the file's name.
+	date      int32
+	hasDate   bool
+	namedDate bool // the header says that the counts hold the date
+}
+
 // guessFormat names the one format that the counts can be in, or returns "".
-func guessFormat(counts []count, date int32, hasDate bool) string {
+func guessFormat(counts []count, known clues) string {
 	most := func(holds func(count) bool) bool {
 		n := 0
 		for _, c := range counts {
@@ -110,30 +119,31 @@ func guessFormat(counts []count, date int32, hasDate bool) string {
 				n++
 			}
 		}
-		return n > 0 && 10*n >= 9*len(counts)-9
+		return 2*n > len(counts) && 10*n >= 9*len(counts)-9
 	}
 	fits := func(name string) bool {
 		return most(func(c count) bool { _, ok := countFormats[name](c); return ok })
 	}
 	middle := counts[len(counts)/2]
-	if middle.whole >= 19e10 && fits("yyyymmddhhmmss") {
-		return "yyyymmddhhmmss"
-	}
-	// With a date elsewhere, a smaller number could as well count from midnight.
-	if unit := tabular.EpochUnit(middle.whole); unit > 0 && (!hasDate || middle.whole > market.Day || abs(middle.whole*unit/market.Day-int64(date)) <= 1) {
-		return map[int64]string{1e9: "unix_s", 1e6: "unix_ms", 1e3: "unix_us", 1: "unix_ns"}[unit]
-	}
+	// Counts from midnight and digits of the clock look like Unix times before 1980, or not at all.
+	const year1980 = 315532800 * market.Second
+	unit := tabular.EpochUnit(middle.whole)
 	switch {
-	case hasDate && most(func(c count) bool { return c.whole == 0 }) && middle.billionths > 0:
-		return "serial"
-	case !hasDate && most(func(c count) bool { return tabular.IsSerial(float64(c.whole)) && c.billionths > 0 }) && abs(counts[min(1, len(counts)-1)].whole-counts[0].whole) == 0:
+	case middle.whole >= 19e10 && fits("yyyymmddhhmmss"):
+		return "yyyymmddhhmmss"
+	case middle.whole*unit >= year1980:
+		return map[int64]string{1e9: "unix_s", 1e6: "unix_ms", 1e3: "unix_us", 1: "unix_ns"}[unit]
+	case tabular.IsSerial(float64(middle.whole)) && (known.namedDate || (known.hasDate && tabular.SerialStamp(float64(middle.whole)).Date == known.date)):
+		if slices.ContainsFunc(counts, func(c count) bool { return c.billionths > 0 }) {
+			return "serial"
+		}
+	case !known.hasDate:
+	case most(func(c count) bool { return c.whole == 0 }) && middle.billionths > 0:
 		return "serial"
 	case fits("s") && !fits("hhmmss"):
 		return "s"
-	case fits("hhmmss") && !fits("s") && len(counts) >= 2:
+	case fits("hhmmss") && !fits("s"):
 		return "hhmmss"
 	}
 	return ""
 }
-
-func abs(x int64) int64 { return max(x, -x) }

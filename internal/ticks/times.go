@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/tickpaper/tickpaper/internal/market"
@@ -65,7 +66,9 @@ func newTimer(m *mapping, reader *tabular.Reader, numbers tabular.Numbers, order
 		if t.date >= 0 {
 			date, _ = t.readDate(sample.Cell(0, t.date))
 		}
-		if t.format = cmp.Or(t.format, guessFormat(counts, date, t.date >= 0)); t.format == "" {
+		name := m.names[t.time]
+		known := clues{date, t.hasDate, t.date < 0 && (name == "dt" || strings.Contains(name, "date"))}
+		if t.format = cmp.Or(t.format, guessFormat(counts, known)); t.format == "" {
 			return nil, first, t.unknownFormat(reader, counts[0])
 		}
 		t.counted = countFormats[t.format]
@@ -82,10 +85,13 @@ func newTimer(m *mapping, reader *tabular.Reader, numbers tabular.Numbers, order
 }
 
 func (t *timer) unknownFormat(reader *tabular.Reader, first count) error {
-	if _, isDate := tabular.CompactDate(first.whole); isDate && t.date < 0 && plain(reader.Label(t.time)) == "date" {
+	if _, isDate := tabular.CompactDate(first.whole); (isDate || tabular.IsSerial(float64(first.whole))) && t.date < 0 && plain(reader.Label(t.time)) == "date" {
 		return &NotTicksError{reader.Source.Path, "it has dates but no times of day; name the times with columns: {time: NAME}, or load daily data with read.table"}
 	}
 	cause := "what " + tabular.Quote(reader.Sample().Cell(0, t.time)) + " counts cannot be told; set time_format to s, ms, us or ns after midnight, hhmmss, serial, or unix_s, unix_ms, unix_us or unix_ns"
+	if !t.hasDate {
+		cause += "; a time of day also needs date: YYYY-MM-DD"
+	}
 	return &tabular.Fault{Source: reader.Source, Line: reader.Sample().Lines[0], Column: reader.Label(t.time), Cause: cause}
 }
 

@@ -1,0 +1,119 @@
+package ticks
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+func readParts(t *testing.T, path string, settings Settings) (parts []*table.Table, spilled bool, err error) {
+	data, err := Read(t.Context(), path, settings, func() (string, error) { spilled = true; return t.TempDir(), nil })
+	if err != nil {
+		return nil, spilled, err
+	}
+	defer data.Close()
+	for _, kind := range Kinds {
+		err = cmp.Or(err, data.Parts(kind, func(part *table.Table) { parts = append(parts, part) }))
+	}
+	return parts, spilled, err
+}
+
+// Shuffled rows in files of different columns come out as a stable sort leaves
+// them, and in the same bytes whether or not they went through the disk.
+func TestSpillingChangesNothing(t *testing.T) {
+	type trade struct {
+		symbol         string
+		second, serial int64
+	}
+	random := rand.New(rand.NewPCG(3, 4))
+	dir := t.TempDir()
+	var trades []trade
+	for file, extra := range [][2]string{{"", ""}, {",size,ex", ",5,N"}} {
+		text := []byte("symbol,time,price" + extra[0] + "\n")
+		for range 20000 {
+			row := trade{[]string{"B", "A", "A LONG NAME"}[random.IntN(3)], 1.7e9 + 100*random.Int64N(5000), int64(len(trades))}
+			trades = append(trades, row)
+			text = fmt.Appendf(text, "%s,%d,%d%s\n", row.symbol, row.second, row.serial, extra[1])
+		}
+		if err := os.WriteFile(filepath.Join(dir, fmt.Sprint(file, ".csv")), text, 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	slices.SortStableFunc(trades, func(a, b trade) int {
+		return cmp.Or(strings.Compare(a.symbol, b.symbol), cmp.Compare(a.second, b.second))
+	})
+	defer func(held, rows int) { heldBytes, partRows = held, rows }(heldBytes, partRows)
+	partRows = 3000
+	var written [2]bytes.Buffer
+	for i, budget := range []int{1 << 30, 1 << 10} {
+		heldBytes = budget
+		parts, spilled, err := readParts(t, dir, Settings{})
+		if err != nil || spilled != (i == 1) || len(parts) < 9 {
+			t.Fatalf("budget %d: %d parts, spilled %v, %v", budget, len(parts), spilled, err)
+		}
+		for _, part := range parts {
+			if err := part.WriteArrow(&written[i]); err != nil || !part.Find("symbol").Constant() {
+				t.Fatalf("a part mixes symbols, or %v", err)
+			}
+		}
+		got := table.Concat(parts...)
+		if got.Len() != len(trades) {
+			t.Fatalf("%d rows", got.Len())
+		}
+		for row, want := range trades {
+			read := trade{got.Find("symbol").Text(row), got.Find("time").Ints()[row] / 1e9, int64(got.Find("price").Floats()[row])}
+			if lacks := want.serial < 20000; read != want || got.Find("size").Missing(row) != lacks || got.Find("exchange").Missing(row) != lacks {
+				t.Fatalf("row %d is %v, want %v", row, read, want)
+			}
+		}
+	}
+	if !bytes.Equal(written[0].Bytes(), written[1].Bytes()) {
+		t.Error("spilling changed the bytes")
+	}
+}
+
+// FuzzRead checks that any bytes give an error that names the file, or rows in order.
+func FuzzRead(f *testing.F) {
+	names := []string{"a.csv", "a_20240102.csv", "20131007_a_Trade_Tick.csv", "20131007_a_Quote_Tick.csv", "A_2012-06-21_message_1.csv", "ibm9912-tp.dat"}
+	for name, text := range []string{
+		"DT,EX,SYMBOL,COND,SIZE,PRICE,CORR\n2018-01-02 05:01:21.479,P,X,\"F I\",2,157.8,0\n",
+		"Title\n\ntime;open;high;low;close\n09:30;1,5;2;1;1\n09:31;1;1;1;1\n15:59;1;1;1;1\n",
+		"14430270,1815200,283,P,20002020,0\n", "14400054,0,0,1836300,100,Q,1,0\n", "34200.1,4,1,1,2238200,-1\n", "  1 34215  102.5625\n",
+		"date hour minute second price\n31/01/2024 9 30 0.5 1e2\n", "time,bid,ask\n1704205800250,1,2\n1/2/24 3:04 PM EST,1,\n",
+		"Time|Exchange|Symbol|Sale Condition|Trade Volume|Trade Price\n093000000000123|N|A||1|2\nEND|20240102|1\n",
+	} {
+		f.Add([]byte(text), uint8(name), name%2 == 0)
+	}
+	dir := f.TempDir()
+	f.Fuzz(func(t *testing.T, content []byte, name uint8, skip bool) {
+		path := filepath.Join(dir, names[int(name)%len(names)])
+		if err := os.WriteFile(path, content, 0o666); err != nil {
+			t.Fatal(err)
+		}
+		var settings Settings
+		settings.SkipBadRows = skip
+		parts, _, err := readParts(t, path, settings)
+		if err != nil && (!strings.Contains(err.Error(), path) || (strings.Contains(err.Error(), "runtime error") && utf8.Valid(content))) {
+			t.Fatal(err)
+		}
+		for _, part := range parts {
+			if !slices.IsSorted(part.Find("time").Ints()) || part.Find("symbol").Missing(0) {
+				t.Fatal("rows are out of order or have no symbol")
+			}
+			for row := 0; part.Has("price") && row < part.Len(); row++ {
+				if part.Find("price").Missing(row) {
+					t.Fatal("a trade has no price")
+				}
+			}
+		}
+	})
+}
