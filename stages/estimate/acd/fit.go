@@ -151,11 +151,10 @@ func (l *likelihood) nestedStarts(ctx context.Context, mean float64) [][]float64
 			values[name] = r.Theta[i]
 		}
 	case l.Mean == Power && l.Q == 1:
-		fit, err := new(PowerFitter).Fit(ctx, l.x, nil)
-		if err != nil {
+		var err error
+		if values, err = powerStart(ctx, l.x, mean); err != nil {
 			return nil
 		}
-		values = map[string]float64{"omega": fit.Omega, "alpha1": fit.Alpha, "beta1": fit.Beta, "lambda": fit.Lambda}
 		for i, shape := range l.family().Shapes() {
 			values[shape.Name] = l.family().Start()[i]
 		}

@@ -150,52 +150,13 @@ func TestForecastsAverageSimulatedFutures(t *testing.T) {
 	}
 }
 
-func TestPowerFitterEqualsTheGeneralFit(t *testing.T) {
+func TestPowerStartIsTheMaximum(t *testing.T) {
 	m := Model{Mean: Power, Dist: "exponential", P: 1, Q: 1}
-	fitter := PowerFitter{Tolerance: 1e-8}
-	for _, n := range []int{5000, 3001} {
-		x := simulate(t, m, n, 7)
-		vecmath.Scale(x, x, 60)
-		got, err := fitter.Fit(t.Context(), x, nil)
-		if err != nil || !got.Converged {
-			t.Fatal(got.Converged, err)
-		}
-		near(t, "loglik at the estimates", got.LogLik, plainLogLik(m, []float64{got.Omega, got.Alpha, got.Beta, got.Lambda}, x), 1e-7)
-		want := fit(t, m, x)
-		near(t, "loglik", got.LogLik, want.LogLik, 1e-6)
-		f, _ := want.Filter(x)
-		next, _ := want.Forecast(t.Context(), x, []int{1})
-		for i, psi := range append(f.Mean, next[0][0]) {
-			near(t, "psi", got.Psi[i]/psi, 1, 1e-4)
-		}
+	x := simulate(t, m, 5000, 7)
+	vecmath.Scale(x, x, 60)
+	start, err := powerStart(t.Context(), x, vecmath.Mean(x))
+	if err != nil {
+		t.Fatal(err)
 	}
-	for _, x := range [][]float64{nil, {1, 2, 3}, slices.Repeat([]float64{2}, 50), slices.Repeat([]float64{1, 0}, 50), slices.Repeat([]float64{-1, -2}, 50)} {
-		if _, err := fitter.Fit(t.Context(), x, nil); err == nil {
-			t.Errorf("accepted %v", x)
-		}
-	}
-}
-
-func BenchmarkPowerFitter(b *testing.B) {
-	for name, values := range map[string][]float64{
-		"persistent": {0.02, 0.05, 0.935, 0.5, 1.3}, "regular": {0.01, 0.8, 0.19, 1, 12}, "independent": {1, 0, 0, 1, 1.3},
-	} {
-		b.Run(name, func(b *testing.B) {
-			var series [8][]float64
-			for i := range series {
-				series[i], _, _ = Model{Mean: Power, Dist: "weibull", P: 1, Q: 1}.Simulate(b.Context(), values, 8000, 100, [32]byte{byte(i)})
-			}
-			var fitter PowerFitter
-			passes, fits := 0, 0
-			for b.Loop() {
-				r, err := fitter.Fit(b.Context(), series[fits%len(series)], nil)
-				if err != nil || !r.Converged {
-					b.Fatal(r.Converged, err)
-				}
-				passes, fits = passes+r.Evaluations, fits+1
-			}
-			b.ReportMetric(float64(passes)/float64(fits), "passes/fit")
-			b.ReportMetric(float64(b.Elapsed())/float64(8000*fits), "ns/duration")
-		})
-	}
+	near(t, "loglik", plainLogLik(m, m.arrange(start), x), fit(t, m, x).LogLik, 1e-5)
 }

@@ -1,74 +1,27 @@
 package acd
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"math"
-	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
 	"github.com/tickpaper/tickpaper/internal/mle"
 	"github.com/tickpaper/tickpaper/internal/vecmath"
 )
 
-// PowerFit is a fitted psi^Lambda = Omega + Alpha x^Lambda + Beta psi^Lambda, lagged on the right.
-type PowerFit struct {
-	Omega, Alpha, Beta, Lambda float64
-	// Psi holds the conditional means, from the sample mean to the forecast after the last duration.
-	// The fitter's next call overwrites it.
-	Psi         []float64
-	LogLik      float64
-	Converged   bool
-	Evaluations int // passes over the series
-}
-
-// PowerFitter fits the power ACD(1,1) by exponential quasi-likelihood, for callers that fit many series
-// and want the conditional means: it takes one start, computes no standard errors and reuses its memory.
-// Alpha is kept in [1e-6, 1], Beta in [0, 0.9999] and Lambda in [0.01, 4]. The zero value is ready.
-type PowerFitter struct {
-	// Tolerance is the gain in log-likelihood that may be left; 0 means 1e-4.
-	Tolerance float64
-
-	likelihood powerLikelihood
-}
-
-// Fit estimates the model on durations x, from the Alpha, Beta and Lambda of start unless that is nil.
-func (f *PowerFitter) Fit(ctx context.Context, x []float64, start *PowerFit) (PowerFit, error) {
-	p, n, mean := &f.likelihood, len(x), vecmath.Mean(x)
-	p.logX, p.logPsi = slices.Grow(p.logX[:0], n)[:n], slices.Grow(p.logPsi[:0], n+1)[:n+1]
+// powerStart fits the power ACD(1,1) by exponential quasi-likelihood in well-conditioned parameters,
+// as a start for the general search. It returns the estimates by name.
+func powerStart(ctx context.Context, x []float64, mean float64) (map[string]float64, error) {
+	p := &powerLikelihood{logX: make([]float64, len(x))}
 	vecmath.Scale(p.logX, x, 1/mean)
 	vecmath.Log(p.logX, p.logX)
-	// By Jensen's inequality a series that is positive and not constant has a negative mean logarithm.
-	if p.meanLog = vecmath.Mean(p.logX); !(mean > 0 && p.meanLog < -1e-9 && p.meanLog > -1e9) || n < diagnostics.MinDurations(4) {
-		if err := diagnostics.CheckDurations(x, 4); err != nil {
-			return PowerFit{}, err
-		}
-	}
-	options := mle.Options{Tolerance: cmp.Or(f.Tolerance, 1e-4), Context: ctx}
-	r, err := mle.Result{}, mle.ErrUndefined
-	if start != nil {
-		r, err = mle.Maximize(p.problem(), []float64{0, start.Alpha, start.Beta, start.Lambda}, options)
-	}
-	if errors.Is(err, mle.ErrUndefined) {
-		r, err = mle.Maximize(p.problem(), []float64{0, 0.1, 0.85, 0.6}, options)
-	}
+	p.meanLog = vecmath.Mean(p.logX)
+	r, err := mle.Maximize(p.problem(), []float64{0, 0.1, 0.85, 0.6}, mle.Options{Tolerance: 1e-6, Context: ctx})
 	if err != nil {
-		return PowerFit{}, err
-	}
-	if !slices.Equal(p.latest[:], r.Theta) {
-		p.evaluate(r.Theta, r.Gradient)
+		return nil, err
 	}
 	level, alpha, beta, lambda := r.Theta[0], r.Theta[1], r.Theta[2], r.Theta[3]
-	psi := p.logPsi
-	psi[n] = vecmath.Log1(1+lambda*p.state[0]) / lambda
-	vecmath.Exp(psi, psi)
-	vecmath.Scale(psi, psi, mean)
 	omega := 1 - alpha - beta + lambda*(level*(1-beta)-alpha*p.centre(lambda))
-	return PowerFit{
-		Omega: omega * power(mean, lambda), Alpha: alpha, Beta: beta, Lambda: lambda, Psi: psi,
-		LogLik: r.LogLik - float64(n)*vecmath.Log1(mean), Converged: r.Converged, Evaluations: r.Evaluations,
-	}, nil
+	return map[string]float64{"omega": omega * power(mean, lambda), "alpha1": alpha, "beta1": beta, "lambda": lambda}, nil
 }
 
 const powerBlock = 256
@@ -80,14 +33,13 @@ const powerBlock = 256
 // with y = (psi^lambda - 1)/lambda and s = (x^lambda - 1)/lambda. These parameters are close to
 // orthogonal, where omega, alpha and beta lie along a curved valley, so scoring takes few steps.
 type powerLikelihood struct {
-	logX, logPsi []float64
-	latest       [4]float64 // the parameters that logPsi and info belong to
-	meanLog      float64
-	info         [16]float64
+	logX    []float64
+	meanLog float64
+	info    [16]float64
 
-	state           [5]float64 // y and its derivatives, for the next duration
-	y, s, sByLambda [powerBlock]float64
-	dy              [4][powerBlock]float64
+	state                   [5]float64 // y and its derivatives, for the next duration
+	y, logPsi, s, sByLambda [powerBlock]float64
+	dy                      [4][powerBlock]float64
 }
 
 // centre is close to the mean of s, and equal to it where lambda is 0 or 1.
@@ -128,20 +80,20 @@ func (p *powerLikelihood) means(theta []float64, from, to int) {
 	p.state = [5]float64{y, byLevel, byAlpha, byBeta, byLambda}
 
 	vecmath.Affine(s, p.y[:n], lambda, 1)
-	vecmath.Log(p.logPsi[from:to], s)
-	vecmath.Scale(p.logPsi[from:to], p.logPsi[from:to], 1/lambda)
+	vecmath.Log(p.logPsi[:n], s)
+	vecmath.Scale(p.logPsi[:n], p.logPsi[:n], 1/lambda)
 }
 
 func (p *powerLikelihood) evaluate(theta, gradient []float64) float64 {
 	lambda, total := theta[3], 0.0
-	p.latest, p.state, p.info = [4]float64(theta), [5]float64{}, [16]float64{}
+	p.state, p.info = [5]float64{}, [16]float64{}
 	clear(gradient)
 	jacobian := [][]float64{p.dy[0][:], p.dy[1][:], p.dy[2][:], p.dy[3][:]}
 	for from := 0; from < len(p.logX); from += powerBlock {
 		to := min(from+powerBlock, len(p.logX))
 		p.means(theta, from, to)
 		n := to - from
-		logPsi, factor, excess, byLambda := p.logPsi[from:to], p.s[:n], p.sByLambda[:n], p.dy[3][:n]
+		logPsi, factor, excess, byLambda := p.logPsi[:n], p.s[:n], p.sByLambda[:n], p.dy[3][:n]
 		vecmath.Sub(excess, p.logX[from:to], logPsi)
 		vecmath.Exp(excess, excess)
 		vecmath.Shift(excess, excess, -1) // e - 1, the derivative of the log density in ln psi
