@@ -64,14 +64,21 @@ func (l *Law) evaluateBlock(out Terms, u []float64) {
 	vecmath.AddScaled(byTail, byTail, slope, l.shiftByTail)
 }
 
-// At returns the log density of one u and its derivative in u.
+// At returns the log density of one u and its derivative in u. No product is fused into a sum,
+// so that a vector kernel built from [Law.Coefficients] can give the same bits.
 func (l *Law) At(u float64) (logDensity, slope float64) {
-	z := l.power * (u + l.shift)
+	z := float64(l.power * (u + l.shift))
 	w := vecmath.Exp1(z)
 	if l.family == Burr {
-		weight, sum := 1+1/l.tail, 1+l.tail*w
+		weight, scaled := 1+1/l.tail, float64(l.tail*w)
+		sum := 1 + scaled
 		// The last term restores what the rounding of sum lost.
-		return l.constant + z - weight*(vecmath.Log1(sum)+(l.tail*w-(sum-1))/sum), l.power * (1 - weight*l.tail*w/sum)
+		return l.constant + z - float64(weight*(vecmath.Log1(sum)+(scaled-(sum-1))/sum)), l.power * (1 - weight*scaled/sum)
 	}
-	return l.constant + l.tail*z - w, l.power * (l.tail - w)
+	return l.constant + float64(l.tail*z) - w, l.power * (l.tail - w)
+}
+
+// Coefficients returns the numbers that [Law.At] works with.
+func (l *Law) Coefficients() (power, shift, tail, constant float64) {
+	return l.power, l.shift, l.tail, l.constant
 }
