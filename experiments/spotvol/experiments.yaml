@@ -51,6 +51,7 @@ nodes:
       x_axis: Value
       y_axis: Density
       labels: {sigma: '$\sigma_e$'}
+      notes: ['The default prior has almost no mass below $\sigma_e$ = 0.05; where the true value is smaller it pulls $\sigma_e$ up and $\phi$ down.']
   figure-4: {stage: plot, in: experiments.draws, with: {<<: *posterior, where: [experiment == 'two'], caption: Posterior of the parameters of Model 2}}
   figure-6:
     stage: plot
@@ -124,3 +125,26 @@ nodes:
     stage: plot
     in: experiments.path
     with: {<<: *path, where: [experiment == 'six'], caption: 'Estimated, smoothed and true log variance in Experiment 6'}
+
+  errors:
+    stage: summarise
+    in: experiments.path
+    with:
+      group: [experiment]
+      columns:
+        - raw = rms(log(variance) - log_variance)
+        - filtered = rms(filtered - log_variance)
+        - smoothed = rms(smoothed - log_variance)
+        - raw_cover = 100 * mean(lower < exp(log_variance) and exp(log_variance) < upper)
+        - filtered_cover = 100 * mean(filtered_lower < log_variance and log_variance < filtered_upper)
+        - smoothed_cover = 100 * mean(smoothed_lower < log_variance and log_variance < smoothed_upper)
+  table-accuracy:
+    stage: tabulate
+    in: errors
+    with:
+      caption: Accuracy of the log variance in one month of each experiment
+      parts:
+        - {title: Root mean squared error, rows: [experiment], values: [raw, filtered, smoothed], format: '%.3f'}
+        - {title: 'Coverage of 90% intervals, in percent', rows: [experiment], values: [raw_cover, filtered_cover, smoothed_cover], format: '%.1f'}
+      labels: {experiment: Experiment, one: '1', two: '2', strong: '3, b = 0.4', weak: '3, b = 0.8', four: '4', five: '5', six: '6', fast: C.1,
+               raw: Fixed-k, filtered: Filtered, smoothed: Smoothed, raw_cover: Fixed-k, filtered_cover: Filtered, smoothed_cover: Smoothed}

@@ -13,7 +13,8 @@ nodes:
       columns: 1
       x: date
       x_axis: Date
-      y_axis: Basis points per unit of ${flow}
+      y_axis: '$\lambda$ (basis points)'
+      notes: ['The return for one unit of ${flow}.']
       hlines: [0]
       panels:
         - title: (a) Estimates and 95% intervals
@@ -52,8 +53,8 @@ nodes:
       y: information_value
       size: 0.6
       x_axis: Trading days of {month}
-      y_axis: {label: 'Currency per day $\times$ units of ${flow}', log: true}
-      notes: ["Smoothed spot variance over the day's lambda, times the price. A day whose lambda is not positive has no value."]
+      y_axis: {label: 'Value of information, $\Omega$', log: true}
+      notes: ["Smoothed spot variance over the day's lambda, times the price; order flow is ${flow}. A day whose lambda is not positive has no value."]
 
   daily-information:
     stage: summarise

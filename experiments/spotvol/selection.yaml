@@ -70,14 +70,18 @@ nodes:
     with:
       caption: Deviance information criteria of Models 1 to 4
       parts:
-        - &part {title: "Conditional likelihood, on the paper's scale", where: ["variable in ['dic', 'deviance', 'pd']"], rows: [model], columns: [dgp, variable]}
+        - &part
+          title: Conditional likelihood, on the paper's scale
+          where: ["variable in ['dic', 'deviance', 'pd']"]
+          rows: [model]
+          columns: [dgp, variable]
+          group: [dgp, variable]
+          <<: &cells
+            format: '%.1f'
+            se: mcse * sqrt(reps)
+            bold: ends_with(variable, 'dic') and value == min(value)
         - {<<: *part, title: 'Conditional likelihood, with its constant', where: ["variable in ['full_dic', 'full_deviance']"]}
         - {<<: *part, title: 'Observed-data likelihood, from the particle filter', where: ["starts_with(variable, 'observed')"]}
-      <<: &cells
-        format: '%.1f'
-        se: mcse * sqrt(reps)
-        bold: ends_with(variable, 'dic') and value == min(value)
-      group: [dgp, variable]
       labels: &labels
         {dgp: 'DGP {}', model: 'Model {}', rate: 'Rate {}', jumps: '$\kappa$; $\mu_\eta$ = {}',
          dic: DIC, full_dic: DIC, observed_dic: DIC, pd: '$p_D$', observed_pd: '$p_D$',
@@ -93,7 +97,7 @@ nodes:
   table-c2:
     stage: tabulate
     in: cells-c2
-    with: {<<: *cells, caption: DIC on DGP 2 as jumps become rarer and larger, rows: [model], columns: [jumps, variable],
+    with: {<<: *cells, caption: DIC on DGP 2 as jumps become rarer and larger, panels: [jumps], rows: [model], columns: [variable],
            group: [jumps, variable], labels: *labels, notes: *notes}
 
   replication-1:
@@ -110,10 +114,16 @@ nodes:
           note: >-
             The published cell is not what this model's posterior gives. The paper's sampler gives deviances of this size when
             it starts from a flat path, because after a jump the proposal of Remark 4.1 overshoots and is never accepted.
+        - &unreported-priors
+          match: {model: [2, 4], stat: pd}
+          when: [differs]
+          note: >-
+            pD depends on priors that the paper does not give. Its Models 2 and 4 have a pD about 15 above Model 1's even on a
+            sample with no jump or announcement (Table C.1, rate 0.0006), where ours match Model 1's; why is not known.
   replication-c1:
     stage: compare
     in: cells-c1
-    with: {published: published.csv, table: c1, published_reps: 1, columns: {stat: variable}}
+    with: {published: published.csv, table: c1, published_reps: 1, columns: {stat: variable}, rules: [*unreported-priors]}
 
   picks:
     stage: derive
