@@ -35,7 +35,7 @@ func init() {
 			},
 			Outputs: []stage.Port{
 				{Name: "test", Doc: "statistic, p_value, n, bandwidth, scale."},
-				{Name: "curves", Doc: "point, and the kernel and model densities there."},
+				{Name: "curves", Doc: "point, and the kernel and implied densities there."},
 			},
 		},
 		Defaults: kernelParams{Scale: "auto", VarianceFactor: 2},
@@ -79,7 +79,7 @@ func runKernel(t *stage.Task, p kernelParams) error {
 		points[i] = low + (high-low)*float64(i)/(n-1)
 		kernels[i], models[i] = kernel.at(points[i]), model(points[i])
 	}
-	t.Emit("curves", table.Of(table.FloatColumn("point", points), table.FloatColumn("kernel", kernels), table.FloatColumn("model", models)))
+	t.Emit("curves", table.Of(table.FloatColumn("point", points), table.FloatColumn("kernel", kernels), table.FloatColumn("implied", models)))
 	return nil
 }
 
