@@ -137,13 +137,18 @@ func TestEstimatorsFollowTheTruth(t *testing.T) {
 }
 
 // The time since a Brownian motion last left a band averages 5/6 of a duration.
-// Business time cuts one duration in two at each night.
+// Business time cuts one duration in two at each night, and a fixed moment favours
+// long durations: that one averages E[x^2]/E[x].
 func TestWholeDayAddsTheEnds(t *testing.T) {
 	const days = 200
 	s := tickstest.Walk(4, days, 30, tickstest.Flat)
 	sums := stagetest.Run(t, tickstest.Call("estimate.icv", "{minutes: 15}", s)).Out.Find("value").Floats()
 	whole := stagetest.Run(t, tickstest.Call("estimate.icv", "{minutes: 15, whole_day: [ME2, ME3]}", s)).Out.Find("value").Floats()
-	for k, want := range []float64{0, 5.0 / 6, 1} {
+	clock, _ := intraday.NewBusinessClock(s, 60, 600)
+	var business Durations
+	business.Measure(s, intraday.Business(s, clock, 900)[0], nil)
+	straddling := vecmath.SumSquares(business.X) / vecmath.Sum(business.X) / vecmath.Mean(business.X)
+	for k, want := range []float64{0, 5.0 / 6, straddling} {
 		tickstest.Near(t, "the durations added a day", 26*(vecmath.Sum(whole[k*days:][:days])/vecmath.Sum(sums[k*days:][:days])-1), want, 0.2)
 	}
 }
