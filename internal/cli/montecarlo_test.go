@@ -67,7 +67,7 @@ func TestAReplicationReplaysAlone(t *testing.T) {
 func TestFailedReplicationsAreCountedAndNotRedrawn(t *testing.T) {
 	p := newProject(t, study)
 	text := p.run(5, "--set fail=0.3")
-	failures := strings.Count(p.call(0, "show e.yaml mc.failures --set fail=0.3 --where size=1 --where task=add=0 --csv"), "bad luck")
+	failures := strings.Count(p.call(0, "show e.yaml mc.failures --set fail=0.3 --where size=1 --where task=add=0 --csv"), ",probe.draw: bad luck")
 	notice := fmt.Sprintf("size=1 add=0: %d of 20 replications failed", failures)
 	p.contains(text, notice)
 	p.contains(p.run(0, "--set fail=0.3"), notice)

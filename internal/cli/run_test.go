@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tickpaper/tickpaper/internal/probe"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
@@ -70,7 +71,10 @@ nodes:
 func TestAnInputChangedDuringARunIsNotRecorded(t *testing.T) {
 	p := newProject(t, "nodes: {read: {stage: probe, with: {file: in.txt, hook: meddle}}, table: {stage: probe.publish, in: read}}")
 	p.write("in.txt", "1")
-	p.hook("meddle", func(*stage.Task) error { hooks.Delete("meddle"); return os.WriteFile("in.txt", []byte("123"), 0o666) })
+	p.hook("meddle", func(*stage.Task) error {
+		probe.Hooks.Delete("meddle")
+		return os.WriteFile("in.txt", []byte("123"), 0o666)
+	})
 	p.contains(p.call(1, "run e.yaml"), "in.txt changed during the run")
 	p.write("in.txt", "1")
 	p.run(2)
@@ -157,7 +161,7 @@ params: {add: 2}
 nodes:
   noise:  {stage: probe.draw}
   rows:   {stage: probe, in: noise}
-  truth:  {stage: probe, in: rows}
+  truth:  {stage: probe, in: rows, with: {add: 9}}
   table:  {stage: probe.publish, in: fit}
   table2: {stage: probe.publish, in: truth}
 own_data:

@@ -31,15 +31,31 @@ type Content struct {
 // Ledger holds, for each name, the hashes of what tickpaper may have left under it.
 type Ledger map[string][]cache.Hash
 
-// ReadLedger reads a folder's ledger. Without one, no file there counts as tickpaper's.
+// ReadLedger reads a folder's ledger. If a copy of the folder has lost it, the manifest stands in.
 func ReadLedger(dir string) Ledger {
 	ledger := Ledger{}
-	text, _ := os.ReadFile(filepath.Join(dir, LedgerName))
+	text, err := os.ReadFile(filepath.Join(dir, LedgerName))
+	if err != nil {
+		text = ledgerOfManifest(dir).text()
+	}
 	for line := range strings.Lines(string(text)) {
 		hash, name, ok := strings.Cut(strings.TrimRight(line, "\r\n"), "  ")
 		if ok && filepath.IsLocal(name) && filepath.Base(name) == name && name != "." {
 			ledger[name] = append(ledger[name], cache.Hash(hash))
 		}
+	}
+	return ledger
+}
+
+func ledgerOfManifest(dir string) Ledger {
+	m, _ := Read(dir) // with neither, no file counts as tickpaper's
+	hash, err := cache.HashFile(filepath.Join(dir, ManifestName))
+	if m == nil || err != nil {
+		return nil
+	}
+	ledger := Ledger{ManifestName: {hash}}
+	for _, file := range m.Files {
+		ledger[file.Name] = []cache.Hash{file.Hash}
 	}
 	return ledger
 }

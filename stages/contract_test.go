@@ -1,0 +1,168 @@
+package stages_test
+
+import (
+	"encoding"
+	"fmt"
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"os"
+	"path"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/tickpaper/tickpaper/internal"
+	"github.com/tickpaper/tickpaper/internal/reference"
+	"github.com/tickpaper/tickpaper/pipeline/code"
+	"github.com/tickpaper/tickpaper/pipeline/spec"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/stages"
+)
+
+var trees = map[string]fs.FS{code.Module + "/stages": stages.Source, code.Module + "/internal": internal.Source}
+
+// texts are tried on a type that parses itself, until two are accepted.
+var texts = []string{"1", "2", "a = 1", "b = 2", "10:00", "11:00", "10:00-11:00", "09:00-12:00", "2020-01-02", "2021-03-04", "1s", "2s", "auto", "UTC"}
+
+// vary sets v to other values, down to each parameter within it, and calls visit after each.
+func vary(t *testing.T, name string, v reflect.Value, visit func(name string)) {
+	saved := reflect.New(v.Type()).Elem()
+	saved.Set(v)
+	defer v.Set(saved)
+	switch kind := v.Kind(); {
+	case spec.IsText(v.Type()) && kind == reflect.Struct && len(spec.Fields(v.Type())) == 0:
+		for _, text := range texts {
+			if v.SetZero(); v.Addr().Interface().(encoding.TextUnmarshaler).UnmarshalText([]byte(text)) == nil && !reflect.DeepEqual(v.Interface(), saved.Interface()) {
+				visit(name)
+				return
+			}
+		}
+		t.Errorf("%s: add a text that a %s accepts to this test", name, v.Type())
+		return
+	case kind == reflect.Struct:
+		for i := range v.NumField() {
+			if field := v.Type().Field(i); field.Tag.Get("yaml") == "" && !spec.IsText(v.Type()) {
+				t.Errorf("%s.%s has no yaml tag, so it is not in the key", name, field.Name)
+			}
+		}
+		for _, field := range spec.Fields(v.Type()) {
+			vary(t, name+"."+field.Key, v.FieldByIndex(field.Index), visit)
+		}
+		return
+	case kind == reflect.Array:
+		for i := range v.Len() {
+			vary(t, fmt.Sprint(name, "[", i, "]"), v.Index(i), visit)
+		}
+		return
+	case kind == reflect.Pointer:
+		v.Set(spec.Fresh(v.Type().Elem()).Addr())
+		defer vary(t, name+"*", v.Elem(), visit)
+		if !saved.IsNil() || v.Elem().Kind() == reflect.Slice { // a spec cannot give a nil list
+			return
+		}
+	case kind == reflect.Slice:
+		v.Set(reflect.Append(v.Slice3(0, v.Len(), v.Len()), spec.Fresh(v.Type().Elem())))
+		if strings.Count(name, "[]") < 3 {
+			defer vary(t, name+"[]", v.Index(v.Len()-1), visit)
+		}
+	case kind == reflect.Map:
+		item, key := spec.Fresh(v.Type().Elem()), reflect.ValueOf("key").Convert(v.Type().Key())
+		v.Set(reflect.MakeMap(v.Type()))
+		v.SetMapIndex(key, item)
+		defer vary(t, name+"{}", item, func(name string) { v.SetMapIndex(key, item); visit(name) })
+	case kind == reflect.Bool:
+		v.SetBool(!v.Bool())
+	case kind == reflect.String:
+		v.SetString(v.String() + "x")
+	case v.CanInt():
+		v.SetInt(v.Int() + 1)
+	case v.CanUint():
+		v.SetUint(v.Uint() + 1)
+	default:
+		v.SetFloat(0.123456789012345)
+	}
+	visit(name)
+}
+
+// TestEveryParameterChangesTheKey walks the canonical parameters, which the key hashes whole.
+func TestEveryParameterChangesTheKey(t *testing.T) {
+	walked := 0
+	for _, name := range stage.Names() {
+		params := stage.Lookup(name).Defaults()
+		defaults, _ := spec.Encode(params)
+		seen := map[string]string{string(defaults): "the defaults"}
+		vary(t, name, params, func(changed string) {
+			encoded, _ := spec.Encode(params)
+			if other, met := seen[string(encoded)]; met {
+				t.Errorf("changing %s gives the key of %s", changed, other)
+			}
+			seen[string(encoded)], walked = changed, walked+1
+		})
+	}
+	t.Logf("%d changes in %d stages", walked, len(stage.Names()))
+}
+
+func TestEveryStageIsDocumented(t *testing.T) {
+	book := reference.New(trees)
+	for _, name := range reference.Names() {
+		page, _ := book.Page(name)
+		if page.Summary == "" {
+			t.Errorf("%s has no summary", name)
+		}
+		for _, param := range page.Params {
+			if param.Doc == "" {
+				t.Errorf("%s: %s has no comment", name, param.Key)
+			}
+		}
+	}
+}
+
+func TestImportRules(t *testing.T) {
+	module := os.DirFS("..")
+	check := func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") {
+			return err
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), "../"+name, nil, parser.ImportsOnly)
+		for i := 0; err == nil && i < len(file.Imports); i++ {
+			imported, _ := strconv.Unquote(file.Imports[i].Path.Value)
+			if imported, ours := strings.CutPrefix(imported, code.Module+"/"); ours && !allowed(name, imported) {
+				t.Errorf("%s must not import %s", name, imported)
+			}
+		}
+		return err
+	}
+	for _, root := range []string{"pipeline", "stages"} {
+		if err := fs.WalkDir(module, root, check); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func allowed(file, imported string) bool {
+	switch {
+	case strings.HasPrefix(file, "pipeline/"):
+		return strings.HasPrefix(imported, "pipeline") || slices.Contains([]string{"internal/suggest", "internal/textfile"}, imported)
+	case strings.HasPrefix(file, "stages/estimate/") && strings.HasPrefix(imported, "pipeline/") && !strings.HasPrefix(path.Base(file), "stage"):
+		return false
+	case strings.HasPrefix(imported, "pipeline/"):
+		return imported == "pipeline/stage" || imported == "pipeline/table"
+	}
+	return imported != "internal/cli" && imported != "internal/probe"
+}
+
+// TestEveryStageHasItsSourceEmbedded guards against a fingerprint that falls back on the executable.
+func TestEveryStageHasItsSourceEmbedded(t *testing.T) {
+	sources := code.NewSources(trees)
+	for _, name := range stage.Names() {
+		fingerprint := sources.Of(stage.Lookup(name).Packages...)
+		for _, path := range stage.Lookup(name).Packages {
+			if fingerprint[strings.TrimPrefix(path, code.Module+"/")] == "" {
+				t.Errorf("%s: the source of %s is not in its fingerprint", name, path)
+			}
+		}
+	}
+}
