@@ -32,7 +32,7 @@ nodes:
       columns: [stat, minutes]
       order: {sparsity: [5, 10, 20], nsr: [0.005, 0.01, 0.02]}
       labels: &labels
-        {sparsity: 'Sparsity {} s', nsr: 'NSR {} %', model: Model, estimator: Estimator, minutes: '{} min', stat: Error, me: ME, rmse: RMSE}
+        {sparsity: Sparsity (s), nsr: NSR (%), model: Model, estimator: Estimator, minutes: '{} min', stat: Error, me: ME, rmse: RMSE}
       notes:
         - &errors ME and RMSE are the mean and root mean squared error of daily volatility, in annualised percent, over ${reps}
           replications of 60 days. Sparsity is the mean time between trades, and NSR the noise's variance over the day's.
@@ -72,10 +72,10 @@ nodes:
       columns: [minutes]
       se: mcse
       labels: {<<: *labels, scheme: Scheme, contrast: Difference, cts: CTS, tts: TTS, diff: In points, percent: In percent of BTS}
-      notes: [&averages 'Means over the five models, three sparsities and three levels of noise, with Monte Carlo standard errors.', *md4]
+      notes: [&averages 'Means over the five models, three sparsities and three levels of noise.', *md4]
 
   # The kernel has no sampling interval, and gets a column of its own.
-  icv-shown: {stage: derive, in: icv-cells, with: {columns: [&interval "interval = if(is_missing(minutes), 'All trades', concat(minutes, ' min'))"]}}
+  icv-shown: {stage: derive, in: icv-cells, with: {columns: [&interval "interval = if(is_missing(minutes), 'Ticks', concat(minutes, ' min'))"]}}
   table-6:
     stage: tabulate
     in: icv-shown
@@ -87,7 +87,7 @@ nodes:
       labels: *labels
       notes:
         - *errors
-        - &methods RK is the realized kernel. ME1 models price durations and takes the squared threshold as the variance of one.
+        - &methods RK is the realized kernel of all ticks. ME1 models price durations and takes the squared threshold as the variance of one.
           ME2 takes it from tripower variation. ME3 is ME2 on business-time durations.
   table-7:
     stage: tabulate

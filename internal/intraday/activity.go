@@ -20,7 +20,11 @@ func NewActivityClock(s Series) *ActivityClock {
 	times, counts := make([]float64, seconds+1), make([]int32, seconds+1)
 	for _, day := range s {
 		for _, clock := range day.Clock {
-			counts[int(math.Ceil(clock))]++
+			second := int(clock)
+			if float64(second) < clock {
+				second++
+			}
+			counts[second]++
 		}
 	}
 	counts[0], counts[1] = 0, counts[0]+counts[1]

@@ -179,6 +179,56 @@ loop1:
 	JLT          loop1
 
 done1:
+	MOVQ dst_len+8(FP), R8
+	ANDQ $-4, R8
+	CMPQ DI, R8
+	JGE  done2
+
+loop2:
+	VMOVUPD      (DX)(DI*8), Y0
+	VMOVUPD      (BX)(DI*8), Y1
+	VMOVUPD      (SI)(DI*8), Y2
+	VMOVUPD      (CX)(DI*8), Y3
+	VSUBPD       Y0, Y1, Y0
+	VSUBPD       Y1, Y2, Y1
+	VMULPD       Y1, Y0, Y0
+	VSUBPD       Y2, Y3, Y1
+	VMULPD       Y1, Y0, Y0
+	VBROADCASTSD x7fffffffffffffff<>+0(SB), Y1
+	VANDPD       Y1, Y0, Y0
+	VPSRLQ       $0x20, Y0, Y1
+	VBROADCASTSD x0000000055555555<>+0(SB), Y2
+	VPMULUDQ     Y2, Y1, Y1
+	VBROADCASTSD x553ef0ff00000000<>+0(SB), Y2
+	VPSUBQ       Y1, Y2, Y1
+	VMULPD       Y1, Y0, Y2
+	VMULPD       Y1, Y1, Y3
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y4
+	VFNMADD231PD Y3, Y2, Y4
+	VBROADCASTSD x3fc26fabb85cb534<>+0(SB), Y2
+	VBROADCASTSD x3fc61f9add3c0ca4<>+0(SB), Y3
+	VFMADD231PD  Y2, Y4, Y3
+	VBROADCASTSD x3fcc71c71c71c71c<>+0(SB), Y2
+	VFMADD231PD  Y4, Y3, Y2
+	VBROADCASTSD x3fd5555555555555<>+0(SB), Y3
+	VFMADD231PD  Y4, Y2, Y3
+	VMULPD       Y4, Y1, Y2
+	VFMADD231PD  Y3, Y2, Y1
+	VMULPD       Y1, Y0, Y0
+	VMULPD       Y1, Y1, Y1
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y2
+	VFNMADD231PD Y1, Y0, Y2
+	VMULPD       Y2, Y0, Y1
+	VBROADCASTSD x3fcc71c71c71c71c<>+0(SB), Y3
+	VBROADCASTSD x3fd5555555555555<>+0(SB), Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VFMADD231PD  Y4, Y1, Y0
+	VMOVUPD      Y0, (AX)(DI*8)
+	ADDQ         $0x04, DI
+	CMPQ         DI, R8
+	JLT          loop2
+
+done2:
 	MOVQ DI, ret+56(FP)
 	VZEROUPPER
 	RET
@@ -221,9 +271,9 @@ TEXT ·tripowerSumAVX2(SB), NOSPLIT, $0-48
 	MOVQ         logPrice_len+16(FP), R8
 	ANDQ         $-16, R8
 	CMPQ         DI, R8
-	JGE          done2
+	JGE          done3
 
-loop2:
+loop3:
 	VMOVUPD      (DX)(DI*8), Y1
 	VMOVUPD      (BX)(DI*8), Y2
 	VMOVUPD      (SI)(DI*8), Y3
@@ -382,9 +432,59 @@ loop2:
 	VADDPD       Y4, Y0, Y0
 	ADDQ         $0x10, DI
 	CMPQ         DI, R8
-	JLT          loop2
+	JLT          loop3
 
-done2:
+done3:
+	MOVQ logPrice_len+16(FP), R8
+	ANDQ $-4, R8
+	CMPQ DI, R8
+	JGE  done4
+
+loop4:
+	VMOVUPD      (DX)(DI*8), Y1
+	VMOVUPD      (BX)(DI*8), Y2
+	VMOVUPD      (SI)(DI*8), Y3
+	VMOVUPD      (CX)(DI*8), Y4
+	VSUBPD       Y1, Y2, Y1
+	VSUBPD       Y2, Y3, Y2
+	VMULPD       Y2, Y1, Y1
+	VSUBPD       Y3, Y4, Y2
+	VMULPD       Y2, Y1, Y1
+	VBROADCASTSD x7fffffffffffffff<>+0(SB), Y2
+	VANDPD       Y2, Y1, Y1
+	VPSRLQ       $0x20, Y1, Y2
+	VBROADCASTSD x0000000055555555<>+0(SB), Y3
+	VPMULUDQ     Y3, Y2, Y2
+	VBROADCASTSD x553ef0ff00000000<>+0(SB), Y3
+	VPSUBQ       Y2, Y3, Y2
+	VMULPD       Y2, Y1, Y3
+	VMULPD       Y2, Y2, Y4
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y5
+	VFNMADD231PD Y4, Y3, Y5
+	VBROADCASTSD x3fc26fabb85cb534<>+0(SB), Y3
+	VBROADCASTSD x3fc61f9add3c0ca4<>+0(SB), Y4
+	VFMADD231PD  Y3, Y5, Y4
+	VBROADCASTSD x3fcc71c71c71c71c<>+0(SB), Y3
+	VFMADD231PD  Y5, Y4, Y3
+	VBROADCASTSD x3fd5555555555555<>+0(SB), Y4
+	VFMADD231PD  Y5, Y3, Y4
+	VMULPD       Y5, Y2, Y3
+	VFMADD231PD  Y4, Y3, Y2
+	VMULPD       Y2, Y1, Y1
+	VMULPD       Y2, Y2, Y2
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y3
+	VFNMADD231PD Y2, Y1, Y3
+	VMULPD       Y3, Y1, Y2
+	VBROADCASTSD x3fcc71c71c71c71c<>+0(SB), Y4
+	VBROADCASTSD x3fd5555555555555<>+0(SB), Y5
+	VFMADD231PD  Y4, Y3, Y5
+	VFMADD231PD  Y5, Y2, Y1
+	VADDPD       Y1, Y0, Y0
+	ADDQ         $0x04, DI
+	CMPQ         DI, R8
+	JLT          loop4
+
+done4:
 	VMOVUPD Y0, (AX)
 	MOVQ    DI, ret+40(FP)
 	VZEROUPPER
@@ -402,9 +502,9 @@ TEXT ·risingAVX2(SB), NOSPLIT, $0-56
 	MOVQ times_len+8(FP), BX
 	ANDQ $-4, BX
 	CMPQ DX, BX
-	JGE  done3
+	JGE  done5
 
-loop3:
+loop5:
 	VMOVUPD   8(AX)(DX*8), Y0
 	VPCMPGTQ  (AX)(DX*8), Y0, Y0
 	VMOVUPD   (CX)(DX*8), Y1
@@ -415,9 +515,9 @@ loop3:
 	JNE       stop
 	ADDQ      $0x04, DX
 	CMPQ      DX, BX
-	JLT       loop3
+	JLT       loop5
 
-done3:
+done5:
 stop:
 	MOVQ DX, ret+48(FP)
 	VZEROUPPER
@@ -435,9 +535,9 @@ TEXT ·sinceAVX2(SB), NOSPLIT, $0-64
 	MOVQ         dst_len+8(FP), BX
 	ANDQ         $-4, BX
 	CMPQ         DX, BX
-	JGE          done4
+	JGE          done6
 
-loop4:
+loop6:
 	VMOVUPD (CX)(DX*8), Y3
 	VPSUBQ  Y0, Y3, Y3
 	VORPD   Y1, Y3, Y3
@@ -446,9 +546,9 @@ loop4:
 	VMOVUPD Y3, (AX)(DX*8)
 	ADDQ    $0x04, DX
 	CMPQ    DX, BX
-	JLT     loop4
+	JLT     loop6
 
-done4:
+done6:
 	MOVQ DX, ret+56(FP)
 	VZEROUPPER
 	RET

@@ -55,7 +55,6 @@ func since(g vecgen.ISA) reg.Register {
 // tripower follows tripowerTerm, for as many terms as the named slice is long. It takes several
 // registers through each step together, because one term is a long chain of dependent operations.
 func tripower(g vecgen.ISA, length string, use func(i reg.Register, j int, term vecgen.Vec)) reg.Register {
-	const together = 4
 	stride := vecgen.Word("stride")
 	prices := []reg.Register{vecgen.Base("logPrice")}
 	for k := range 3 {
@@ -63,8 +62,8 @@ func tripower(g vecgen.ISA, length string, use func(i reg.Register, j int, term 
 		vecgen.Asm.LEAQ(vecgen.At(prices[k], stride, 0), next)
 		prices = append(prices, next)
 	}
-	return vecgen.Blocks(length, together*g.Lanes, func(i reg.Register) {
-		var x, y, e [together]vecgen.Vec
+	terms := func(i reg.Register, together int) {
+		var x, y, e [4]vecgen.Vec
 		each := func(step func(j int)) {
 			for j := range together {
 				step(j)
@@ -93,7 +92,14 @@ func tripower(g vecgen.ISA, length string, use func(i reg.Register, j int, term 
 		each(func(j int) {
 			use(i, j, g.FMA(g.Mul(x[j], e[j]), g.Linear(e[j], 2.0/9, 1.0/3), x[j]))
 		})
+	}
+	i, n := vecgen.Blocks(length, 4*g.Lanes, func(i reg.Register) { terms(i, 4) }), vecgen.Len(length)
+	vecgen.Asm.ANDQ(operand.I8(-4), n)
+	vecgen.While(i, n, func() {
+		terms(i, 1)
+		vecgen.Asm.ADDQ(operand.U8(4), i)
 	})
+	return i
 }
 
 // oneLess returns 1 - a*b, rounded once.

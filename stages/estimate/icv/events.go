@@ -18,30 +18,44 @@ const lanes = 16
 // event is a tick whose log price is at least the threshold away from that of
 // the last event, or of the day's first tick.
 type scan struct {
-	words  [lanes][]uint64
-	counts [lanes]int
+	words [][lanes]uint64
 }
 
 func (c *scan) run(s intraday.Series, thresholds *[lanes]float64) {
-	for lane := range lanes {
-		c.words[lane], c.counts[lane] = slices.Grow(c.words[lane][:0], s.Ticks()/64+len(s)), 0
-	}
+	c.words = slices.Grow(c.words[:0], s.Ticks()/64+len(s))
 	for _, day := range s {
 		var anchors [lanes]float64
 		for lane := range anchors {
 			anchors[lane] = day.LogPrice[0]
 		}
-		for level := range slices.Chunk(day.LogPrice, 64) {
-			var words [lanes]uint64
-			if eventsKernel(&words, &anchors, thresholds, level) == 0 {
-				eventsPlain(&words, &anchors, thresholds, level)
+		for from := 0; from < len(day.LogPrice); from += 64 {
+			c.words = append(c.words, [lanes]uint64{})
+			words, level := &c.words[len(c.words)-1], day.LogPrice[from:min(from+64, len(day.LogPrice))]
+			if eventsKernel(words, &anchors, thresholds, level) == 0 {
+				eventsPlain(words, &anchors, thresholds, level)
 			}
-			for lane, word := range &words {
-				c.words[lane] = append(c.words[lane], word<<(64-len(level)))
-				c.counts[lane] += bits.OnesCount64(word)
+			for lane := 0; len(level) < 64 && lane < lanes; lane++ {
+				words[lane] <<= 64 - len(level)
 			}
 		}
 	}
+}
+
+// count returns the number of one lane's events.
+func (c *scan) count(lane int) (events int) {
+	for i := range c.words {
+		events += bits.OnesCount64(c.words[i][lane])
+	}
+	return events
+}
+
+// copyLane sets dst to one lane's words, and returns it.
+func (c *scan) copyLane(dst []uint64, lane int) []uint64 {
+	dst = slices.Grow(dst[:0], len(c.words))[:len(c.words)]
+	for i := range dst {
+		dst[i] = c.words[i][lane]
+	}
+	return dst
 }
 
 // eventsPlain shifts a bit into each lane's word for each level.

@@ -59,7 +59,7 @@ func SearchEvents(s intraday.Series, intervals []float64, variance float64) []Pr
 			}
 			pass.run(s, &thresholds)
 			for k, one := range batch {
-				one.learn(pass.counts[k*probesPerRound:], pass.words[k*probesPerRound:], round)
+				one.learn(&pass, k*probesPerRound, round)
 			}
 		}
 		open = slices.DeleteFunc(open, func(one *search) bool { return one.done })
@@ -73,12 +73,12 @@ func SearchEvents(s intraday.Series, intervals []float64, variance float64) []Pr
 
 func (s *search) miss(p probe) float64 { return math.Abs(p.Events/s.wanted - 1) }
 
-// learn takes the counts of the thresholds in next, which rise, and chooses the next ones.
-func (s *search) learn(counts []int, words [][]uint64, round int) {
+// learn takes the events of the thresholds in next, which rise, and chooses the next ones.
+func (s *search) learn(pass *scan, firstLane, round int) {
 	for j, threshold := range s.next {
-		tried := probe{threshold, float64(counts[j])}
+		tried := probe{threshold, float64(pass.count(firstLane + j))}
 		if s.best.Threshold == 0 || s.miss(tried) < s.miss(s.best) {
-			s.best, s.bestWords = tried, append(s.bestWords[:0], words[j]...)
+			s.best, s.bestWords = tried, pass.copyLane(s.bestWords, firstLane+j)
 		}
 		if threshold <= s.low.Threshold || s.high.Threshold > 0 && threshold >= s.high.Threshold {
 			continue
