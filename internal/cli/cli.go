@@ -98,6 +98,7 @@ func (p *program) root() *cobra.Command {
 		p.graphCommand(),
 		p.stagesCommand(),
 		p.fitCommand(),
+		p.describeCommand(),
 		p.verifyCommand(),
 		p.gcCommand(),
 	)

@@ -18,11 +18,11 @@ func Text(cell []byte) string {
 
 // IsMissing tells whether a cell is empty, or is how R, pandas, SAS, SQL or Excel writes no value.
 func IsMissing(cell []byte) bool {
-	if cell = bytes.TrimSpace(cell); len(cell) > 4 {
-		return false
+	if cell = bytes.TrimSpace(cell); len(cell) == 0 || len(cell) > 4 {
+		return len(cell) == 0
 	}
 	switch strings.ToLower(string(cell)) {
-	case "", "na", "n/a", "#n/a", "nan", "nat", "<na>", "null", ".", `\n`:
+	case "na", "n/a", "#n/a", "nan", "nat", "<na>", "null", ".", `\n`:
 		return true
 	}
 	return false

@@ -1,9 +1,9 @@
 package tabular
 
+//go:generate go run -tags avo ./asm
+
 import (
 	"bytes"
-	"encoding/binary"
-	"math/bits"
 	"slices"
 )
 
@@ -28,7 +28,7 @@ func (b *Batch) splitRegular(block []byte, separator byte, firstLine int) bool {
 		return false
 	}
 	b.reset(block)
-	b.starts = slices.Grow(b.starts, cells)[:cells+1]
+	b.starts = slices.Grow(b.starts, cells+kernelSlack)[:cells+1]
 	markCells(b.starts[1:], block, separator)
 	b.Lines = slices.Grow(b.Lines, rows)[:rows]
 	for row := range b.Lines {
@@ -41,24 +41,14 @@ func (b *Batch) splitRegular(block []byte, separator byte, firstLine int) bool {
 	return true
 }
 
-// markCells stores the position after each separator and line end, 64 bytes at a time.
+// kernelSlack is how far beyond the last cell the kernel may write.
+const kernelSlack = 16
+
+// markCells stores the position after each separator and line end.
 func markCells(starts []uint32, block []byte, separator byte) {
-	const ones, low7, gather = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f, 0x0102040810204080
-	separators := ones * uint64(separator)
-	found, offset := 0, 0
-	for ; offset+64 <= len(block); offset += 64 {
-		chunk := (*[64]byte)(block[offset:])
-		var mask uint64
-		for i := 0; i < 64; i += 8 {
-			word := binary.LittleEndian.Uint64(chunk[i:])
-			x, y := word^separators, word^(ones*'\n')
-			neither := ((x&low7 + low7) | x) & ((y&low7 + low7) | y)
-			mask = mask>>8 | (^neither>>7&ones)*gather&(0xff<<56)
-		}
-		for ; mask != 0; mask &= mask - 1 {
-			starts[found] = uint32(offset + bits.TrailingZeros64(mask) + 1)
-			found++
-		}
+	found, offset := markCellsKernel(starts[:len(starts)+kernelSlack], block, int(separator)), 0
+	if found > 0 {
+		offset = int(starts[found-1])
 	}
 	for ; offset < len(block); offset++ {
 		if block[offset] == separator || block[offset] == '\n' {

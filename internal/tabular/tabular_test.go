@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -12,9 +13,15 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/tickpaper/tickpaper/internal/vecmath"
 )
 
 func TestFastSplitEqualsPlain(t *testing.T) {
+	vecmath.EachLevel(func(vecmath.Kernels) { compareSplits(t) })
+}
+
+func compareSplits(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	applied := 0
 	for range 2000 {
@@ -43,6 +50,46 @@ func TestFastSplitEqualsPlain(t *testing.T) {
 	}
 	if applied < 1000 {
 		t.Errorf("the fast split applied to only %d texts", applied)
+	}
+}
+
+// Valid cells, some with one byte changed, must be read as the plain parsers read them, or be left to those.
+func TestColumnwiseEqualsPlain(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	spoil := func(text string) []byte {
+		cell := []byte(text)
+		if random.IntN(2) == 0 {
+			cell[random.IntN(len(cell))] = "0123456789.,:/ -a\xb5"[random.IntN(18)]
+		}
+		return cell[:len(cell)-random.IntN(10)/9]
+	}
+	numbers, clocks := 0, 0
+	for range 50000 {
+		prefix := []string{"", "2024-01-02 "}[random.IntN(2)]
+		clock := fmt.Sprintf("%0*d:%02d:%02d.%09d", 1+random.IntN(2), random.IntN(24), random.IntN(60), random.IntN(60), random.IntN(1e9))
+		b := Batch{width: 2, starts: []uint32{0}}
+		b.text = spoil(fmt.Sprintf("%.*f", random.IntN(5), random.Float64()*powersOfTen[random.IntN(7)]))
+		b.endCell()
+		b.text = append(b.text, spoil(prefix+clock[:len(clock)-random.IntN(11)])...)
+		b.endCell()
+		b.text = append(b.text, strings.Repeat("1", 40)...)
+		value, read := []float64{0}, []int64{0}
+		if b.ShortNumbers(0, '.', value); !math.IsNaN(value[0]) {
+			if want, ok := (Numbers{Decimal: '.'}).Parse(b.Cell(0, 0)); !ok || want != value[0] {
+				t.Fatalf("%q is read as %v", b.Cell(0, 0), value)
+			}
+			numbers++
+		}
+		if b.Clocks(0, 1, []byte(prefix), read) == 1 {
+			rest, found := bytes.CutPrefix(b.Cell(0, 1), []byte(prefix))
+			if want, length := ParseClock(rest); !found || length != len(rest) || want != read[0] {
+				t.Fatalf("%q is read as %v", b.Cell(0, 1), read)
+			}
+			clocks++
+		}
+	}
+	if numbers < 20000 || clocks < 20000 {
+		t.Errorf("only %d numbers and %d clocks took the fast way", numbers, clocks)
 	}
 }
 

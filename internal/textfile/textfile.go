@@ -25,7 +25,7 @@ import (
 // MaxLine is the length in bytes of the longest line that is read.
 const MaxLine = 1 << 20
 
-const blockSize = 256 << 10
+const blockSize = 64 << 10
 
 var (
 	// ErrLongLine refuses a line longer than MaxLine.

@@ -1,7 +1,7 @@
 package ticks
 
 import (
-	"encoding/binary"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -97,7 +97,7 @@ func (l *levels) code(name string) uint64 {
 // memo remembers what a column's few distinct cells mean.
 type memo struct {
 	meaning func(text string) (uint64, bool)
-	// recent holds cells of up to seven bytes, packed with their length, by hash.
+	// recent holds short cells by the hash of their keys.
 	recent [1 << memoBits]struct{ key, word uint64 }
 	all    map[string]uint64
 }
@@ -108,28 +108,33 @@ func newMemo(meaning func(string) (uint64, bool)) *memo {
 	return &memo{meaning: meaning, all: map[string]uint64{}}
 }
 
-func (m *memo) word(cell []byte) (uint64, bool) {
-	if len(cell) > 7 || cap(cell) < 8 {
-		return m.lookUp(cell)
-	}
-	key := binary.LittleEndian.Uint64(cell[:8])&(1<<(8*uint(len(cell))&63)-1) | uint64(len(cell)+1)<<56
-	entry := &m.recent[key*0x9e3779b97f4a7c15>>(64-memoBits)]
-	if entry.key != key {
-		word, ok := m.lookUp(cell)
-		if !ok {
-			return 0, false
+// unknownWord stands for a cell that has no meaning.
+const unknownWord = 1 << 62
+
+// column returns the word for each cell of a column, in the space given.
+func (m *memo) column(b *tabular.Batch, column int, space []uint64) []uint64 {
+	words := slices.Grow(space[:0], b.Len())[:b.Len()]
+	b.Keys(column, words)
+	for row, key := range words {
+		entry := &m.recent[key*0x9e3779b97f4a7c15>>(64-memoBits)]
+		if entry.key != key || key == 0 {
+			entry.key, entry.word = key, m.lookUp(b.Cell(row, column))
 		}
-		entry.key, entry.word = key, word
+		words[row] = entry.word
 	}
-	return entry.word, true
+	return words
 }
 
-func (m *memo) lookUp(cell []byte) (uint64, bool) {
+func (m *memo) lookUp(cell []byte) uint64 {
 	word, ok := m.all[string(cell)]
-	if !ok {
-		if word, ok = m.meaning(tabular.Text(cell)); ok && len(m.all) < 1<<18 {
-			m.all[string(cell)] = word
-		}
+	if ok {
+		return word
 	}
-	return word, ok
+	if word, ok = m.meaning(tabular.Text(cell)); !ok {
+		return unknownWord
+	}
+	if len(m.all) < 1<<18 {
+		m.all[string(cell)] = word
+	}
+	return word
 }

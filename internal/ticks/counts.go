@@ -58,7 +58,7 @@ type countFormat func(count) (tabular.Stamp, bool)
 
 var countFormats = map[string]countFormat{
 	"s": afterMidnight(1e9), "ms": afterMidnight(1e6), "us": afterMidnight(1e3), "ns": afterMidnight(1),
-	"unix_s": unix(1e9), "unix_ms": unix(1e6), "unix_us": unix(1e3), "unix_ns": unix(1),
+	"unix_s": sinceEpoch(1e9), "unix_ms": sinceEpoch(1e6), "unix_us": sinceEpoch(1e3), "unix_ns": sinceEpoch(1),
 	"hhmmss":    clockDigits,
 	"hhmmss_ns": func(c count) (tabular.Stamp, bool) { return clockDigits(count{c.whole / 1e9, c.whole % 1e9}) },
 	"yyyymmddhhmmss": func(c count) (tabular.Stamp, bool) {
@@ -87,8 +87,8 @@ func afterMidnight(unit int64) countFormat {
 	}
 }
 
-// unix accepts 1973 to 2200, so that a zero or another unit is a bad row.
-func unix(unit int64) countFormat {
+// sinceEpoch accepts 1973 to 2200, so that a zero or another unit is a bad row.
+func sinceEpoch(unit int64) countFormat {
 	return func(c count) (tabular.Stamp, bool) {
 		instant, ok := c.in(unit, 7258118400*market.Second)
 		stamp := tabular.Stamp{Date: int32(instant / market.Day), Clock: instant % market.Day, HasDate: true, HasClock: true, HasOffset: true}

@@ -64,7 +64,7 @@ func (d *Data) readFile(index int) error {
 		return err
 	}
 	if paired && m.layout.partner[0] != "" {
-		r.book = &book{data: d, before: emptyTop, quotes: rows{shape: topShape}}
+		r.book = &book{data: d, before: emptyTop, quotes: rows{shape: slices.Clone(topShape)}}
 		if r.book.reader, err = partner.Open(partner.settings.Options); err != nil {
 			return err
 		}

@@ -31,8 +31,8 @@ type listing struct {
 }
 
 // Files lists every file that Read depends on, dataset.yaml included.
-func Files(pattern string, given Settings) ([]string, error) {
-	l, err := list(pattern, given)
+func Files(patterns []string, given Settings) ([]string, error) {
+	l, err := list(patterns, given)
 	if err != nil {
 		return nil, err
 	}
@@ -44,19 +44,22 @@ func Files(pattern string, given Settings) ([]string, error) {
 	return files, nil
 }
 
-func list(pattern string, given Settings) (*listing, error) {
+func list(patterns []string, given Settings) (*listing, error) {
 	l := &listing{given: given, settings: map[string]Settings{}, datasets: map[string][]Settings{}}
-	matches, named, err := expand(pattern)
-	if err != nil {
-		return nil, err
-	}
-	for _, match := range matches {
-		if err := l.visit(match, nil, 0, named); err != nil {
+	for _, pattern := range patterns {
+		matches, named, err := expand(pattern)
+		if err != nil {
 			return nil, err
+		}
+		for _, match := range matches {
+			// A shell's glob arrives as names, with the dataset.yaml and the README among them.
+			if err := l.visit(match, nil, 0, named && len(patterns) == 1); err != nil {
+				return nil, err
+			}
 		}
 	}
 	if len(l.files) == 0 {
-		return nil, fmt.Errorf("%s holds no data file", pattern)
+		return nil, fmt.Errorf("%s holds no data file", strings.Join(patterns, ", "))
 	}
 	for _, file := range l.files {
 		partner := filepath.Join(filepath.Dir(file), partnerName(filepath.Base(file)))
@@ -97,7 +100,7 @@ func expand(pattern string) (matches []string, named bool, err error) {
 // visit adds a file, or a folder's files. The entries are those of the nearest dataset.yaml above.
 func (l *listing) visit(name string, entries []Settings, depth int, named bool) error {
 	base := filepath.Base(name)
-	if !named && !tabular.IsData(base) || base == "__MACOSX" {
+	if !named && base != "." && base != ".." && (!tabular.IsData(base) || base == "__MACOSX") {
 		return nil
 	}
 	info, err := os.Stat(name)

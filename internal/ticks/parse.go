@@ -58,6 +58,10 @@ type parser struct {
 	symbol *memo
 	fixed  uint32
 	bad    []badRow
+	// Space for one column.
+	codes  []uint64
+	values []float64
+	clocks []int64
 }
 
 // badRow is a row of the batch that is left out, unless it is an error.
@@ -126,6 +130,7 @@ func (d *Data) memoOf(f field, p *parser) *memo {
 func (p *parser) parse(b *tabular.Batch) {
 	p.resize(b.Len())
 	p.bad = p.bad[:0]
+	p.values, p.clocks = slices.Grow(p.values[:0], b.Len())[:b.Len()], slices.Grow(p.clocks[:0], b.Len())[:b.Len()]
 	p.parseSymbols(b)
 	if p.layout.partner[0] == "" { // a message that is no trade still times a quote
 		p.applyFilters(b)
@@ -148,15 +153,14 @@ func (p *parser) parseSymbols(b *tabular.Batch) {
 		return
 	}
 	column, suffix := p.column["symbol"], p.columnOr("suffix")
-	for row := range p.symbols {
-		cell := b.Cell(row, column)
-		if suffix >= 0 {
+	p.codes = p.symbol.column(b, column, p.codes)
+	for row, code := range p.codes {
+		if suffix >= 0 && code != unknownWord {
 			if class := b.Cell(row, suffix); len(class) > 0 && !tabular.IsMissing(class) {
-				cell = []byte(tabular.Text(cell) + "." + tabular.Text(class))
+				code = p.symbol.lookUp([]byte(tabular.Text(b.Cell(row, column)) + "." + tabular.Text(class)))
 			}
 		}
-		code, ok := p.symbol.word(cell)
-		if p.symbols[row] = uint32(code); !ok {
+		if p.symbols[row] = uint32(code); code == unknownWord {
 			p.bad = append(p.bad, badRow{row, misread{column, "is not a symbol"}})
 		}
 	}
@@ -164,8 +168,9 @@ func (p *parser) parseSymbols(b *tabular.Batch) {
 
 func (p *parser) applyFilters(b *tabular.Batch) {
 	for _, f := range p.filters {
-		for row := range p.symbols {
-			if kept, _ := f.memo.word(b.Cell(row, f.column)); kept == 0 {
+		p.codes = f.memo.column(b, f.column, p.codes)
+		for row, kept := range p.codes {
+			if kept == 0 {
 				p.symbols[row] = 0
 			}
 		}
@@ -173,15 +178,18 @@ func (p *parser) applyFilters(b *tabular.Batch) {
 }
 
 func (p *parser) parseTimes(b *tabular.Batch) {
-	stride := p.stride()
-	for row, symbol := range p.symbols {
-		if symbol == 0 {
+	for row := 0; row < len(p.clocks); row++ {
+		if row += p.timer.usualInstants(b, row, p.clocks[row:]); row == len(p.clocks) || p.symbols[row] == 0 {
 			continue
 		}
-		instant, bad := p.timer.instant(b, row)
-		if p.words[row*stride] = uint64(instant); bad != nil {
+		var bad *misread
+		if p.clocks[row], bad = p.timer.instant(b, row); bad != nil {
 			p.reject(row, bad.column, bad.cause)
 		}
+	}
+	words, stride := p.words, p.stride()
+	for row, instant := range p.clocks {
+		words[row*stride] = uint64(instant)
 	}
 }
 
@@ -199,31 +207,35 @@ func (p *parser) parseLanes(b *tabular.Batch) {
 }
 
 func (p *parser) parseCodes(b *tabular.Batch, l lane) {
-	stride := p.stride()
-	for row := range p.symbols {
-		word, ok := l.memo.word(b.Cell(row, l.column))
-		if p.words[row*stride+l.slot] = word; !ok {
+	words, stride := p.words, p.stride()
+	p.codes = l.memo.column(b, l.column, p.codes)
+	for row, word := range p.codes {
+		if words[row*stride+l.slot] = word; word == unknownWord {
 			p.reject(row, l.column, "is not a side: 1 or -1, buy or sell")
 		}
 	}
 }
 
 func (p *parser) parseWholes(b *tabular.Batch, l lane) {
-	stride := p.stride()
-	for row := range p.symbols {
-		cell := b.Cell(row, l.column)
-		c, ok := readCount(cell, p.numbers)
-		if !ok || c.billionths != 0 {
-			if c.whole = table.MissingInt; !tabular.IsMissing(cell) {
-				p.reject(row, l.column, "is not a whole number")
+	words, stride := p.words, p.stride()
+	b.ShortNumbers(l.column, '0', p.values) // a digit is never taken for the mark
+	for row, value := range p.values {
+		whole := int64(value)
+		if math.IsNaN(value) {
+			cell := b.Cell(row, l.column)
+			c, ok := readCount(cell, p.numbers)
+			if whole = c.whole; !ok || c.billionths != 0 {
+				if whole = table.MissingInt; !tabular.IsMissing(cell) {
+					p.reject(row, l.column, "is not a whole number")
+				}
 			}
 		}
-		p.words[row*stride+l.slot] = uint64(c.whole)
+		words[row*stride+l.slot] = uint64(whole)
 	}
 }
 
 func (p *parser) parseFloats(b *tabular.Batch, l lane) {
-	stride, scale, limit, absent := p.stride(), 1.0, math.MaxFloat64, math.Inf(1)
+	scale, limit, absent := 1.0, math.MaxFloat64, math.Inf(1)
 	mayLack := p.kind == Quotes || !slices.Contains(required[p.kind], l.field.name)
 	if l.field.form == priceForm {
 		scale, limit = p.scale, market.MaxPrice*p.scale
@@ -231,28 +243,38 @@ func (p *parser) parseFloats(b *tabular.Batch, l lane) {
 			absent = p.layout.absent
 		}
 	}
-	usual := min(limit, math.Nextafter(absent, 0))
-	for row, symbol := range p.symbols {
-		if symbol == 0 {
-			continue
-		}
-		cell := b.Cell(row, l.column)
-		value, ok := p.numbers.Parse(cell)
-		if !ok || math.Abs(value) > usual {
-			switch {
-			case ok && math.Abs(value) >= absent && !math.IsInf(value, 0):
-			case ok:
-				p.reject(row, l.column, "is too large; if prices are scaled, set price_scale")
-			case !mayLack || !tabular.IsMissing(cell):
-				p.reject(row, l.column, notANumber(cell))
+	words, stride, usual := p.words, p.stride(), min(limit, math.Nextafter(absent, 0))
+	b.ShortNumbers(l.column, p.numbers.Decimal, p.values)
+	for row, value := range p.values {
+		if !(value <= usual) && p.symbols[row] != 0 {
+			var cause string
+			if value, cause = p.anyFloat(b.Cell(row, l.column), limit, absent, mayLack); cause != "" {
+				p.reject(row, l.column, cause)
 			}
-			value = math.NaN()
 		}
 		if scale != 1 {
 			value /= scale
 		}
-		p.words[row*stride+l.slot] = math.Float64bits(value)
+		words[row*stride+l.slot] = math.Float64bits(value)
 	}
+}
+
+// anyFloat reads a number in any spelling, or says what is wrong with the cell.
+func (p *parser) anyFloat(cell []byte, limit, absent float64, mayLack bool) (value float64, cause string) {
+	value, ok := p.numbers.Parse(cell)
+	switch size := math.Abs(value); {
+	case !ok && mayLack && tabular.IsMissing(cell):
+		return math.NaN(), ""
+	case !ok:
+		return 0, notANumber(cell)
+	case math.IsInf(size, 0):
+		return 0, "is not finite"
+	case size >= absent:
+		return math.NaN(), ""
+	case size > limit:
+		return 0, "is too large for a price; if prices are scaled, set price_scale"
+	}
+	return value, ""
 }
 
 func notANumber(cell []byte) string {

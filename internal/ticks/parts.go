@@ -55,7 +55,9 @@ func (d *Data) partsOf(kind Kind, symbol int, shift int64, yield func(*table.Tab
 		var chunks []chunk
 		count := 0
 		for ; len(buckets) > 0 && count < partRows; buckets = buckets[1:] {
-			chunks, count = append(chunks, buckets[0].chunks...), count+buckets[0].rows
+			for _, c := range buckets[0].chunks {
+				chunks, count = append(chunks, c), count+c.rows()
+			}
 		}
 		if err := d.ctx.Err(); err != nil {
 			return err
@@ -83,16 +85,16 @@ type part struct {
 
 func newPart(present []bool, count int) *part {
 	n := len(fields)
-	p := &part{times: make([]int64, count), floats: make([][]float64, n), ints: make([][]int64, n), codes: make([][]uint32, n)}
+	p := &part{times: large[int64](count), floats: make([][]float64, n), ints: make([][]int64, n), codes: make([][]uint32, n)}
 	for i, f := range fields {
 		switch {
 		case !present[i]:
 		case f.form == codeForm:
-			p.codes[i] = make([]uint32, count)
+			p.codes[i] = large[uint32](count)
 		case f.form == wholeForm || f.form == signForm:
-			p.ints[i] = make([]int64, count)
+			p.ints[i] = large[int64](count)
 		default:
-			p.floats[i] = make([]float64, count)
+			p.floats[i] = large[float64](count)
 		}
 	}
 	return p
@@ -132,14 +134,21 @@ func gather[T int64 | uint32](into []T, words []uint64, stride int) {
 
 func (d *Data) tableOf(p *part, symbol int, shift int64) *table.Table {
 	zone := d.listed[symbol].zone
-	dates, wall := make([]int64, len(p.times)), market.NewWall(zone)
-	for row := range p.times {
-		p.times[row] += shift
-		date, _ := wall.Read(p.times[row])
-		dates[row] = int64(date)
+	dates, wall := large[int64](len(p.times)), market.NewWall(zone)
+	// A date is looked up again each quarter hour, on which every midnight falls.
+	const quarter = 15 * market.Minute
+	var date int32
+	sorted, last, until := true, int64(math.MinInt64), int64(math.MinInt64)
+	for row, instant := range p.times {
+		if instant += shift; instant < last || instant >= until {
+			var clock market.Clock
+			date, clock = wall.Read(instant)
+			sorted, until = sorted && instant >= last, instant+quarter-int64(clock)%quarter
+		}
+		p.times[row], dates[row], last = instant, int64(date), instant
 	}
 	columns := []*table.Column{
-		table.CodedColumn("symbol", make([]uint32, len(dates)), d.symbols.names[symbol:symbol+1:symbol+1]),
+		table.CodedColumn("symbol", large[uint32](len(dates)), d.symbols.names[symbol:symbol+1:symbol+1]),
 		table.TimeColumn("time", p.times, zone.String()),
 		table.DateColumn("date", dates),
 	}
@@ -154,7 +163,7 @@ func (d *Data) tableOf(p *part, symbol int, shift int64) *table.Table {
 		}
 	}
 	t := table.Of(columns...).Marked(table.Marks{Simulated: d.Simulated})
-	if slices.IsSorted(p.times) {
+	if sorted {
 		return t
 	}
 	order := make([]int, len(p.times))

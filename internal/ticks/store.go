@@ -13,12 +13,13 @@ const (
 	// slotBits cuts time into slots of about 20 hours, the unit of sorting.
 	slotBits  = 46
 	chunkRows = 4096
+	slabWords = 1 << 20
 )
 
 // These are variables so that tests can make small data spill and split.
 var (
 	// heldBytes is how much is held before all rows go to the spill file.
-	heldBytes = 96 << 20
+	heldBytes = 128 << 20
 	// partRows is where a part is closed, at the next end of a slot.
 	partRows = 1 << 20
 )
@@ -31,20 +32,26 @@ type chunk struct {
 	length int // in words, once spilled
 }
 
+func (c *chunk) rows() int { return (len(c.words) + c.length) / (len(c.shape) + 1) }
+
 // bucket is one symbol's rows in one slot, in the order read.
 type bucket struct {
 	slot   int64
 	chunks []chunk
-	rows   int
 	listed bool // among the store's filling buckets
 }
 
 // series is one symbol's rows of one kind.
 type series struct {
+	// open is the chunk last written to. It takes more rows of its slot and shape,
+	// which is one file's own.
+	open  *chunk
+	slot  int64
+	shape *int
+	// spans holds the first and last instant of each file's rows, and span points at the last.
+	span    *span
+	spans   []span
 	buckets map[int64]*bucket
-	current *bucket
-	// spans holds the first and last instant of each file's rows.
-	spans []span
 }
 
 type span struct {
@@ -57,6 +64,10 @@ type store struct {
 	series  [3][]*series // by kind and symbol's code
 	filling []*bucket    // those with chunks in memory
 	held    int
+	// Chunks are cut from slabs, which are used again after a spill.
+	slabs   [][]uint64
+	used    int
+	room    []uint64
 	tempDir func() (string, error)
 	spill   *os.File
 	spilled int64
@@ -64,25 +75,28 @@ type store struct {
 
 // add stores a batch from the numbered file, and returns how many rows it kept.
 func (s *store) add(kind Kind, r *rows, file int) (kept int, err error) {
-	stride := r.stride()
-	for from := 0; from < len(r.symbols); {
-		symbol, first := r.symbols[from], int64(r.words[from*stride])
+	stride, shape := r.stride(), &r.shape[0]
+	for row, symbol := range r.symbols {
 		if symbol == 0 {
-			from++
 			continue
 		}
-		to, earliest, latest := from+1, first, first
-		for ; to < len(r.symbols) && r.symbols[to] == symbol; to++ {
-			instant := int64(r.words[to*stride])
-			if instant>>slotBits != first>>slotBits {
-				break
-			}
-			earliest, latest = min(earliest, instant), max(latest, instant)
+		words := r.words[row*stride:][:stride]
+		instant := int64(words[0])
+		var into *series
+		if all := s.series[kind]; int(symbol) < len(all) {
+			into = all[symbol]
 		}
-		into := s.seriesOf(kind, symbol)
-		into.cover(span{file, earliest, latest})
-		s.append(into.bucket(first>>slotBits), r.shape, r.words[from*stride:to*stride], to-from)
-		kept, from = kept+to-from, to
+		if into == nil || into.shape != shape || into.slot != instant>>slotBits || len(into.open.words) == cap(into.open.words) {
+			into = s.seriesOf(kind, symbol)
+			s.reopen(into, r.shape, span{file, instant, instant})
+		}
+		into.span.from, into.span.to = min(into.span.from, instant), max(into.span.to, instant)
+		end := len(into.open.words)
+		into.open.words = into.open.words[:end+stride]
+		for i, target := 0, into.open.words[end:][:len(words)]; i < len(words); i++ {
+			target[i] = words[i]
+		}
+		kept++
 	}
 	if s.held > heldBytes {
 		err = s.spillAll()
@@ -100,44 +114,42 @@ func (s *store) seriesOf(kind Kind, symbol uint32) *series {
 	return s.series[kind][symbol]
 }
 
-func (s *series) cover(rows span) {
-	if n := len(s.spans); n == 0 || s.spans[n-1].file != rows.file {
-		s.spans = append(s.spans, rows)
+// reopen finds room for a row. A bucket's chunks double in size, so that a thin symbol wastes little.
+func (s *store) reopen(into *series, shape []int, row span) {
+	if into.span == nil || into.span.file != row.file {
+		into.spans = append(into.spans, row)
+		into.span = &into.spans[len(into.spans)-1]
 	}
-	last := &s.spans[len(s.spans)-1]
-	last.from, last.to = min(last.from, rows.from), max(last.to, rows.to)
-}
-
-func (s *series) bucket(slot int64) *bucket {
-	if s.current == nil || s.current.slot != slot {
-		if s.current = s.buckets[slot]; s.current == nil {
-			s.current = &bucket{slot: slot}
-			s.buckets[slot] = s.current
-		}
+	into.slot, into.shape = row.from>>slotBits, &shape[0]
+	b := into.buckets[into.slot]
+	if b == nil {
+		b = &bucket{slot: into.slot}
+		into.buckets[into.slot] = b
 	}
-	return s.current
-}
-
-// append copies rows to a bucket's chunks, which double in size so that a thin symbol wastes little.
-func (s *store) append(b *bucket, shape []int, words []uint64, rows int) {
-	if b.rows += rows; !b.listed {
+	if !b.listed {
 		s.filling, b.listed = append(s.filling, b), true
 	}
-	for len(words) > 0 {
-		var last *chunk
-		size := max(len(words), 8*(len(shape)+1))
-		if n := len(b.chunks); n > 0 && &b.chunks[n-1].shape[0] == &shape[0] {
-			last = &b.chunks[n-1]
-			size = max(size, min(2*cap(last.words), chunkRows*(len(shape)+1)))
+	count := 8
+	if n := len(b.chunks); n > 0 && &b.chunks[n-1].shape[0] == into.shape {
+		if into.open = &b.chunks[n-1]; len(into.open.words) < cap(into.open.words) {
+			return
 		}
-		if last == nil || len(last.words) == cap(last.words) {
-			b.chunks = append(b.chunks, chunk{shape: shape, words: make([]uint64, 0, size)})
-			last = &b.chunks[len(b.chunks)-1]
-			s.held += 8 * size
-		}
-		n := min(len(words), cap(last.words)-len(last.words))
-		last.words, words = append(last.words, words[:n]...), words[n:]
+		count = max(count, min(2*len(into.open.words)/(len(shape)+1), chunkRows))
 	}
+	b.chunks = append(b.chunks, chunk{shape: shape, words: s.cut(count * (len(shape) + 1))})
+	into.open = &b.chunks[len(b.chunks)-1]
+}
+
+func (s *store) cut(size int) []uint64 {
+	for len(s.room) < size {
+		if s.used == len(s.slabs) { // the first is small, for small files
+			s.slabs = append(s.slabs, large[uint64](min(slabWords, (1+1000*s.used)<<14)))
+		}
+		s.room, s.used = s.slabs[s.used], s.used+1
+	}
+	words := s.room[:0:size]
+	s.room, s.held = s.room[size:], s.held+8*size
+	return words
 }
 
 func (s *store) spillAll() error {
@@ -169,11 +181,25 @@ func (s *store) spillAll() error {
 		clear(b.chunks[len(kept):])
 		b.chunks, b.listed = kept, false
 	}
-	s.filling, s.held = s.filling[:0], 0
+	s.filling, s.held, s.used, s.room = s.filling[:0], 0, 0, nil
+	for _, one := range slices.Concat(s.series[:]...) {
+		if one != nil {
+			one.shape = nil
+		}
+	}
 	if err := out.Flush(); err != nil {
 		return fmt.Errorf("setting rows aside: %w", err)
 	}
 	return nil
+}
+
+// seal ends the adding. Data that have spilled go to disk whole, which leaves the memory to the parts.
+func (s *store) seal() (err error) {
+	if s.spill != nil {
+		err = s.spillAll()
+	}
+	s.slabs, s.room = nil, nil
+	return err
 }
 
 // each visits a chunk's rows, some at a time, through a buffer if they were spilled.

@@ -58,10 +58,10 @@ type instrument struct {
 	barLength, shift  int64
 }
 
-// Read reads a file, folder or glob. tempDir is called if the rows do not fit
+// Read reads files, folders or globs. tempDir is called if the rows do not fit
 // in the budget of memory. The data must be closed.
-func Read(ctx context.Context, pattern string, given Settings, tempDir func() (string, error)) (*Data, error) {
-	files, err := list(pattern, given)
+func Read(ctx context.Context, patterns []string, given Settings, tempDir func() (string, error)) (*Data, error) {
+	files, err := list(patterns, given)
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +78,7 @@ func Read(ctx context.Context, pattern string, given Settings, tempDir func() (s
 			d.inputs = append(d.inputs, input{source, files.settings[file]})
 		}
 	}
-	if err := d.readAll(pattern); err != nil {
+	if err := d.readAll(strings.Join(patterns, ", ")); err != nil {
 		d.Close()
 		return nil, err
 	}
@@ -93,6 +93,9 @@ func (d *Data) readAll(pattern string) error {
 		if err := d.readFile(index); err != nil {
 			return err
 		}
+	}
+	if err := d.seal(); err != nil {
+		return err
 	}
 	for _, column := range slices.Sorted(maps.Keys(d.mapped)) {
 		if !d.mapped[column] {

@@ -16,7 +16,7 @@ import (
 )
 
 func readParts(t *testing.T, path string, settings Settings) (parts []*table.Table, spilled bool, err error) {
-	data, err := Read(t.Context(), path, settings, func() (string, error) { spilled = true; return t.TempDir(), nil })
+	data, err := Read(t.Context(), []string{path}, settings, func() (string, error) { spilled = true; return t.TempDir(), nil })
 	if err != nil {
 		return nil, spilled, err
 	}

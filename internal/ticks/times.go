@@ -26,6 +26,8 @@ type timer struct {
 	// The date last seen in the date column, and at the start of the time column.
 	dateCell, prefix   []byte
 	cellDate, prefixed int32
+	// wait is the number of rows before usualInstants tries again after a miss.
+	wait int
 }
 
 // misread is why a row has no instant.
@@ -93,6 +95,36 @@ func (t *timer) unknownFormat(reader *tabular.Reader, first count) error {
 		cause += "; a time of day also needs date: YYYY-MM-DD"
 	}
 	return &tabular.Fault{Source: reader.Source, Line: reader.Sample().Lines[0], Column: reader.Label(t.time), Cause: cause}
+}
+
+// usualInstants is the fast twin of instant. From a row on, it reads the stamps
+// that are written like the last one, and returns how many those were.
+func (t *timer) usualInstants(b *tabular.Batch, row int, instants []int64) int {
+	dated := len(t.prefix) > 0 && (t.prefixed > 0 || t.date < 0)
+	if t.time < 0 || t.format != "" || t.day >= 0 || (!dated && !t.hasDate) || t.wait > 0 {
+		t.wait = max(t.wait-1, 0)
+		return 0
+	}
+	count := b.Clocks(row, t.time, t.prefix, instants)
+	if count == 0 {
+		t.wait = 8
+	}
+	date, ok := t.fileDate, true
+	if dated {
+		date = t.prefixed
+	}
+	for i, clock := range instants[:count] {
+		if !dated && t.date >= 0 {
+			date, ok = t.readDate(b.Cell(row+i, t.date))
+		}
+		if ok {
+			instants[i], ok = t.local.Instant(int64(date)*market.Day + clock)
+		}
+		if !ok {
+			return i
+		}
+	}
+	return count
 }
 
 // instant returns a row's moment.

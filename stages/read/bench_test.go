@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"syscall"
@@ -65,16 +66,19 @@ func BenchmarkReadTicks(b *testing.B) {
 		b.Run(fmt.Sprintf("symbols=%d", symbols), func(b *testing.B) {
 			path := filepath.Join(b.TempDir(), "simulated.csv")
 			writeTrades(path, rows, symbols)
-			megabytes, start := float64(must(os.Stat(path)).Size())/1e6, cpuSeconds()
+			megabytes, seconds := float64(must(os.Stat(path)).Size())/1e6, 0.0
 			for b.Loop() {
-				data := must(ticks.Read(b.Context(), path, ticks.Settings{}, func() (string, error) { return b.TempDir(), nil }))
+				debug.FreeOSMemory() // so that each pass pays for its memory, as a new process does
+				start := cpuSeconds()
+				data := must(ticks.Read(b.Context(), []string{path}, ticks.Settings{}, func() (string, error) { return b.TempDir(), nil }))
 				read := 0
 				check(data.Parts(ticks.Trades, func(part *table.Table) { read += part.Len() }))
 				if data.Close(); read != rows {
 					b.Fatalf("read %d rows", read)
 				}
+				seconds += cpuSeconds() - start
 			}
-			seconds := (cpuSeconds() - start) / float64(b.N)
+			seconds /= float64(b.N)
 			b.ReportMetric(megabytes/seconds, "MB/cpu-s")
 			printed, err := exec.CommandContext(b.Context(), "Rscript", "../../bench/peers/fread.R", path).Output()
 			if err != nil {

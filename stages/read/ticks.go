@@ -39,7 +39,7 @@ func init() {
 			if p.Path == "" {
 				return nil, nil
 			}
-			return ticks.Files(string(p.Path), p.Settings)
+			return ticks.Files([]string{string(p.Path)}, p.Settings)
 		},
 		Run: readTicks,
 	})
@@ -50,7 +50,7 @@ func readTicks(task *stage.Task, p ticksParams) error {
 	if err != nil {
 		return err
 	}
-	data, err := ticks.Read(task.Context(), path, p.Settings, task.TempDir)
+	data, err := ticks.Read(task.Context(), []string{path}, p.Settings, task.TempDir)
 	if err != nil {
 		return err
 	}

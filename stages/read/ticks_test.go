@@ -160,7 +160,7 @@ func TestFilesListsAllThatIsRead(t *testing.T) {
 		"X_message_1.csv": {"X_message_1.csv", "X_orderbook_1.csv", "dataset.yaml"},
 		"*.txt":           {"dataset.yaml", "y.txt"},
 	} {
-		files, err := ticks.Files(filepath.Join(dir, "d [1]", pattern), ticks.Settings{})
+		files, err := ticks.Files([]string{filepath.Join(dir, "d [1]", pattern)}, ticks.Settings{})
 		for i := range files {
 			files[i] = filepath.Base(files[i])
 		}
