@@ -197,6 +197,7 @@ func (e *execution) flush() {
 		own.Notices = append(own.Notices, table.Notice{Labels: e.Labels.Plain(), Text: text})
 	}
 	for _, held := range e.held {
+		own.Simulated = held.rows.Marks().Simulated // a file that is read may say so
 		rows, added := e.Repeats.Label(held.rows, e.Labels)
 		part := Hold(rows.Marked(table.Merge(e.marks.About(rows), own)), added)
 		if e.Store != nil {
