@@ -33,7 +33,8 @@ type estimateParams struct {
 	Positive bool `yaml:"positive"`
 	// Fixed holds parameters at given values, such as {kappa: 2}.
 	Fixed map[string]float64 `yaml:"fixed"`
-	// Train is the part that is fitted: a share below 1 or a number of rows. 0 fits all.
+	// Train is the part that is fitted: a share below 1 or a number of rows. 0 fits all,
+	// unless the input has a constant column train, which then gives it.
 	Train float64 `yaml:"train" min:"0"`
 	// Horizons are the steps ahead to forecast, from every row after train, or else from the last row.
 	Horizons []int `yaml:"horizons" min:"1" max:"1000"`

@@ -210,3 +210,14 @@ func BenchmarkGradient(b *testing.B) {
 		}
 	}
 }
+
+func BenchmarkForecastTwentySteps(b *testing.B) {
+	r := &Result{Model: Model{Regimes: 3, Variant: SUR, Dist: "burr", P: 1, Q: 1}, Regimes: tableIV, sampleMean: 1, sampleSize: 100}
+	filtered, err := r.Filter(boeing(b, 1100, 1))
+	for err == nil && b.Loop() {
+		_, err = r.Forecast(b.Context(), filtered, []int{1, 5, 20})
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+}

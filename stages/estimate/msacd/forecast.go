@@ -93,9 +93,10 @@ func (r *Result) Forecast(ctx context.Context, filtered *Filtered, horizons []in
 		for path := 0; path < forecastPaths && steps > 1; path++ {
 			w.resume(f, origin)
 			probabilities := &w.predicted
-			for step, row := range draws {
-				j := w.pick(probabilities, row[path].uniform)
-				w.observe(w.shock(j, row[path].errorState[j]))
+			for step := range draws {
+				chance := &draws[step][path]
+				j := w.pick(probabilities, chance.uniform)
+				w.observe(w.shock(j, chance.errorState[j]))
 				if probabilities = &w.chain.next[j]; wanted[step+1] {
 					sums[step+1] += w.mean(probabilities)
 				}

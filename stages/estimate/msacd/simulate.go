@@ -16,16 +16,17 @@ type walker struct {
 	regimes []Regime
 	laws    []law.Law
 	chain   chain
+	filters bool // the model is coupled, so predicted must be kept up
 
 	h         vector    // each regime's state for the coming duration
-	predicted vector    // kept up only if the model is coupled
+	predicted vector    // each regime's probability for it
 	shocks    []float64 // the latest first
 	states    []vector  // what each regime lags, the latest first
 }
 
 // newWalker starts from durations and means of 1, for regimes that checkRegimes accepts.
 func newWalker(m Model, regimes []Regime) *walker {
-	w := &walker{Model: m, regimes: regimes, laws: make([]law.Law, len(regimes)), shocks: make([]float64, m.P), states: make([]vector, m.Q)}
+	w := &walker{Model: m, regimes: regimes, filters: m.coupled(), laws: make([]law.Law, len(regimes)), shocks: make([]float64, m.P), states: make([]vector, m.Q)}
 	w.chain.set(regimes)
 	w.predicted = w.chain.ergodic
 	vecmath.Fill(w.h[:], m.firstState())
@@ -73,29 +74,36 @@ func (w *walker) mean(probabilities *vector) (mean float64) {
 
 // observe moves on past a duration with the given shock.
 func (w *walker) observe(shock float64) {
-	lagged := w.h
-	if w.coupled() {
-		vecmath.Fill(lagged[:], w.state(w.mean(&w.predicted)))
-		var density, filtered vector
-		for j := range w.regimes {
-			u := shock - w.h[j]
-			if w.Linear {
-				u = vecmath.Log1(shock / w.h[j])
-			}
-			density[j], _ = w.laws[j].At(u)
-		}
-		exponentiate(density[:len(w.regimes)])
-		w.chain.update(&w.predicted, &density, &filtered)
+	for k := len(w.states) - 1; k > 0; k-- {
+		w.states[k] = w.states[k-1]
 	}
-	push(w.shocks, shock)
-	push(w.states, lagged)
+	for k := len(w.shocks) - 1; k > 0; k-- {
+		w.shocks[k] = w.shocks[k-1]
+	}
+	w.shocks[0] = shock
+	if w.filters {
+		vecmath.Fill(w.states[0][:], w.state(w.mean(&w.predicted)))
+		w.filter(shock)
+	} else if w.Q > 0 {
+		for j := range w.regimes {
+			w.states[0][j] = w.h[j]
+		}
+	}
 	w.advance()
 }
 
-func push[T any](latestFirst []T, value T) {
-	for k := range latestFirst {
-		latestFirst[k], value = value, latestFirst[k]
+// filter advances predicted.
+func (w *walker) filter(shock float64) {
+	var density, filtered vector
+	for j := range w.regimes {
+		u := shock - w.h[j]
+		if w.Linear {
+			u = vecmath.Log1(shock / w.h[j])
+		}
+		density[j], _ = w.laws[j].At(u)
 	}
+	exponentiate(density[:len(w.regimes)])
+	w.chain.update(&w.predicted, &density, &filtered)
 }
 
 // advance computes h from the shocks and states.

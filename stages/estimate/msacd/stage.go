@@ -35,7 +35,8 @@ type estimateParams struct {
 	// MaxSharpness bounds Weibull's gamma, Burr's kappa and the generalized gamma's gamma sqrt(kappa).
 	// A regime that reaches it has collapsed onto a few values, and any other optimum is preferred.
 	MaxSharpness float64 `yaml:"max_sharpness" min:"2" max:"200"`
-	// Train is the part that is fitted: a share below 1 or a number of rows. 0 fits all.
+	// Train is the part that is fitted: a share below 1 or a number of rows. 0 fits all,
+	// unless the input has a constant column train, which then gives it.
 	Train float64 `yaml:"train" min:"0"`
 	// Horizons are the steps ahead to forecast, from every row after train, or else from the last row.
 	Horizons []int `yaml:"horizons" min:"1" max:"1000"`
