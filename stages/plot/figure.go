@@ -42,7 +42,7 @@ func build(t *stage.Task, p params) (*figure, error) {
 	if input.Len() == 0 {
 		return nil, stage.Skip("there are no rows to draw")
 	}
-	if err := p.Naming.Check(input); err != nil {
+	if err := p.Check(input); err != nil {
 		return nil, err
 	}
 	input, err := frame.Where(p.Keep(input), p.Where)

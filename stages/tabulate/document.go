@@ -77,7 +77,7 @@ func compose(t *stage.Task, p params) (*document, error) {
 	if input.Len() == 0 {
 		return nil, stage.Skip("there are no rows to show")
 	}
-	if err := p.Naming.Check(input); err != nil {
+	if err := p.Check(input); err != nil {
 		return nil, err
 	}
 	input, err := frame.Where(p.Keep(input), p.Where)

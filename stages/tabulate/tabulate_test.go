@@ -186,13 +186,13 @@ func TestFormats(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for with, want := range map[string]string{
-		"{rows: [nmae]}":                                "name",
+		"{rows: [naem]}":                                "name",
 		"{format: '%s'}":                                "no number format",
 		"{rows: [name], columns: [name]}":               "named twice",
 		`{caption: '$\input{x}$'}`:                      `do not know \input`,
 		"{rows: [name, kbar], se: none, stars: true}":   "need numbers with se",
 		"{rows: [name], where: kbar > 9}":               "no row is left",
-		"{rows: [name], order: {nmae: [m0]}}":           "nmae",
+		"{rows: [name], order: {naem: [m0]}}":           "naem",
 		"{rows: [name], parts: [{rows: [name, kbar]}]}": "inside each part",
 	} {
 		if _, err := stagetest.Try(t, stagetest.Call{Stage: "tabulate", In: estimates("IBM"), With: with}); err == nil || !strings.Contains(err.Error(), want) {
