@@ -73,12 +73,12 @@ func (s slot) draw(c *canvas.Canvas, b canvas.Box) {
 	s.drawHorizontal(c, h, b)
 	middle := canvas.Point{X: (b.Left + b.Right) / 2, Y: (b.Top + b.Bottom) / 2}
 	turned := canvas.Style{Size: labelSize, Color: ink, Align: 0.5, Upwards: true}
-	edge := drawVertical(c, v, b, -1)
-	writeLines(c, s.yTitle, canvas.Point{X: min(edge-2-depth(s.yTitle, labelSize), b.Left-s.margin.Left+pad), Y: middle.Y}, turned)
+	drawVertical(c, v, b, -1)
+	writeLines(c, s.yTitle, canvas.Point{X: b.Left - s.margin.Left + pad, Y: middle.Y}, turned)
 	if s.right.used {
 		writeLines(c, s.side, canvas.Point{X: drawVertical(c, right, b, 1) + 2, Y: middle.Y}, turned)
 	}
-	writeLines(c, s.title, canvas.Point{X: middle.X, Y: b.Top - depth(s.title, titleSize) - 1}, canvas.Style{Size: titleSize, Color: ink, Align: 0.5})
+	writeLines(c, s.title, canvas.Point{X: middle.X, Y: b.Top - depth(s.title, titleSize) - 2.5}, canvas.Style{Size: titleSize, Color: ink, Align: 0.5})
 	writeLines(c, s.xTitle, canvas.Point{X: middle.X, Y: b.Bottom + s.margin.Bottom - pad/2.0 - depth(s.xTitle, labelSize)}, canvas.Style{Size: labelSize, Color: ink, Align: 0.5})
 	c.Clip = b
 	for _, t := range s.traces {

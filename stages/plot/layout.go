@@ -158,6 +158,7 @@ func arrange(slots []slot, rows, columns int, area canvas.Box) ([]canvas.Box, fl
 	for i, s := range slots {
 		x := sum(left[:s.column+1], right[:s.column]) + float64(s.column)*width
 		y := area.Top + sum(above[:s.row+1], below[:s.row]) + float64(s.row)*height
+		slots[i].margin.Left = left[s.column] // lines up the titles of a column
 		boxes[i] = canvas.Box{Left: x, Top: y, Right: x + width, Bottom: y + height}
 	}
 	return boxes, area.Top + sum(above, below) + float64(rows)*height

@@ -38,7 +38,7 @@ func (d *document) csv() []byte {
 	s := sheet{places: map[string]int{}}
 	var notices []string
 	for number, g := range d.grids {
-		withSE, withStars := g.columnsWith(func(c cell) bool { return c.rawSE != "" }), g.columnsWith(func(c cell) bool { return c.stars != "" })
+		seNames, withStars := g.extras()
 		for _, r := range g.rows {
 			record := len(notices)
 			if len(d.grids) > 1 {
@@ -49,8 +49,8 @@ func (d *document) csv() []byte {
 			}
 			for j, c := range r.cells {
 				s.put(record, g.columns[j].name, c.raw)
-				if withSE[j] {
-					s.put(record, g.columns[j].name+" se", c.rawSE)
+				for _, name := range seNames[j] {
+					s.put(record, g.columns[j].name+" "+name, map[string]string{c.seName: c.rawSE}[name])
 				}
 				if withStars[j] {
 					s.put(record, g.columns[j].name+" stars", c.stars)
@@ -77,14 +77,18 @@ func (g *grid) partName(number int) string {
 	return strconv.Itoa(number + 1)
 }
 
-func (g *grid) columnsWith(has func(cell) bool) []bool {
-	found := make([]bool, len(g.columns))
+// extras returns for each column the names of what it has in parentheses, and whether it has stars.
+func (g *grid) extras() (seNames [][]string, withStars []bool) {
+	seNames, withStars = make([][]string, len(g.columns)), make([]bool, len(g.columns))
 	for _, r := range g.rows {
 		for j, c := range r.cells {
-			found[j] = found[j] || has(c)
+			if c.rawSE != "" && !slices.Contains(seNames[j], c.seName) {
+				seNames[j] = append(seNames[j], c.seName)
+			}
+			withStars[j] = withStars[j] || c.stars != ""
 		}
 	}
-	return found
+	return seNames, withStars
 }
 
 // noticesOn words the footnotes of a row's cells. Those on the whole table go with the first row.

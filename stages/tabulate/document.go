@@ -51,6 +51,7 @@ type row struct {
 type cell struct {
 	text, se   escape.Label
 	raw, rawSE string // at full precision
+	seName     string // what rawSE is, such as mcse
 	stars      string
 	bold       bool
 	footnotes  []*footnote

@@ -77,6 +77,12 @@ func TestEstimates(t *testing.T) {
 	}
 }
 
+func TestCSVNamesWhatIsInParentheses(t *testing.T) {
+	in := table.Concat(estimates("IBM"), summaries())
+	files := tabulate(t, in, "{rows: name, columns: kbar, only: {kbar: 3}, footer: [{value: loglik, se: n}]}")
+	expect(t, files["csv"], "name,kbar=3,kbar=3 se,kbar=3 n m0,1.4,0.02, ", "loglik,-5595.321,,22988")
+}
+
 func TestSymbolsBecomePanels(t *testing.T) {
 	both := table.Concat(estimates("IBM"), estimates("C"))
 	expect(t, tabulate(t, both, byModel)["md"], "| **IBM** | | | | m", "| **C** | | | | m")

@@ -118,6 +118,7 @@ func (m measure) cell(row int, f format, levels []float64) cell {
 	c := cell{text: f.show(m.values, row), raw: m.values.Text(row), bold: m.bold != nil && m.bold.Ints()[row] == 1}
 	if m.se != nil {
 		c.se, c.rawSE = cmp.Or(m.SEFormat, f).show(m.se, row), m.se.Text(row)
+		c.seName = m.se.Name()
 	}
 	for _, level := range levels {
 		if m.p != nil && m.p[row] < level {
