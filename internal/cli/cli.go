@@ -101,6 +101,9 @@ func (p *program) root() *cobra.Command {
 		p.describeCommand(),
 		p.verifyCommand(),
 		p.gcCommand(),
+		p.initCommand(),
+		p.schemaCommand(),
+		p.packageCommand(),
 	)
 	return root
 }

@@ -118,17 +118,11 @@ func (v *verifying) repeat(ctx context.Context, runs []cache.Run, dir string) er
 	if !v.recompute {
 		return nil
 	}
-	absolute := func(path string) string { path, _ = filepath.Abs(path); return path }
-	i := slices.IndexFunc(runs, func(r cache.Run) bool { return absolute(filepath.Join(r.Results, r.Experiment)) == absolute(dir) })
-	if i < 0 {
-		return fmt.Errorf("this cache did not write %s, so its spec is not known; name it, as in: tickpaper verify SPEC --recompute", dir)
-	}
-	v.profile, v.settings, v.data, v.results = runs[i].Profile, runs[i].Set, runs[i].Data, filepath.Dir(dir)
-	loaded, err := v.load([]string{cmp.Or(runs[i].Spec, runs[i].Experiment)})
+	e, err := v.reload(runs, dir)
 	if err != nil {
 		return err
 	}
-	return v.compare(ctx, loaded[0].Plan)
+	return v.compare(ctx, e.Plan)
 }
 
 func (v *verifying) compare(ctx context.Context, p *plan.Plan) error {

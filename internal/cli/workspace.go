@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -131,6 +132,21 @@ func (w *workspace) load(names []string) ([]experiment, error) {
 		return nil, errors.New("--data has no place in the spec: it needs a read.ticks node, an own_data section or a parameter named data")
 	}
 	return loaded, nil
+}
+
+// reload plans the call that wrote an experiment's folder, and takes over its flags.
+func (w *workspace) reload(runs []cache.Run, dir string) (experiment, error) {
+	absolute := func(path string) string { path, _ = filepath.Abs(path); return path }
+	i := slices.IndexFunc(runs, func(r cache.Run) bool { return absolute(filepath.Join(r.Results, r.Experiment)) == absolute(dir) })
+	if i < 0 {
+		return experiment{}, fmt.Errorf("this cache did not write %s, so its spec is not known; name it, as in: %s SPEC", dir, w.command.CommandPath())
+	}
+	w.profile, w.settings, w.data, w.results = runs[i].Profile, runs[i].Set, runs[i].Data, filepath.Dir(dir)
+	loaded, err := w.load([]string{cmp.Or(runs[i].Spec, runs[i].Experiment)})
+	if err != nil {
+		return experiment{}, err
+	}
+	return loaded[0], nil
 }
 
 func settingName(setting string) string {

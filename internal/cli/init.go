@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tickpaper/tickpaper/internal/archive"
+	"github.com/tickpaper/tickpaper/internal/reference"
+	"github.com/tickpaper/tickpaper/internal/scaffold"
+	"github.com/tickpaper/tickpaper/internal/suggest"
+)
+
+const examples = "examples"
+
+func (p *program) initCommand() *cobra.Command {
+	sources := append(builtinNames(), examples)
+	return &cobra.Command{
+		Use:   "init [EXPERIMENT] [FOLDER]",
+		Short: "Start an experiment, or copy a built-in one to edit",
+		Long: "Init writes a small experiment.yaml, or a copy of one of: " + strings.Join(sources, ", ") + ".\n" +
+			"It adds the schema for editors, and overwrites no file of yours.",
+		Example: `  tickpaper init                  a small spec, here
+  tickpaper init study            the same in the folder study
+  tickpaper init msmd my-msmd     a copy of a paper
+  tickpaper init examples         short commented examples`,
+		Args:              arguments(0, 2),
+		ValidArgsFunction: cobra.FixedCompletions(sources, cobra.ShellCompDirectiveDefault),
+		RunE: func(_ *cobra.Command, args []string) (err error) {
+			files, dir, first := scaffold.Starter(), ".", specName
+			if len(args) > 0 {
+				dir = args[len(args)-1]
+			}
+			if len(args) > 0 && slices.Contains(sources, args[0]) {
+				files, err = scaffold.Copy(args[0])
+			} else if len(args) == 2 {
+				err = fmt.Errorf("no built-in experiment %q; %s", args[0], suggest.Hint(args[0], sources))
+			}
+			if err != nil {
+				return err
+			}
+			schema, err := reference.New(p.trees).Schema()
+			if err == nil {
+				err = files.Write(dir, schema)
+			}
+			if files[first] == nil {
+				first = "own-data.yaml"
+			}
+			if err == nil {
+				fmt.Fprintf(p.out, "wrote %d files; next: tickpaper run %s\n", len(files)+1, archive.Quote(filepath.Join(dir, first)))
+			}
+			return err
+		},
+	}
+}
+
+func (p *program) schemaCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "schema",
+		Short: "Print the JSON Schema of a spec, for completion in editors",
+		Long: "Editors that use the YAML language server find the schema by a spec's first line:\n" +
+			"  # yaml-language-server: $schema=" + scaffold.SchemaName,
+		Example: "  tickpaper schema > " + scaffold.SchemaName,
+		Args:    arguments(0, 0),
+		RunE: func(*cobra.Command, []string) error {
+			schema, err := reference.New(p.trees).Schema()
+			if err == nil {
+				_, err = fmt.Fprintf(p.out, "%s\n", schema)
+			}
+			return failed(err)
+		},
+	}
+}

@@ -1,0 +1,106 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tickpaper/tickpaper/internal/archive"
+	"github.com/tickpaper/tickpaper/internal/upkeep"
+	"github.com/tickpaper/tickpaper/pipeline/results"
+)
+
+func (p *program) packageCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "package [SPEC...]",
+		Short: "Write a replication archive of the results",
+		Long: "Package zips the results with their specs and manifests, and a README for a journal's data editor.\n" +
+			"With no SPEC it takes every experiment in the results folder. The results must be current.\n" +
+			"Your data files stay out unless you add --with-data; the README lists their hashes.",
+		Example: `  tickpaper package
+  tickpaper package --profile full --output replication-full.zip
+  tickpaper package experiment.yaml --data trades.csv --with-data`,
+	}
+	w := p.newWorkspace(command)
+	w.resultsFlag(command)
+	output := command.Flags().StringP("output", "o", "replication.zip", "the archive's `file`")
+	withData := command.Flags().Bool("with-data", false, "include the input data, which you must have the right to share")
+	command.RunE = func(command *cobra.Command, names []string) error {
+		defer w.close()
+		if !strings.EqualFold(filepath.Ext(*output), ".zip") {
+			return fmt.Errorf("--output %s: the archive is a zip file, so end its name in .zip", *output)
+		}
+		if len(upkeep.Experiments(w.resultsDir())) == 0 {
+			return fmt.Errorf("%s holds no results; run first, or name the folder with --results", w.resultsDir())
+		}
+		a := &archive.Archive{Results: w.resultsDir(), WithData: *withData, Version: version()}
+		loaded, err := w.packaged(names)
+		if err != nil {
+			return err
+		}
+		for i := 0; err == nil && i < len(loaded); i++ {
+			err = w.pack(command.Context(), a, loaded[i])
+		}
+		if err == nil {
+			err = a.Write(*output, func(text string) { fmt.Fprintln(w.err, text) })
+		}
+		if err == nil {
+			fmt.Fprintf(w.out, "wrote %s; its README.md marks what is left for you to state\n", *output)
+		}
+		return failed(err)
+	}
+	return command
+}
+
+// packaged loads specs by relative paths, so that a path which is absolute was written so.
+func (w *workspace) packaged(names []string) (loaded []experiment, err error) {
+	c, err := w.cache()
+	if err != nil {
+		return nil, err
+	}
+	if len(names) > 0 {
+		for i := range names {
+			names[i] = relative(names[i])
+		}
+		return w.load(names)
+	}
+	runs, _ := c.Runs() // reload names what is not known
+	for i := range runs {
+		runs[i].Spec = relative(runs[i].Spec)
+	}
+	for _, dir := range upkeep.Experiments(w.resultsDir()) {
+		e, err := w.reload(runs, dir)
+		if err != nil {
+			return nil, err
+		}
+		loaded = append(loaded, e)
+	}
+	return loaded, nil
+}
+
+func relative(path string) string {
+	here, _ := os.Getwd() // without it the path stays as it is
+	if short, err := filepath.Rel(here, path); err == nil && filepath.IsAbs(path) {
+		return short
+	}
+	return path
+}
+
+func (w *workspace) pack(ctx context.Context, a *archive.Archive, e experiment) error {
+	runner, err := w.runner(newProgress(w.err))
+	if err != nil {
+		return err
+	}
+	outcome := runner.Run(ctx, e.Plan, nil)
+	var audit upkeep.Audit
+	audit.Folder(w.opened, a.Results, e.Spec.Name)
+	if audit.Against(results.Describe(outcome), filepath.Join(a.Results, e.Spec.Name)); len(audit.Faults) > 0 {
+		return errors.New("the results are not current, so nothing was written:\n" + strings.Join(audit.Faults, "\n"))
+	}
+	return a.Add(outcome, e.settings, e.path == "")
+}
