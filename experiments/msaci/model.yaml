@@ -1,0 +1,75 @@
+# Section 5: from cleaned trades to monthly fits, regressions by regime and the ICV decomposition.
+nodes:
+  coverage:
+    stage: summarise
+    in: cleaned.sessions
+    with: {group: [symbol], columns: [first = min(date), last = max(date), days = count()]}
+  samples: {stage: select, in: assets, with: {columns: [symbol, sample]}}
+
+  # The mid-quote at each trade, and for each day the largest threshold whose mean duration is closest to the target.
+  durations:
+    stage: sample.durations
+    in: {trades: cleaned.trades, sessions: cleaned.sessions}
+    matrix: {delta: [{label: base, target: 5m}, {label: low, target: 150s}, {label: high, target: 10m}]}
+    with: {event: price, price: mid}
+  usable: {stage: require, in: durations, by: [symbol], with: {columns: [volume, spread], reason: needs quotes and volume}}
+  sampled: {stage: join, in: {left: usable, right: samples}, by: [symbol], with: {on: [symbol]}}
+  monthly:
+    stage: select
+    in: sampled
+    by: [symbol]
+    with:
+      where: ["delta == 'base' or sample == 'main'", volume > 0, spread > 0]
+      columns: [symbol, sample, delta, month = year_month(date), date, clock, start, duration, price, threshold, volume, spread, log_spread = log(spread)]
+  enough:
+    stage: require
+    in: monthly
+    by: &stock-month [symbol, sample, delta, month]
+    with: {that: ["count() >= ${min_durations}"], reason: "needs ${min_durations} price durations in the month"}
+
+  # (5.1), for durations and for log volume.
+  adjusted-durations:
+    stage: deseasonalize.fourier
+    in: {durations: enough, sessions: cleaned.sessions}
+    by: *stock-month
+  adjusted:
+    stage: deseasonalize.fourier
+    in: {durations: adjusted-durations, sessions: cleaned.sessions}
+    by: *stock-month
+    with: {column: volume, transform: log, as: log_volume}
+
+  # Regime 1 is the rarer one.
+  fit:
+    stage: estimate.msaci
+    in: adjusted
+    by: *stock-month
+    with: {column: adjusted, covariates: [log_volume], transition_covariates: [log_spread], labels: share, min_beta: "${min_beta}"}
+  classified:
+    stage: select
+    in: fit.fitted
+    by: [symbol]
+    with: {columns: [symbol, sample, delta, month, date, clock, price, threshold, spread, adjusted, log_volume, regime, residual]}
+  base: {stage: filter, in: classified, by: [symbol], with: {match: {delta: base}}}
+
+  power-law:
+    stage: estimate.ols
+    in: classified
+    by: [symbol]
+    with: {y: log_volume, x: [b1 = log(adjusted)], group: [sample, delta, month, regime]}
+  slopes: {stage: filter, in: power-law.estimates, with: {match: {name: b1}}}
+  power-laws: {stage: join, in: {left: slopes, right: power-law.summary}, with: {on: [symbol, sample, delta, month, regime]}}
+
+  icv: {stage: estimate.regime_icv, in: base, by: [symbol, sample]}
+  realized: {stage: estimate.realized, in: cleaned}
+  daily-rv: {stage: select, in: realized, with: {columns: [symbol, date, rv = value]}}
+  daily-icv: {stage: join, in: {left: icv, right: daily-rv}, with: {how: left, on: [symbol, date]}}
+
+  # The assets and months that the paper features. Other data fills their places in order.
+  featured: {stage: pick, in: base, with: {prefer: "${featured}"}}
+  months:
+    stage: derive
+    in: month-list
+    with: {group: [symbol], columns: ["asset = concat(symbol, ' ', month)", turn = row_number()]}
+  month-list: {stage: distinct, in: featured, with: {columns: [symbol, delta, month]}}
+  months-in-turn: {stage: sort, in: months, with: {columns: [turn]}}
+  featured-months: {stage: pick, in: months-in-turn, with: {column: asset, prefer: "${featured_months}"}}
