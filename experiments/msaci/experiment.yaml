@@ -13,7 +13,7 @@ params:
   fund: SPY            # the index fund, which the tables set apart from the stocks
   min_durations: 150   # a month with fewer is skipped
   # The stand-in:
-  days: 61
+  days: 39 
   stand_in: [AIG, CVX, VZ, SPY, AAPL, AXP]
   trades: 1200
 profiles:

@@ -48,7 +48,7 @@ nodes:
         stage: estimate.msaci
         in: sim
         matrix: {model: [{label: incomplete, known: ""}, {label: complete, known: true_regime}]}
-        with: {baseline: "${spec.baseline}", start: "${spec.near}", labels: start, min_beta: "${min_beta}"}
+        with: {baseline: "${spec.baseline}", start: "${spec.near}", labels: start, min_alpha: -1, min_beta: "${min_beta}"}
       errors: &errors {stage: join, in: {left: est.estimates, right: sim.truth}, with: {on: [name]}}
       sor: {stage: select, in: est.summary, with: {where: ["model == 'incomplete'"], columns: [model, "name = 'sor'", sor]}}
     keep: [errors, sor]
@@ -134,7 +134,7 @@ nodes:
         in: sim
         matrix:
           from: [{label: near, start: "${spec.near}"}, {label: far, start: "${spec.far}"}, {label: truth, start: "${spec.truth}"}]
-        with: {baseline: "${spec.baseline}", labels: start, min_beta: "${min_beta}"}
+        with: {baseline: "${spec.baseline}", labels: start, min_alpha: -1, min_beta: "${min_beta}"}
       errors: *errors
       quality: {stage: select, in: est.summary, with: {columns: [from, sor, shortfall = max(loglik) - loglik]}}
     keep: [errors, quality]

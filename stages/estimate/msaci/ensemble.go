@@ -35,7 +35,8 @@ type chainSet struct {
 	states       [][]uint8
 	logLik       []float64
 	scores       [][]float64
-	width        int // chains, rounded up to whole vectors
+	width        int       // chains, rounded up to whole vectors
+	base         []float64 // see setBases
 	noise, spare []float64
 }
 

@@ -12,7 +12,7 @@ import (
 // At each duration it has a child in every regime, and systematic resampling picks among the children.
 func (s *sample) filter(theta []float64, particles int, random *rng.Rand) float64 {
 	regimes, lags := s.Regimes, s.P+s.Q
-	base, logP, logShapes := s.bases(theta), s.logMoves(theta), s.logShapes(theta)
+	base, logP, logShapes := s.setBases(nil, theta), s.logMoves(theta), s.logShapes(theta)
 	// A row of past holds one lag of all particles: the Q of eps, then the P of Phi.
 	past, next := make([]float64, lags*particles), make([]float64, lags*particles)
 	state, parent := make([]int, particles), make([]int, particles)
@@ -28,7 +28,7 @@ func (s *sample) filter(theta []float64, particles int, random *rng.Rand) float6
 			for j, coefficient := range s.regime(theta, m)[:lags] {
 				vecmath.AddScaled(own, own, past[j*particles:][:particles], coefficient)
 			}
-			vecmath.Shift(l[m*particles:][:particles], own, base[i*regimes+m])
+			vecmath.Shift(l[m*particles:][:particles], own, base[m*s.n+i])
 		}
 		vecmath.Exp(weight, l)
 		vecmath.Sub(weight, l, weight)

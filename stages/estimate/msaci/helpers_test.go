@@ -29,7 +29,7 @@ type design struct {
 }
 
 func firstOrder(regimes int, baseline Baseline) Model {
-	return Model{Regimes: regimes, P: 1, Q: 1, Baseline: baseline}
+	return Model{Regimes: regimes, P: 1, Q: 1, Baseline: baseline, MinAlpha: -1}
 }
 
 func with(base, changes named) named {

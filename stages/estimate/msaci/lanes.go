@@ -64,13 +64,13 @@ func (c *lanes) trace(theta []float64) {
 	if slices.Equal(c.traced, theta[:c.size]) {
 		return
 	}
-	c.traced = append(c.traced[:0], theta[:c.size]...)
+	c.traced, c.base = append(c.traced[:0], theta[:c.size]...), c.setBases(c.base, theta)
 	regimes := c.Regimes
 	for m := range regimes {
 		block := c.regime(theta, m)
 		for i, age := range c.age {
 			site, continues := c.site(i+1), float64(min(age, 1))
-			site[m], site[regimes+m], site[2*regimes+m] = continues*block[0], continues*block[1], c.linear(block, i)
+			site[m], site[regimes+m], site[2*regimes+m] = continues*block[0], continues*block[1], c.base[m*c.n+i]
 			site[3*regimes] = continues
 		}
 	}

@@ -49,8 +49,8 @@ const (
 type Model struct {
 	Regimes, P, Q int
 	Baseline      Baseline
-	// MinBeta is the least value of beta when P is 1. The greatest is just under 1.
-	MinBeta float64
+	// MinAlpha is the least alpha when Q is 1, and MinBeta the least beta when P is 1. Beta stays below 1.
+	MinAlpha, MinBeta float64
 }
 
 // Covariate is a named series with one value for each duration.
@@ -89,6 +89,8 @@ func (m Model) check(d Data) error {
 		return errors.New("the Burr baseline needs a model of one regime")
 	case !(m.MinBeta >= -1 && m.MinBeta < maxBeta):
 		return errors.New("the least beta must be from -1 to below 1")
+	case !(m.MinAlpha < 1):
+		return errors.New("the least alpha must be below 1")
 	case len(d.Intensity) > maxCovariates || len(d.Transition) > maxCovariates:
 		return fmt.Errorf("there may be at most %d covariates of each kind", maxCovariates)
 	case len(d.Transition) > 0 && m.Regimes == 1:

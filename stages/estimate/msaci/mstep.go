@@ -14,6 +14,9 @@ import (
 // What is left of the gradient carries over to the next.
 const stepTolerance = 1e-5
 
+// staleDistance is how many standard errors an M-step may move before it needs a new information matrix.
+const staleDistance = 6
+
 // history is what earlier iterations contribute to (3.17): its expansion to second order
 // about the last estimate, or under KeepPaths the paths themselves.
 type history struct {
@@ -25,7 +28,7 @@ type history struct {
 
 // maximise moves the regimes' blocks of theta to the maximum of (3.17). The newest paths enter exactly.
 func (a *saem) maximise(gamma float64) error {
-	var info []float64
+	var info, infoAt []float64
 	result, err := mle.Maximize(mle.Problem{
 		Parameters: a.parameters[:a.size],
 		LogLik: func(theta, gradient []float64) float64 {
@@ -43,8 +46,8 @@ func (a *saem) maximise(gamma float64) error {
 			return value
 		},
 		Information: func(theta, out []float64) {
-			if info == nil || gamma == 1 {
-				info = a.information(theta, gamma)
+			if info == nil || distance(theta, infoAt, info) > staleDistance {
+				info, infoAt = a.information(theta, gamma), slices.Clone(theta)
 			}
 			copy(out, info)
 		},
@@ -65,6 +68,16 @@ func (a *saem) maximise(gamma float64) error {
 		}
 	}
 	return nil
+}
+
+// distance measures x - y in the standard errors of an information matrix.
+func distance(x, y, info []float64) float64 {
+	square := 0.0
+	for j, value := range info {
+		a, b := j/len(x), j%len(x)
+		square += (x[a] - y[a]) * value * (x[b] - y[b])
+	}
+	return math.Sqrt(square)
 }
 
 // earlier returns Q_(n-1) of (3.17) up to a constant, and sets its gradient.

@@ -36,6 +36,20 @@ func (s *sample) natural(theta []float64) []float64 {
 	return values
 }
 
+// gauge returns what the criterion (3.19) watches: the paper's parameters, but with covariates
+// centred, and those of the transitions scaled too, so that their origin and units do not decide when a fit ends.
+func (s *sample) gauge(theta []float64) []float64 {
+	values := s.natural(theta)
+	for m := range s.Regimes {
+		block := s.regime(values, m)
+		block[s.level] += floats.Dot(block[s.eta:s.kappa], s.means[2:]) / block[s.shape]
+	}
+	if s.logit > 1 {
+		copy(values[s.size:], theta[s.size:])
+	}
+	return values
+}
+
 // working is the inverse of natural.
 func (s *sample) working(values []float64) []float64 {
 	theta := s.withLogits(values)

@@ -40,6 +40,8 @@ type Result struct {
 	RegimeSoR   []float64
 
 	Stationarity Stationarity
+	// Invertible says that along Path the recursion forgets a shift in Phi, as a sound fit must.
+	Invertible bool
 }
 
 // describe gathers what follows from the estimates and one path.
@@ -52,6 +54,7 @@ func (s *sample) describe(theta []float64, path []uint8, covariance []float64, n
 	r.GivenPath = newTracer(s).logLik(theta, path, wanted{residuals: r.Residuals})
 	counts := s.newMoves()
 	s.tally(counts, path, 1)
+	r.Invertible = s.invertible(theta, s.occupancy(counts))
 	firsts := s.Regimes * s.Regimes // (3.13) leaves out the first regime of a series
 	r.Complete = r.GivenPath + floats.Dot(counts[firsts:], s.logMoves(theta)[firsts:])
 	return r

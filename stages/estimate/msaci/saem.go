@@ -173,7 +173,7 @@ func (a *saem) approximate() (iterations int, converged bool, err error) {
 		if err := a.iterate(math.Pow(float64(len(estimates)+1), -a.Decay)); err != nil {
 			return 0, false, err
 		}
-		estimates = append(estimates, a.natural(a.theta))
+		estimates = append(estimates, a.gauge(a.theta))
 		converged = len(estimates) >= 2*a.Window && a.settled(estimates[len(estimates)-2*a.Window:])
 	}
 	return len(estimates), converged, nil

@@ -112,6 +112,9 @@ func (s *sample) bounds(j int) mle.Parameter {
 	switch s.terms[j].Symbol {
 	case "alpha":
 		p.MaxStep = 0.3
+		if s.Q == 1 {
+			p.Lower = s.MinAlpha
+		}
 	case "beta":
 		p.MaxStep = 0.3
 		if s.P == 1 {
@@ -133,18 +136,21 @@ func (s *sample) bounds(j int) mle.Parameter {
 func (s *sample) linear(block []float64, i int) float64 {
 	sum := 0.0
 	for f, feature := range s.features {
-		sum += float64(block[s.level+f] * feature[i])
+		sum += block[s.level+f] * feature[i]
 	}
 	return sum
 }
 
-// bases returns linear for every duration and regime, at [i*Regimes+m].
-func (s *sample) bases(theta []float64) []float64 {
-	base := make([]float64, s.n*s.Regimes)
+// setBases sets base[m*n+i] to linear of each regime and duration, and returns it.
+func (s *sample) setBases(base, theta []float64) []float64 {
+	if base == nil {
+		base = make([]float64, s.Regimes*s.n)
+	}
+	clear(base)
 	for m := range s.Regimes {
-		block := s.regime(theta, m)
-		for i := range s.n {
-			base[i*s.Regimes+m] = s.linear(block, i)
+		own := base[m*s.n:][:s.n]
+		for f, feature := range s.features {
+			vecmath.AddScaled(own, own, feature, s.regime(theta, m)[s.level+f])
 		}
 	}
 	return base

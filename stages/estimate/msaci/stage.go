@@ -28,6 +28,9 @@ type estimation struct {
 	// Column holds the durations. The default is adjusted, then duration, then the only numeric column.
 	Column   string `yaml:"column"`
 	dynamics `yaml:",inline"`
+	// MinAlpha is the least value of alpha when q is 1. Below 0, beta - alpha can exceed 1. The recursion
+	// may then never forget its past, the likelihood has spurious peaks, and a fit can be slow.
+	MinAlpha float64 `yaml:"min_alpha" min:"-10" max:"0.99"`
 	// MinBeta is the least value of beta when p is 1. The greatest is 0.9999. With more lags, beta - alpha must also be stable.
 	MinBeta float64 `yaml:"min_beta" min:"-1" max:"0.99"`
 	// Start gives starting values under the estimates' names, and needs every w. The others default to
@@ -101,7 +104,7 @@ func init() {
 }
 
 func (p estimation) model(regimes int, baseline string) Model {
-	return Model{Regimes: regimes, P: p.P, Q: p.Q, Baseline: Baseline(baseline), MinBeta: p.MinBeta}
+	return Model{Regimes: regimes, P: p.P, Q: p.Q, Baseline: Baseline(baseline), MinAlpha: p.MinAlpha, MinBeta: p.MinBeta}
 }
 
 func (p estimation) check(m Model, transition []string) error {

@@ -41,6 +41,9 @@ func emitFit(t *stage.Task, in *table.Table, m Model, r *Result, lags int) {
 	if slices.Contains(report.Notes, mle.NoteUnidentified) {
 		t.Warn("a parameter is not identified; the other standard errors take it as known")
 	}
+	if !r.Invertible {
+		t.Warn("the fitted recursion magnifies its own errors, so this maximum is likely to be spurious")
+	}
 	if !r.Stationarity.Stable {
 		t.Warn("the estimates are not stationary: beta(z) has a root on or inside the unit circle")
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	trialIterations = 30   // of each automatic start
+	trialIterations = 20   // of each automatic start
 	trialParticles  = 100  // of the filter that ranks them
 	rareShare       = 0.15 // of the durations, for a start with a minor regime
 	shuffledShare   = 0.1  // of a start's durations go to a random regime, which blurs its cut

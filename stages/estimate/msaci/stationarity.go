@@ -3,6 +3,8 @@ package msaci
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Stationarity reports the paper's sufficient conditions, which leave covariates aside.
@@ -47,6 +49,19 @@ func (y *layout) searchable(theta []float64) bool {
 		}
 	}
 	return true
+}
+
+// invertible tells whether |beta - alpha| has a geometric mean below 1, given each regime's count.
+// Higher orders are held to more by searchable.
+func (y *layout) invertible(theta, counts []float64) bool {
+	growth := 0.0
+	for m := 0; m < y.Regimes && max(y.P, y.Q) == 1; m++ {
+		block := y.regime(theta, m)
+		if counts[m] > 0 {
+			growth += counts[m] * math.Log(math.Abs(floats.Sum(block[y.beta:y.level])-block[0]))
+		}
+	}
+	return growth <= 0
 }
 
 // rootsOutside runs the Durbin-Levinson recursion backwards: every partial autocorrelation must be within (-1, 1).

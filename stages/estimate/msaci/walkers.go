@@ -21,8 +21,8 @@ type walkers struct {
 	tracer    *tracer
 	tolerance float64
 
-	theta, base, logP []float64
-	logShape          [maxRegimes]float64
+	theta, logP []float64
+	logShape    [maxRegimes]float64
 }
 
 func newWalkers(s *sample, paths [][]uint8, tolerance float64) *walkers {
@@ -55,7 +55,7 @@ func (w *walkers) conditionals(theta []float64) []float64 {
 
 // visit passes the log weights (3.15) of each duration in turn to a function that may change its regime.
 func (w *walkers) visit(theta []float64, path []uint8, at func(i int, weights []float64)) {
-	w.theta, w.base, w.logP, w.logShape = theta, w.bases(theta), w.logMoves(theta), w.logShapes(theta)
+	w.theta, w.base, w.logP, w.logShape = theta, w.setBases(w.base, theta), w.logMoves(theta), w.logShapes(theta)
 	weights := make([]float64, w.Regimes)
 	var past memory
 	for i := range path {
@@ -92,7 +92,7 @@ func (w *walkers) weigh(weights []float64, path []uint8, i int, past memory) {
 // advance moves a history past duration i in regime m, and returns l_i - Lambda_i.
 func (w *walkers) advance(past *memory, i, m int) float64 {
 	phi := past.next(&w.layout, w.regime(w.theta, m))
-	l := phi + w.base[i*w.Regimes+m]
+	l := phi + w.base[m*w.n+i]
 	past.push(&w.layout, phi, l)
 	return l - math.Exp(l)
 }

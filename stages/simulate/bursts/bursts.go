@@ -14,11 +14,12 @@ const (
 	// Daily log variance is a market factor plus a firm's own, both first-order autoregressions.
 	marketSD, marketPersistence = 0.6, 0.92
 	ownSD, ownPersistence       = 0.25, 0.5
-	volumeSD                    = 0.2 // of a day's log volume, which also grows with the root of its variance
+	volumeSD, volumeElasticity  = 0.1, 0.25 // of a day's log volume: its own noise, and its slope on log variance
 
-	// Calm trades arrive at a steady rate while their variance drifts, so that volume follows duration closely.
-	calmSD, calmHalfLife = 0.45, 1200.0 // of the log variance of a trade; seconds
-	calmSizeSD           = 0.7
+	// Calm trades arrive at a steady rate while their variance and mean size drift, so that volume follows duration closely.
+	calmSD, flowSD, calmHalfLife = 0.45, 0.35, 1800.0 // of those two logarithms; seconds
+	calmSizeSD                   = 0.7
+	wideChance                   = 0.02 // that a calm trade meets a spread like a burst's
 
 	// In a burst trades come erratically and in very unequal sizes, so that volume says little of duration.
 	burstSpeed, burstVariance  = 2.5, 1.5 // relative to calm trades
@@ -70,10 +71,10 @@ func (f firm) simulate(market []float64, perDay float64, random *rng.Rand) trade
 	logPrice := math.Log(f.price)
 	for day, own := range levels(len(market), ownSD, ownPersistence, random) {
 		level := market[day] * own
-		variance, size := f.variance*level/perDay, f.volume*math.Sqrt(level)*lognormal(volumeSD, random.Normal())/perDay
+		variance, size := f.variance*level/perDay, f.volume*math.Pow(level, volumeElasticity)*lognormal(volumeSD, random.Normal())/perDay
 		inBursts := f.burstShare * perDay / burstVariance
 		left := int(openShare * inBursts * random.Gamma(3) / 3) // trades left in the burst
-		calm, pace := drift(random.Normal()), drift(random.Normal())
+		calm, flow, pace := drift(random.Normal()), drift(random.Normal()), drift(random.Normal())
 		for clock := 0.0; ; left-- {
 			wait := random.Exp() * session / perDay / activity(clock/session)
 			scale, shares, spread := variance, size, f.spread
@@ -81,13 +82,16 @@ func (f firm) simulate(market []float64, perDay float64, random *rng.Rand) trade
 				wait *= lognormal(paceSD, pace.step(pacePersistence, random)) / burstSpeed
 				scale *= burstVariance
 				shares *= lognormal(burstSizeSD, random.Normal())
-				spread = f.burstSpread * lognormal(burstSpreadSD, random.Normal())
 			} else {
-				scale *= (1 - f.burstShare) * lognormal(calmSD, calm.step(math.Exp2(-wait/calmHalfLife), random))
-				shares *= lognormal(calmSizeSD, random.Normal())
+				persistence := math.Exp2(-wait / calmHalfLife)
+				scale *= (1 - f.burstShare) * lognormal(calmSD, calm.step(persistence, random))
+				shares *= lognormal(flowSD, flow.step(persistence, random)) * lognormal(calmSizeSD, random.Normal())
 				if random.Uniform() < newsPerDay*wait/session {
 					left = int((1-openShare)*inBursts/newsPerDay*random.Exp()) + 1
 				}
+			}
+			if left > 0 || random.Uniform() < wideChance {
+				spread = f.burstSpread * lognormal(burstSpreadSD, random.Normal())
 			}
 			if clock += max(wait, 0.005); clock >= session {
 				break

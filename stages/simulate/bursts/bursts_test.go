@@ -31,7 +31,7 @@ func TestTradesHaveTheFirmsMoments(t *testing.T) {
 	}
 	for name, ratio := range map[string]float64{
 		"variance": total / days / f.variance, "volume": volume / days / f.volume,
-		"share in bursts": inBursts / total / f.burstShare, "share at the open": early / inBursts / openShare,
+		"share in bursts": (inBursts/total - wideChance) / f.burstShare, "share at the open": early / (inBursts - wideChance*total) / openShare,
 	} {
 		if math.Abs(ratio-1) > 0.15 {
 			t.Errorf("the %s is %.2f times that asked for", name, ratio)
