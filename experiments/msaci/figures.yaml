@@ -85,8 +85,8 @@ nodes:
         - {title: '{symbol}', where: ["parameter == 'gamma'"], y_axis: '$\hat{\gamma}_{ll}$'}
         - {title: '{symbol}', where: ["parameter == 'sor'"], y_axis: 'SoR$(l)$'}
       <<: &regimes
-        labels: {regime: 'Regime {}', next_regime: 'Regime {} follows', symbol: '{}', asset: '{}'}
-        order: {regime: [2, 1], next_regime: [2, 1]}
+        labels: {regime: 'Regime {}', symbol: '{}', asset: '{}'}
+        order: {regime: [2, 1]}
         colors: {'1': red, '2': blue}
 
   featured-laws: {stage: join, in: {left: featured-months, right: power-laws}, with: {on: [symbol, delta, month]}}
@@ -99,10 +99,10 @@ nodes:
         - slopes = concat(format('%.2f', at_min(value, regime)), ' and ', format('%.2f', at_max(value, regime)))
         - fits = concat(format('%.2f', at_min(r2, regime)), ' and ', format('%.2f', at_max(r2, regime)))
   month-rows: {stage: join, in: {left: law-titles, right: featured}, with: {on: [symbol, month]}}
-  month-durations: {stage: derive, in: month-rows, with: {group: [symbol, date], columns: [next_regime = lead(regime)]}}
+  next-regimes: {stage: derive, in: month-rows, with: {group: [symbol, date], columns: [regime = lead(regime)], where: [not is_missing(regime)]}}
   figure-4:
     stage: plot
-    in: month-durations
+    in: month-rows
     with:
       <<: *regimes
       caption: Adjusted log volume against log adjusted duration, with the regression line of each regime
@@ -117,17 +117,16 @@ nodes:
       y_axis: Log volume (shares)
   figure-5:
     stage: plot
-    in: month-durations
+    in: next-regimes
     with:
       <<: *regimes
       caption: Log spread against the time of day, by the regime of the next duration
       facet: [asset]
       columns: 1
       kind: points
-      where: [not is_missing(next_regime)]
       x: clock
       y: log(spread)
-      series: [next_regime]
+      series: [regime]
       size: 1.5
       opacity: 0.6
       x_axis: Time of day
