@@ -21,10 +21,15 @@ type Local struct {
 // that clock. It fails for a reading that the clock skips in spring. A repeated
 // reading is the earlier moment until the file's clock has stepped back.
 func (l *Local) Instant(wall int64) (int64, bool) {
-	if wall >= l.from && wall < l.to {
-		return wall - l.offset, true
+	if instant, ok := l.Settled(wall); ok {
+		return instant, true
 	}
 	return l.seek(wall)
+}
+
+// Settled is Instant for a reading near the last one, away from any change of the clocks.
+func (l *Local) Settled(wall int64) (int64, bool) {
+	return wall - l.offset, wall >= l.from && wall < l.to
 }
 
 func (l *Local) offsetAt(instant int64) int64 {

@@ -62,7 +62,7 @@ func (d *Data) partsOf(kind Kind, symbol int, shift int64, yield func(*table.Tab
 		if err := d.ctx.Err(); err != nil {
 			return err
 		}
-		p := newPart(present, count)
+		p := newPart(&d.arena, present, count)
 		for _, c := range chunks {
 			if err := d.each(c, &d.buffer, func(words []uint64) { p.add(c.shape, words) }); err != nil {
 				return err
@@ -83,18 +83,18 @@ type part struct {
 	codes  [][]uint32
 }
 
-func newPart(present []bool, count int) *part {
+func newPart(from *arena, present []bool, count int) *part {
 	n := len(fields)
-	p := &part{times: large[int64](count), floats: make([][]float64, n), ints: make([][]int64, n), codes: make([][]uint32, n)}
+	p := &part{times: cut[int64](from, count), floats: make([][]float64, n), ints: make([][]int64, n), codes: make([][]uint32, n)}
 	for i, f := range fields {
 		switch {
 		case !present[i]:
 		case f.form == codeForm:
-			p.codes[i] = large[uint32](count)
+			p.codes[i] = cut[uint32](from, count)
 		case f.form == wholeForm || f.form == signForm:
-			p.ints[i] = large[int64](count)
+			p.ints[i] = cut[int64](from, count)
 		default:
-			p.floats[i] = large[float64](count)
+			p.floats[i] = cut[float64](from, count)
 		}
 	}
 	return p
@@ -134,7 +134,7 @@ func gather[T int64 | uint32](into []T, words []uint64, stride int) {
 
 func (d *Data) tableOf(p *part, symbol int, shift int64) *table.Table {
 	zone := d.listed[symbol].zone
-	dates, wall := large[int64](len(p.times)), market.NewWall(zone)
+	dates, wall := cut[int64](&d.arena, len(p.times)), market.NewWall(zone)
 	// A date is looked up again each quarter hour, on which every midnight falls.
 	const quarter = 15 * market.Minute
 	var date int32
@@ -147,8 +147,11 @@ func (d *Data) tableOf(p *part, symbol int, shift int64) *table.Table {
 		}
 		p.times[row], dates[row], last = instant, int64(date), instant
 	}
+	if len(d.zeros) < len(dates) {
+		d.zeros = make([]uint32, 2*len(dates))
+	}
 	columns := []*table.Column{
-		table.CodedColumn("symbol", large[uint32](len(dates)), d.symbols.names[symbol:symbol+1:symbol+1]),
+		table.CodedColumn("symbol", d.zeros[:len(dates):len(dates)], d.symbols.names[symbol:symbol+1:symbol+1]),
 		table.TimeColumn("time", p.times, zone.String()),
 		table.DateColumn("date", dates),
 	}

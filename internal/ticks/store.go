@@ -12,8 +12,8 @@ import (
 const (
 	// slotBits cuts time into slots of about 20 hours, the unit of sorting.
 	slotBits  = 46
-	chunkRows = 4096
-	slabWords = 1 << 20
+	chunkRows = 1024
+	pageWords = 1 << 17
 )
 
 // These are variables so that tests can make small data spill and split.
@@ -64,8 +64,9 @@ type store struct {
 	series  [3][]*series // by kind and symbol's code
 	filling []*bucket    // those with chunks in memory
 	held    int
-	// Chunks are cut from slabs, which are used again after a spill.
-	slabs   [][]uint64
+	arena   arena
+	// Chunks are cut from pages, which are used again after a spill.
+	pages   [][]uint64
 	used    int
 	room    []uint64
 	tempDir func() (string, error)
@@ -76,27 +77,34 @@ type store struct {
 // add stores a batch from the numbered file, and returns how many rows it kept.
 func (s *store) add(kind Kind, r *rows, file int) (kept int, err error) {
 	stride, shape := r.stride(), &r.shape[0]
-	for row, symbol := range r.symbols {
+	all, symbols, words := s.series[kind], r.symbols, r.words
+	for row := 0; row < len(symbols); {
+		symbol, instant := symbols[row], int64(words[row*stride])
 		if symbol == 0 {
+			row++
 			continue
 		}
-		words := r.words[row*stride:][:stride]
-		instant := int64(words[0])
 		var into *series
-		if all := s.series[kind]; int(symbol) < len(all) {
+		if int(symbol) < len(all) {
 			into = all[symbol]
 		}
 		if into == nil || into.shape != shape || into.slot != instant>>slotBits || len(into.open.words) == cap(into.open.words) {
 			into = s.seriesOf(kind, symbol)
 			s.reopen(into, r.shape, span{file, instant, instant})
+			all = s.series[kind]
 		}
-		into.span.from, into.span.to = min(into.span.from, instant), max(into.span.to, instant)
-		end := len(into.open.words)
-		into.open.words = into.open.words[:end+stride]
-		for i, target := 0, into.open.words[end:][:len(words)]; i < len(words); i++ {
-			target[i] = words[i]
+		// Take the run of rows that go to the same chunk.
+		first, from, to := row, min(into.span.from, instant), max(into.span.to, instant)
+		room := cap(into.open.words) - len(into.open.words) - stride
+		for row++; row < len(symbols) && symbols[row] == symbol && room > 0; row++ {
+			if instant = int64(words[row*stride]); instant>>slotBits != into.slot {
+				break
+			}
+			from, to, room = min(from, instant), max(to, instant), room-stride
 		}
-		kept++
+		into.span.from, into.span.to = from, to
+		into.open.words = append(into.open.words, words[first*stride:row*stride]...)
+		kept += row - first
 	}
 	if s.held > heldBytes {
 		err = s.spillAll()
@@ -136,16 +144,16 @@ func (s *store) reopen(into *series, shape []int, row span) {
 		}
 		count = max(count, min(2*len(into.open.words)/(len(shape)+1), chunkRows))
 	}
-	b.chunks = append(b.chunks, chunk{shape: shape, words: s.cut(count * (len(shape) + 1))})
+	b.chunks = append(b.chunks, chunk{shape: shape, words: s.reserve(count * (len(shape) + 1))})
 	into.open = &b.chunks[len(b.chunks)-1]
 }
 
-func (s *store) cut(size int) []uint64 {
+func (s *store) reserve(size int) []uint64 {
 	for len(s.room) < size {
-		if s.used == len(s.slabs) { // the first is small, for small files
-			s.slabs = append(s.slabs, large[uint64](min(slabWords, (1+1000*s.used)<<14)))
+		if s.used == len(s.pages) {
+			s.pages = append(s.pages, cut[uint64](&s.arena, pageWords))
 		}
-		s.room, s.used = s.slabs[s.used], s.used+1
+		s.room, s.used = s.pages[s.used], s.used+1
 	}
 	words := s.room[:0:size]
 	s.room, s.held = s.room[size:], s.held+8*size
@@ -198,7 +206,7 @@ func (s *store) seal() (err error) {
 	if s.spill != nil {
 		err = s.spillAll()
 	}
-	s.slabs, s.room = nil, nil
+	s.pages, s.room = nil, nil
 	return err
 }
 

@@ -43,6 +43,7 @@ type Data struct {
 	// mapped tells, for each column named in the settings, whether some file had it.
 	mapped map[string]bool
 	buffer []uint64
+	zeros  []uint32 // the symbol's codes, shared by all parts
 }
 
 // input is a table to read, with its settings.

@@ -100,6 +100,7 @@ func (t *timer) unknownFormat(reader *tabular.Reader, first count) error {
 // usualInstants is the fast twin of instant. From a row on, it reads the stamps
 // that are written like the last one, and returns how many those were.
 func (t *timer) usualInstants(b *tabular.Batch, row int, instants []int64) int {
+	const patience = 16
 	dated := len(t.prefix) > 0 && (t.prefixed > 0 || t.date < 0)
 	if t.time < 0 || t.format != "" || t.day >= 0 || (!dated && !t.hasDate) || t.wait > 0 {
 		t.wait = max(t.wait-1, 0)
@@ -107,22 +108,28 @@ func (t *timer) usualInstants(b *tabular.Batch, row int, instants []int64) int {
 	}
 	count := b.Clocks(row, t.time, t.prefix, instants)
 	if count == 0 {
-		t.wait = 8
+		t.wait = patience
 	}
-	date, ok := t.fileDate, true
+	midnight, ownDates := int64(t.fileDate)*market.Day, !dated && t.date >= 0
 	if dated {
-		date = t.prefixed
+		midnight = int64(t.prefixed) * market.Day
 	}
 	for i, clock := range instants[:count] {
-		if !dated && t.date >= 0 {
-			date, ok = t.readDate(b.Cell(row+i, t.date))
+		if ownDates {
+			date, ok := t.readDate(b.Cell(row+i, t.date))
+			if midnight = int64(date) * market.Day; !ok {
+				t.wait = patience
+				return i
+			}
 		}
-		if ok {
-			instants[i], ok = t.local.Instant(int64(date)*market.Day + clock)
-		}
+		instant, ok := t.local.Settled(midnight + clock)
 		if !ok {
-			return i
+			if instant, ok = t.local.Instant(midnight + clock); !ok {
+				t.wait = patience
+				return i
+			}
 		}
+		instants[i] = instant
 	}
 	return count
 }
