@@ -11,13 +11,13 @@ import (
 type top struct{ bid, ask, bidSize, askSize uint64 }
 
 var (
-	emptyTop = top{missingFloat, missingFloat, missingFloat, missingFloat}
-	topShape = []int{outputOf("bid"), outputOf("ask"), outputOf("bid_size"), outputOf("ask_size")}
+	emptyTop  = top{missingFloat, missingFloat, missingFloat, missingFloat}
+	topFields = []string{"bid", "ask", "bid_size", "ask_size"}
 )
 
 // carryForward completes quotes that give one side a row. A cancelled quote is not carried on.
 func (t *top) carryForward(r *rows, cancelledCode uint64) {
-	stride, cancel := r.stride(), r.slot("cancel")
+	stride, cancel := r.stride, r.places[outputOf("cancel")]
 	bid, ask, bidSize, askSize := r.slot("bid"), r.slot("ask"), r.slot("bid_size"), r.slot("ask_size")
 	for row, symbol := range r.symbols {
 		words, next := r.words[row*stride:][:stride], *t
@@ -27,7 +27,7 @@ func (t *top) carryForward(r *rows, cancelledCode uint64) {
 		if words[ask] != 0 {
 			next.ask, next.askSize = words[ask], words[askSize]
 		}
-		if symbol != 0 && (cancel == 0 || words[cancel] != cancelledCode) {
+		if symbol != 0 && (cancel.slot == 0 || words[cancel.slot]>>cancel.shift&codeMask != cancelledCode) {
 			*t = next
 		}
 		words[bid], words[ask] = next.bid, next.ask
@@ -55,7 +55,7 @@ func (k *book) join(p *parser, messages *tabular.Batch) error {
 	}
 	k.quotes.resize(len(p.symbols))
 	copy(k.quotes.symbols, p.symbols)
-	stride, bid, ask := p.stride(), p.slot("bid"), p.slot("ask")
+	stride, bid, ask := p.stride, p.slot("bid"), p.slot("ask")
 	for row := range p.symbols {
 		after, found, err := k.next(p)
 		if err != nil {
@@ -66,7 +66,7 @@ func (k *book) join(p *parser, messages *tabular.Batch) error {
 		}
 		message := p.words[row*stride:]
 		message[bid], message[ask], k.before = k.before.bid, k.before.ask, after
-		copy(k.quotes.words[row*k.quotes.stride():], []uint64{message[0], after.bid, after.ask, after.bidSize, after.askSize})
+		copy(k.quotes.words[row*k.quotes.stride:], []uint64{message[0], after.bid, after.ask, after.bidSize, after.askSize})
 	}
 	return nil
 }

@@ -64,32 +64,40 @@ func polygonConditions(list string) string {
 	return letters
 }
 
-// signOf reads a side. A stands for ask, the seller's side; true answers "is it the buyer?".
-func signOf(text string) (int64, bool) {
+// signOf reads a side as 1, -1 or "". A stands for ask, the seller's side; true answers "is it the buyer?".
+func signOf(text string, opposite bool) (string, bool) {
+	buy, sell := "1", "-1"
+	if opposite {
+		buy, sell = sell, buy
+	}
 	switch strings.TrimSuffix(strings.ToLower(text), ".0") {
 	case "1", "+1", "b", "buy", "true":
-		return 1, true
+		return buy, true
 	case "-1", "s", "sell", "a", "false":
-		return -1, true
+		return sell, true
 	case "0", "n":
-		return table.MissingInt, true
+		return "", true
 	}
-	return table.MissingInt, tabular.IsMissing([]byte(text))
+	return "", tabular.IsMissing([]byte(text))
 }
 
 // levels numbers distinct texts. Code 0 is the empty one.
 type levels struct {
-	names []string
-	codes map[string]uint64
+	names  []string
+	wholes []int64 // the names as numbers, where they are
+	codes  map[string]uint64
 }
 
-func newLevels() *levels { return &levels{[]string{""}, map[string]uint64{"": 0}} }
+func newLevels() *levels {
+	return &levels{[]string{""}, []int64{table.MissingInt}, map[string]uint64{"": 0}}
+}
 
 func (l *levels) code(name string) uint64 {
 	code, known := l.codes[name]
 	if !known {
 		code = uint64(len(l.names))
-		l.names, l.codes[name] = append(l.names, name), code
+		whole, _ := strconv.ParseInt(name, 10, 64)
+		l.names, l.wholes, l.codes[name] = append(l.names, name), append(l.wholes, whole), code
 	}
 	return code
 }

@@ -29,9 +29,13 @@ const (
 	priceForm                // a float that price_scale divides
 	quantityForm             // a float
 	wholeForm                // an integer
+	smallForm                // an integer with few values
 	signForm                 // +1 or -1, from one of several spellings
 	codeForm                 // a short text
 )
+
+// coded tells whether values are held as codes into a list of texts.
+func (f form) coded() bool { return f >= smallForm }
 
 // field is something that a column can hold.
 type field struct {
@@ -75,7 +79,7 @@ var fields = []field{
 	{name: "exchange", form: codeForm, kinds: inTicks, aliases: "exchange ex venue"},
 	{name: "market_maker", form: codeForm, kinds: inQuotes, aliases: "marketmaker mmid"},
 	{name: "condition", form: codeForm, kinds: inTicks, aliases: "condition trscond cond salecondition qucond quotecondition mode"},
-	{name: "correction", form: wholeForm, kinds: inTrades, aliases: "correction trcorr corr cr tradecorrectionindicator"},
+	{name: "correction", form: smallForm, kinds: inTrades, aliases: "correction trcorr corr cr tradecorrectionindicator"},
 	{name: "cancel", form: codeForm, kinds: inQuotes, aliases: "cancel qucancel quotecancelcorrection"},
 	{name: "sequence", form: wholeForm, kinds: inQuotes, aliases: "quseqnum qseq sequencenumber sequence"},
 	{name: "sign", form: signForm, kinds: inTrades, aliases: "sign"},

@@ -64,15 +64,16 @@ func (d *Data) readFile(index int) error {
 		return err
 	}
 	if paired && m.layout.partner[0] != "" {
-		r.book = &book{data: d, before: emptyTop, quotes: rows{shape: slices.Clone(topShape)}}
+		r.book = &book{data: d, before: emptyTop, quotes: rows{shape: newShape(topFields...)}}
 		if r.book.reader, err = partner.Open(partner.settings.Options); err != nil {
 			return err
 		}
 		defer r.book.reader.Close()
-		if r.book.reader.Width < len(topShape) {
+		if r.book.reader.Width < len(topFields) {
 			return fmt.Errorf("%s: an order book needs four columns: ask, its size, bid, its size", partner.Path)
 		}
-		r.parsers[0].shape = append(r.parsers[0].shape, outputOf("bid"), outputOf("ask"))
+		r.parsers[0].add("bid")
+		r.parsers[0].add("ask")
 	}
 	if err := r.readBatches(); err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/market"
@@ -12,30 +13,12 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// rows is a parsed batch. A row is a word for its instant and one for each field of the shape.
-type rows struct {
-	shape   []int // indexes of fields
-	words   []uint64
-	symbols []uint32 // 0 for a row that is left out
-}
-
-func (r *rows) stride() int { return len(r.shape) + 1 }
-
-func (r *rows) resize(n int) {
-	r.words = slices.Grow(r.words[:0], n*r.stride())[:n*r.stride()]
-	r.symbols = slices.Grow(r.symbols[:0], n)[:n]
-}
-
-// slot returns the place in a row of the named field.
-func (r *rows) slot(name string) int { return slices.Index(r.shape, outputOf(name)) + 1 }
-
-var missingFloat = math.Float64bits(math.NaN())
-
 // lane carries one column of the file to one word of each row.
 type lane struct {
-	field        field
-	column, slot int
-	memo         *memo // nil for floats
+	field  field
+	column int
+	place
+	memo *memo // nil unless the field is coded
 }
 
 // filter keeps the rows whose cell means 1.
@@ -71,11 +54,10 @@ type badRow struct {
 }
 
 func (d *Data) newParser(m *mapping, reader *tabular.Reader, t *timer) *parser {
-	p := &parser{mapping: m, reader: reader, timer: t, numbers: t.numbers, scale: *cmp.Or(m.PriceScale, new(1.0))}
+	p := &parser{mapping: m, rows: rows{shape: newShape()}, reader: reader, timer: t, numbers: t.numbers, scale: *cmp.Or(m.PriceScale, new(1.0))}
 	for _, f := range fields {
 		if column, found := m.column[f.name]; found && f.form != keyForm {
-			p.shape = append(p.shape, outputOf(f.name))
-			p.lanes = append(p.lanes, lane{f, column, len(p.shape), d.memoOf(f, p)})
+			p.lanes = append(p.lanes, lane{f, column, p.add(f.name), d.memoOf(f, p)})
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(m.Keep)) {
@@ -102,28 +84,28 @@ func (d *Data) newParser(m *mapping, reader *tabular.Reader, t *timer) *parser {
 }
 
 func (d *Data) memoOf(f field, p *parser) *memo {
-	switch f.form {
-	case codeForm:
-		codes, translate := d.codes[outputOf(f.name)], p.layout.translate[f.name]
-		return newMemo(func(text string) (uint64, bool) {
-			if text == "NA" || text == "nan" { // R and pandas, saving an empty code again
-				text = ""
-			}
-			if translate != nil {
-				text = translate(text)
-			}
-			return codes.code(text), true
-		})
-	case signForm:
-		return newMemo(func(text string) (uint64, bool) {
-			sign, ok := signOf(text)
-			if f.name == "resting_side" && sign != table.MissingInt {
-				sign = -sign
-			}
-			return uint64(sign), ok
-		})
+	if !f.form.coded() {
+		return nil
 	}
-	return nil
+	codes, translate := d.codes[outputOf(f.name)], p.layout.translate[f.name]
+	return newMemo(func(text string) (uint64, bool) {
+		ok := true
+		switch {
+		case f.form == signForm:
+			text, ok = signOf(text, f.name == "resting_side")
+		case f.form == smallForm:
+			whole, isWhole := p.anyWhole([]byte(text))
+			if text, ok = "", isWhole; whole != table.MissingInt {
+				text = strconv.FormatInt(whole, 10)
+			}
+		case text == "NA" || text == "nan": // R and pandas, saving an empty code again
+			text = ""
+		case translate != nil:
+			text = translate(text)
+		}
+		code := codes.code(text)
+		return code, ok && code <= codeMask
+	})
 }
 
 // parse fills the rows from a batch, and lists those that are bad.
@@ -187,7 +169,7 @@ func (p *parser) parseTimes(b *tabular.Batch) {
 			p.reject(row, bad.column, bad.cause)
 		}
 	}
-	words, stride := p.words, p.stride()
+	words, stride := p.words, p.stride
 	for row, instant := range p.clocks {
 		words[row*stride] = uint64(instant)
 	}
@@ -206,32 +188,44 @@ func (p *parser) parseLanes(b *tabular.Batch) {
 	}
 }
 
+var notACode = map[form]string{
+	smallForm: "is not a whole number",
+	signForm:  "is not a side: 1 or -1, buy or sell",
+	codeForm:  "is beyond the limit of two million distinct codes in a column",
+}
+
 func (p *parser) parseCodes(b *tabular.Batch, l lane) {
-	words, stride := p.words, p.stride()
+	words, stride, at, shift := p.words, p.stride, l.slot, l.shift&63
+	earlier := uint64(1)<<shift - 1 // the codes that share the word
 	p.codes = l.memo.column(b, l.column, p.codes)
-	for row, word := range p.codes {
-		if words[row*stride+l.slot] = word; word == unknownWord {
-			p.reject(row, l.column, "is not a side: 1 or -1, buy or sell")
+	for row, code := range p.codes {
+		if code == unknownWord {
+			p.reject(row, l.column, notACode[l.field.form])
 		}
+		words[at] = words[at]&earlier | code<<shift
+		at += stride
 	}
 }
 
 func (p *parser) parseWholes(b *tabular.Batch, l lane) {
-	words, stride := p.words, p.stride()
+	words, stride := p.words, p.stride
 	b.ShortNumbers(l.column, '0', p.values) // a digit is never taken for the mark
 	for row, value := range p.values {
-		whole := int64(value)
+		whole, ok := int64(value), true
 		if math.IsNaN(value) {
-			cell := b.Cell(row, l.column)
-			c, ok := readCount(cell, p.numbers)
-			if whole = c.whole; !ok || c.billionths != 0 {
-				if whole = table.MissingInt; !tabular.IsMissing(cell) {
-					p.reject(row, l.column, "is not a whole number")
-				}
+			if whole, ok = p.anyWhole(b.Cell(row, l.column)); !ok {
+				p.reject(row, l.column, "is not a whole number")
 			}
 		}
 		words[row*stride+l.slot] = uint64(whole)
 	}
+}
+
+func (p *parser) anyWhole(cell []byte) (int64, bool) {
+	if c, ok := readCount(cell, p.numbers); ok && c.billionths == 0 {
+		return c.whole, true
+	}
+	return table.MissingInt, tabular.IsMissing(cell)
 }
 
 func (p *parser) parseFloats(b *tabular.Batch, l lane) {
@@ -243,7 +237,7 @@ func (p *parser) parseFloats(b *tabular.Batch, l lane) {
 			absent = p.layout.absent
 		}
 	}
-	words, stride, usual := p.words, p.stride(), min(limit, math.Nextafter(absent, 0))
+	words, stride, usual := p.words, p.stride, min(limit, math.Nextafter(absent, 0))
 	b.ShortNumbers(l.column, p.numbers.Decimal, p.values)
 	for row, value := range p.values {
 		if !(value <= usual) && p.symbols[row] != 0 {

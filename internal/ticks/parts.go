@@ -46,8 +46,8 @@ func (d *Data) partsOf(kind Kind, symbol int, shift int64, yield func(*table.Tab
 	present := make([]bool, len(fields))
 	for _, b := range buckets {
 		for _, c := range b.chunks {
-			for _, f := range c.shape {
-				present[f] = true
+			for f, at := range c.shape.places {
+				present[f] = present[f] || at.slot > 0
 			}
 		}
 	}
@@ -64,7 +64,7 @@ func (d *Data) partsOf(kind Kind, symbol int, shift int64, yield func(*table.Tab
 		}
 		p := newPart(&d.arena, present, count)
 		for _, c := range chunks {
-			if err := d.each(c, &d.buffer, func(words []uint64) { p.add(c.shape, words) }); err != nil {
+			if err := d.each(c, &d.buffer, func(words []uint64) { p.add(c.shape, words, d.codes) }); err != nil {
 				return err
 			}
 		}
@@ -91,7 +91,7 @@ func newPart(from *arena, present []bool, count int) *part {
 		case !present[i]:
 		case f.form == codeForm:
 			p.codes[i] = cut[uint32](from, count)
-		case f.form == wholeForm || f.form == signForm:
+		case f.form >= wholeForm:
 			p.ints[i] = cut[int64](from, count)
 		default:
 			p.floats[i] = cut[float64](from, count)
@@ -101,34 +101,36 @@ func newPart(from *arena, present []bool, count int) *part {
 }
 
 // add turns rows into columns. Fields that their shape lacks are missing.
-func (p *part) add(shape []int, words []uint64) {
-	stride := len(shape) + 1
+func (p *part) add(s *shape, words []uint64, codes []*levels) {
+	stride := s.stride
 	from, to := p.filled, p.filled+len(words)/stride
 	p.filled = to
-	gather(p.times[from:to], words, stride)
-	for i := range fields {
-		slot := slices.Index(shape, i) + 1
+	gather(p.times[from:to], words, stride, func(word uint64) int64 { return int64(word) })
+	for i, at := range s.places {
+		shift := at.shift & 63
 		switch {
-		case p.floats[i] != nil && slot > 0:
-			into := p.floats[i][from:to]
-			for row := range into {
-				into[row] = math.Float64frombits(words[row*stride+slot])
-			}
+		case at.slot == 0 && p.floats[i] != nil:
+			gather(p.floats[i][from:to], words, stride, func(uint64) float64 { return math.NaN() })
+		case at.slot == 0 && p.ints[i] != nil:
+			gather(p.ints[i][from:to], words, stride, func(uint64) int64 { return table.MissingInt })
+		case at.slot == 0:
 		case p.floats[i] != nil:
-			copy(p.floats[i][from:to], slices.Repeat([]float64{math.NaN()}, to-from))
-		case p.ints[i] != nil && slot > 0:
-			gather(p.ints[i][from:to], words[slot:], stride)
-		case p.ints[i] != nil:
-			copy(p.ints[i][from:to], slices.Repeat([]int64{table.MissingInt}, to-from))
-		case p.codes[i] != nil && slot > 0:
-			gather(p.codes[i][from:to], words[slot:], stride)
+			gather(p.floats[i][from:to], words[at.slot:], stride, func(word uint64) float64 { return math.Float64frombits(word) })
+		case p.codes[i] != nil:
+			gather(p.codes[i][from:to], words[at.slot:], stride, func(word uint64) uint32 { return uint32(word >> shift & codeMask) })
+		case fields[i].form.coded():
+			wholes := codes[i].wholes
+			gather(p.ints[i][from:to], words[at.slot:], stride, func(word uint64) int64 { return wholes[word>>shift&codeMask] })
+		default:
+			gather(p.ints[i][from:to], words[at.slot:], stride, func(word uint64) int64 { return int64(word) })
 		}
 	}
 }
 
-func gather[T int64 | uint32](into []T, words []uint64, stride int) {
+// gather is small enough to be inlined together with its function.
+func gather[T word](into []T, words []uint64, stride int, value func(uint64) T) {
 	for row := range into {
-		into[row] = T(words[row*stride])
+		into[row] = value(words[row*stride])
 	}
 }
 

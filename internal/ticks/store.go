@@ -26,13 +26,13 @@ var (
 
 // chunk is rows of one shape, in memory or else in the spill file.
 type chunk struct {
-	shape  []int
+	shape  *shape
 	words  []uint64
 	offset int64
 	length int // in words, once spilled
 }
 
-func (c *chunk) rows() int { return (len(c.words) + c.length) / (len(c.shape) + 1) }
+func (c *chunk) rows() int { return (len(c.words) + c.length) / c.shape.stride }
 
 // bucket is one symbol's rows in one slot, in the order read.
 type bucket struct {
@@ -47,7 +47,7 @@ type series struct {
 	// which is one file's own.
 	open  *chunk
 	slot  int64
-	shape *int
+	shape *shape
 	// spans holds the first and last instant of each file's rows, and span points at the last.
 	span    *span
 	spans   []span
@@ -76,7 +76,7 @@ type store struct {
 
 // add stores a batch from the numbered file, and returns how many rows it kept.
 func (s *store) add(kind Kind, r *rows, file int) (kept int, err error) {
-	stride, shape := r.stride(), &r.shape[0]
+	stride, shape := r.stride, r.shape
 	all, symbols, words := s.series[kind], r.symbols, r.words
 	for row := 0; row < len(symbols); {
 		symbol, instant := symbols[row], int64(words[row*stride])
@@ -123,12 +123,12 @@ func (s *store) seriesOf(kind Kind, symbol uint32) *series {
 }
 
 // reopen finds room for a row. A bucket's chunks double in size, so that a thin symbol wastes little.
-func (s *store) reopen(into *series, shape []int, row span) {
+func (s *store) reopen(into *series, shape *shape, row span) {
 	if into.span == nil || into.span.file != row.file {
 		into.spans = append(into.spans, row)
 		into.span = &into.spans[len(into.spans)-1]
 	}
-	into.slot, into.shape = row.from>>slotBits, &shape[0]
+	into.slot, into.shape = row.from>>slotBits, shape
 	b := into.buckets[into.slot]
 	if b == nil {
 		b = &bucket{slot: into.slot}
@@ -138,13 +138,13 @@ func (s *store) reopen(into *series, shape []int, row span) {
 		s.filling, b.listed = append(s.filling, b), true
 	}
 	count := 8
-	if n := len(b.chunks); n > 0 && &b.chunks[n-1].shape[0] == into.shape {
+	if n := len(b.chunks); n > 0 && b.chunks[n-1].shape == into.shape {
 		if into.open = &b.chunks[n-1]; len(into.open.words) < cap(into.open.words) {
 			return
 		}
-		count = max(count, min(2*len(into.open.words)/(len(shape)+1), chunkRows))
+		count = max(count, min(2*len(into.open.words)/shape.stride, chunkRows))
 	}
-	b.chunks = append(b.chunks, chunk{shape: shape, words: s.reserve(count * (len(shape) + 1))})
+	b.chunks = append(b.chunks, chunk{shape: shape, words: s.reserve(count * shape.stride)})
 	into.open = &b.chunks[len(b.chunks)-1]
 }
 
@@ -180,7 +180,7 @@ func (s *store) spillAll() error {
 				c.offset, c.length, c.words = s.spilled, len(c.words), nil
 				s.spilled += 8 * int64(c.length)
 			}
-			if n := len(kept); n > 0 && &kept[n-1].shape[0] == &c.shape[0] && kept[n-1].offset+8*int64(kept[n-1].length) == c.offset {
+			if n := len(kept); n > 0 && kept[n-1].shape == c.shape && kept[n-1].offset+8*int64(kept[n-1].length) == c.offset {
 				kept[n-1].length += c.length
 			} else {
 				kept = append(kept, c)
@@ -216,7 +216,7 @@ func (s *store) each(c chunk, buffer *[]uint64, visit func(words []uint64)) erro
 		visit(c.words)
 	}
 	for done := 0; done < c.length; done += len(*buffer) {
-		n := min(c.length-done, chunkRows*(len(c.shape)+1))
+		n := min(c.length-done, chunkRows*c.shape.stride)
 		*buffer = slices.Grow((*buffer)[:0], n)[:n]
 		if _, err := s.spill.ReadAt(arrow.Uint64Traits.CastToBytes(*buffer), c.offset+8*int64(done)); err != nil {
 			return fmt.Errorf("fetching rows that were set aside: %w", err)
