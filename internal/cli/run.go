@@ -130,7 +130,7 @@ func (w *workspace) publish(ctx context.Context, loaded []experiment, outcomes [
 		return err
 	}
 	defer unlock()
-	failures := make([]error, len(loaded))
+	failures, manifests := make([]error, len(loaded)), make([]*results.Manifest, len(loaded))
 	var writing sync.WaitGroup
 	for i, e := range loaded {
 		writing.Go(func() {
@@ -138,9 +138,10 @@ func (w *workspace) publish(ctx context.Context, loaded []experiment, outcomes [
 			if e.TakesData {
 				note.Data = e.Spec.Data
 			}
-			failures[i] = errors.Join(w.opened.PutRun(note), results.Publish(ctx, outcomes[i], w.resultsDir(), say))
+			manifests[i], failures[i] = results.Publish(ctx, outcomes[i], w.resultsDir(), say)
+			failures[i] = errors.Join(failures[i], w.opened.PutRun(note))
 		})
 	}
 	writing.Wait()
-	return errors.Join(append(failures, report.Write(w.resultsDir(), say))...)
+	return errors.Join(append(failures, report.Write(w.resultsDir(), say, manifests...))...)
 }

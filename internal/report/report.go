@@ -1,65 +1,87 @@
-// Package report writes what spans the experiments of a results folder.
+// Package report writes what spans the experiments of a results folder: the page
+// for readers, the list of verdicts, and a LaTeX file that sets every result.
 package report
 
 import (
 	"bytes"
+	_ "embed"
 	"encoding/csv"
-	"errors"
+	"html/template"
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/tickpaper/tickpaper/internal/escape"
-	"github.com/tickpaper/tickpaper/pipeline/cache"
 	"github.com/tickpaper/tickpaper/pipeline/results"
 )
 
-// Index and Replication are the report's files.
+// The report's files.
 const (
 	Index       = "index.html"
 	Replication = "replication.csv"
+	Proofs      = "all.tex"
 )
 
-// Write makes the report from the manifests in a results folder.
-func Write(root string, say func(string)) error {
+var (
+	//go:embed page.tmpl
+	pageSource string
+	//go:embed style.css
+	style template.CSS
+
+	pageTemplate = sync.OnceValue(func() *template.Template { return template.Must(template.New("").Parse(pageSource)) })
+)
+
+type page struct {
+	Style       template.CSS
+	Experiments []*experiment
+	Verdicts    []verdict
+	Total       tally
+}
+
+// Write makes the report from the manifests in a results folder. Those that the
+// caller has at hand are not read again.
+func Write(root string, say func(string), known ...*results.Manifest) error {
 	entries, err := os.ReadDir(root)
 	if err != nil {
 		return err
 	}
-	cells := [][]string{{"experiment", "table", "cell", "published", "ours", "mcse", "verdict", "note"}}
+	p := page{Style: style, Verdicts: verdicts}
 	for _, entry := range entries {
-		dir := filepath.Join(root, entry.Name())
-		if m, _ := results.Read(dir); m != nil && m.Experiment == entry.Name() {
-			judged, err := judgedCells(dir, m)
-			if err != nil {
+		var m *results.Manifest
+		if i := slices.IndexFunc(known, func(m *results.Manifest) bool { return m != nil && m.Experiment == entry.Name() }); i >= 0 {
+			m = known[i]
+		} else if entry.IsDir() {
+			if m, err = results.Read(filepath.Join(root, entry.Name())); err != nil {
 				say("warning: " + err.Error())
 			}
-			cells = append(cells, judged...)
+		}
+		if m != nil && m.Experiment == entry.Name() {
+			e := newExperiment(filepath.Join(root, entry.Name()), m, say)
+			p.Experiments = append(p.Experiments, e)
+			p.Total.add(e.Tally)
 		}
 	}
-	var text bytes.Buffer
-	if err := csv.NewWriter(&text).WriteAll(cells); err != nil {
+	var index, replication bytes.Buffer
+	if err := pageTemplate().Execute(&index, p); err != nil {
 		return err
 	}
-	return results.Sync(root, []results.Content{{Name: Replication, Bytes: text.Bytes()}}, say)
+	if err := csv.NewWriter(&replication).WriteAll(p.cells()); err != nil {
+		return err
+	}
+	return results.Sync(root, []results.Content{
+		{Name: Replication, Bytes: replication.Bytes()}, {Name: Index, Bytes: index.Bytes()}, {Name: Proofs, Bytes: p.proofs()},
+	}, say)
 }
 
-// judgedCells reads the files of an experiment's compare nodes.
-func judgedCells(dir string, m *results.Manifest) (cells [][]string, err error) {
-	for _, file := range m.Files {
-		if n := m.Node(file.Node); n == nil || n.Stage != "compare" {
-			continue
-		}
-		path := filepath.Join(dir, filepath.Base(file.Name))
-		content, _ := os.ReadFile(path) // if it is gone, its hash differs
-		records, _ := csv.NewReader(bytes.NewReader(content)).ReadAll()
-		if cache.HashBytes(content) != file.Hash || len(records) == 0 {
-			err = errors.Join(err, errors.New(path+" is not as its run left it, and is left out; run "+m.Experiment+" again"))
-			continue
-		}
-		for _, record := range records[1:] {
-			cells = append(cells, slices.Insert(record, 0, escape.CSV(m.Experiment)))
+func (p page) cells() [][]string {
+	cells := [][]string{append([]string{"experiment"}, judgedColumns...)}
+	for _, e := range p.Experiments {
+		for _, c := range e.Comparisons {
+			for _, record := range c.records {
+				cells = append(cells, append([]string{escape.CSV(e.Experiment)}, record...))
+			}
 		}
 	}
-	return cells, err
+	return cells
 }

@@ -17,7 +17,7 @@ import (
 
 // Publish makes an experiment's folder under root hold the outcome's files, its
 // manifest, and no older result. Whoever calls it holds the lock on root.
-func Publish(ctx context.Context, o *run.Outcome, root string, say func(string)) error {
+func Publish(ctx context.Context, o *run.Outcome, root string, say func(string)) (*Manifest, error) {
 	m := Describe(o)
 	var contents []Content
 	var unread error
@@ -30,9 +30,9 @@ func Publish(ctx context.Context, o *run.Outcome, root string, say func(string))
 	}
 	manifest, err := m.marshal()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return errors.Join(unread, Sync(filepath.Join(root, m.Experiment), append(contents, Content{ManifestName, manifest}), say))
+	return m, errors.Join(unread, Sync(filepath.Join(root, m.Experiment), append(contents, Content{ManifestName, manifest}), say))
 }
 
 // marshal writes JSON with a line for each file and task, which suits grep and diff.
