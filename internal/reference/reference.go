@@ -2,6 +2,7 @@
 package reference
 
 import (
+	"encoding/json"
 	"go/ast"
 	"go/parser"
 	"go/token"
@@ -107,6 +108,8 @@ func typeWords(t reflect.Type) string {
 	switch kind := t.Kind(); {
 	case t == reflect.TypeFor[stage.Path]():
 		return "path"
+	case t == reflect.TypeFor[json.RawMessage]():
+		return "any value"
 	case spec.IsText(t) && len(spec.Fields(t)) > 0:
 		return "text or mapping"
 	case kind == reflect.String || (spec.IsText(t) && kind != reflect.Slice):

@@ -49,6 +49,10 @@ func decode(v *Value, target reflect.Value, field Field) error {
 		return nil
 	}
 	t := target.Type()
+	if t == jsonType {
+		target.SetBytes(v.appendJSON(nil))
+		return nil
+	}
 	if IsText(t) && (v.Shape == Scalar || (t.Kind() != reflect.Slice && len(Fields(t)) == 0)) {
 		return decodeText(v, target, field)
 	}

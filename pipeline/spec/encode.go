@@ -30,6 +30,8 @@ func (e *encoder) encode(v reflect.Value) {
 	switch {
 	case t == pathType:
 		e.path(v.String())
+	case t == jsonType && !v.IsNil():
+		e.text = append(e.text, v.Bytes()...)
 	case t.Kind() == reflect.Pointer && v.IsNil():
 		e.text = append(e.text, "null"...)
 	case t.Kind() == reflect.Pointer:

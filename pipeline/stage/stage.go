@@ -28,7 +28,7 @@
 // nested or embedded with `yaml:",inline"`; or a type with UnmarshalText and
 // MarshalText methods. A struct that has both those methods and yaml fields may be
 // written either way. Structs inside slices, maps and pointers start from their
-// SetDefaults method, if they have one.
+// SetDefaults method, if they have one. A json.RawMessage takes any value.
 //
 // Further tags are checked before any work starts, on each element of a slice:
 // required:"true", enum:"a,b,c", and the bounds min, max (inclusive), above and

@@ -1,0 +1,125 @@
+package exec
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/tickpaper/tickpaper/internal/tabular"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+const mostWarnings = 20
+
+// collect reads back what a script that succeeded left in dir.
+func collect(dir string, t *stage.Task, p params) error {
+	if reason := linesOf(filepath.Join(dir, skipFile)); len(reason) > 0 {
+		return stage.Skip("%s", reason[0])
+	}
+	warnings := linesOf(filepath.Join(dir, warningsFile))
+	for _, warning := range warnings[:min(len(warnings), mostWarnings)] {
+		t.Warn("%s", warning)
+	}
+	if len(warnings) > mostWarnings {
+		t.Warn("%s gave further warnings", p.title())
+	}
+	for _, o := range p.Outputs {
+		name := p.fileOf(outputsDir, o.Name)
+		if _, err := os.Stat(filepath.Join(dir, name)); err != nil {
+			return fmt.Errorf("did not write %s", name)
+		}
+		loaded, err := o.load(t.Context(), filepath.Join(dir, name))
+		if err != nil {
+			return fmt.Errorf("wrote a table that cannot be read: %w", err)
+		}
+		rows, err := o.conform(loaded.Table)
+		if err != nil {
+			return fmt.Errorf("wrote %s %w", name, err)
+		}
+		for _, notice := range loaded.Notices {
+			t.Warn("%s", notice)
+		}
+		t.Emit(o.Name, rows)
+	}
+	return nil
+}
+
+func linesOf(path string) (lines []string) {
+	content, _ := os.ReadFile(path) // the file is optional
+	for line := range strings.Lines(strings.ToValidUTF8(string(content), "?")) {
+		if line = strings.TrimSpace(line); line != "" {
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}
+
+func (o output) load(ctx context.Context, path string) (tabular.Loaded, error) {
+	sources, err := tabular.Sources(path)
+	if err != nil {
+		return tabular.Loaded{}, err
+	}
+	options := tabular.Options{Separator: "comma", Decimal: "point", Header: new(true)}
+	reader, err := sources[0].Open(options)
+	if err != nil {
+		return tabular.Loaded{}, err
+	}
+	texts := slices.DeleteFunc(slices.Clone(reader.Names), func(name string) bool { return o.Columns[name] != "text" })
+	reader.Close()
+	return tabular.Load(ctx, sources[0], options, texts, nil)
+}
+
+var kinds = map[string]table.Kind{
+	"number": table.Float, "whole": table.Int, "flag": table.Bool, "text": table.String, "date": table.Date, "time": table.Time,
+}
+
+// conform gives the declared columns their types. Its error continues "wrote FILE".
+func (o output) conform(t *table.Table) (*table.Table, error) {
+	for _, name := range slices.Sorted(maps.Keys(o.Columns)) {
+		column, wanted := t.Find(name), o.Columns[name]
+		if column == nil {
+			return nil, fmt.Errorf("without the column %q; it has %s", name, strings.Join(t.Names(), ", "))
+		}
+		if wanted == "" {
+			continue
+		}
+		converted := convert(column, kinds[wanted])
+		if converted == nil {
+			return nil, fmt.Errorf("with the column %q not of the declared type %s; it holds %q", name, wanted, sample(column))
+		}
+		t = t.With(converted)
+	}
+	return t, nil
+}
+
+// convert returns nil if a value would be lost.
+func convert(c *table.Column, kind table.Kind) *table.Column {
+	switch {
+	case c.Kind() == kind:
+		return c
+	case c.Kind() == table.Int && kind == table.Float:
+		return table.FloatColumn(c.Name(), c.Floats())
+	case sample(c) != "":
+		return nil
+	}
+	empty := map[table.Kind]*table.Column{
+		table.Float: table.FloatColumn(c.Name(), nil), table.Int: table.IntColumn(c.Name(), nil), table.Bool: table.FlagColumn(c.Name(), nil),
+		table.String: table.StringColumn(c.Name(), nil), table.Date: table.DateColumn(c.Name(), nil), table.Time: table.TimeColumn(c.Name(), nil, "UTC"),
+	}
+	return empty[kind].Take(slices.Repeat([]int{-1}, c.Len()))
+}
+
+// sample returns a value that shows a column's type: one that is no whole number if it can.
+func sample(c *table.Column) (text string) {
+	for row := 0; row < c.Len() && strings.Trim(text, "-0123456789") == ""; row++ {
+		if !c.Missing(row) {
+			text = c.Text(row)
+		}
+	}
+	return text
+}
