@@ -5,7 +5,7 @@ title: Markov-switching multifractal durations (Chen, Diebold and Schorfheide 20
 seed: 1
 include: [../common/prepare.yaml, stand-in.yaml, tables.yaml, figures-featured.yaml, figures-firms.yaml]
 params:
-  firms: [AA, BAC, C, DOW, KO, QCOM, WFC, XRX]   # of the stand-in
+  firms: [AA, BA, BAC, C, DOW, QCOM, WFC, XRX]   # of the stand-in
   featured: C          # if the data lack it, their first symbol
   hours: "10:00-16:00"
   kbar: [3, 4, 5, 6, 7]
@@ -21,7 +21,8 @@ profiles:
 nodes:
   # Section 5.1: durations between trades of one day, less the calendar effects.
   durations: {stage: sample.durations, in: cleaned, with: {event: trade}}
-  calendar: {stage: deseasonalize.dummies, in: durations, with: {width: 30m, log: true}}
+  enough: {stage: require, in: durations, by: [symbol], with: {that: [count(duration) >= 200], reason: needs 200 durations}}
+  calendar: {stage: deseasonalize.dummies, in: {durations: enough, sessions: durations.sessions}, with: {width: 30m, log: true}}
   adjusted: {stage: select, in: calendar, by: [symbol], with: {columns: [symbol, adjusted]}}
   autocorrelations: {stage: estimate.acf, in: adjusted, with: {column: adjusted, lags: "${lags}"}}
   described:

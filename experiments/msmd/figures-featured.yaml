@@ -11,7 +11,7 @@ nodes:
   illustration-components:
     stage: select
     in: illustration.components
-    with: {columns: [symbol, index, "name = concat('Component ', component)", value]}
+    with: {columns: [symbol, index, "name = concat('Component ', component)", value, low = min(value), high = max(value)]}
 
   figure-1:
     stage: plot
@@ -54,6 +54,7 @@ nodes:
       title: '{name}'
       columns: 3
       kind: step
+      hlines: [low, high]
       x: index / 1000
       y: value
       size: 0.4

@@ -26,7 +26,7 @@ nodes:
       x_axis: Standard deviation over mean
       y_axis: Firms
       layers: &histogram
-        - {kind: histogram, bins: 12, color: sky}
+        - {kind: histogram, bins: 9, color: sky}
         - {kind: vline, where: [not is_missing(featured)], series: [featured], color: black, size: 1.5}
 
   autocorrelation-profiles: {stage: join, in: {left: autocorrelations, right: highlight}, with: *marked}
@@ -115,6 +115,7 @@ nodes:
       facet: [lags]
       title: '{lags} lags'
       kind: points
+      height: 3.2
       x: statistic_acd
       y: statistic
       diagonal: true

@@ -26,9 +26,9 @@ nodes:
       caption: Parameters of the stand-in, and their estimates with ${preferred} components
       rows: [symbol]
       columns: [name, values]
-      values: [{value: truth, label: 'True'}, {value: value, label: Estimate, se: se}]
+      values: [{value: value, label: Estimate, se: se}, {value: truth, label: 'True', format: '%.2f'}]
       beside: true
-      format: '%.2f'
+      format: '%.3f'
       labels: {symbol: Symbol, m0: '$m_0$', gamma: '$\gamma_{\bar{k}}$', b: '$b$'}
 own_data:
   stand-in-firms: null

@@ -10,7 +10,11 @@ nodes:
       values: [company, days]
       labels: {symbol: Symbol, company: Company, days: Trading days}
 
-  results: {stage: stack, in: [msmd.estimates, msmd.summary, criteria, msmd-errors, acd-errors]}
+  results:
+    stage: derive
+    in: [msmd.estimates, msmd.summary, criteria, msmd-errors, acd-errors]
+    # A series that is too short to forecast still gets the rest of its table.
+    with: {columns: ["horizon = column('horizon', missing)", "rmse = column('rmse', missing)"]}
   featured-results: {stage: join, in: {left: results, right: featured}, with: {how: semi, on: [symbol]}}
   table-2:
     stage: tabulate
@@ -43,7 +47,7 @@ nodes:
         lambda: '$\hat{\lambda}$'
         gamma: '$\hat{\gamma}_{\bar{k}}$'
         b: '$\hat{b}$'
-      formats: {gamma: '%.3f'}
+      formats: {m0: '%.3f', gamma: '%.3f'}
       notes:
         - >-
           Standard errors are in parentheses. White is the information-matrix test, over the parameters that are
