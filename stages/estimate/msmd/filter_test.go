@@ -51,7 +51,8 @@ func newDense(m Model) dense {
 func (d dense) rate(state int) float64 { return d.rates[bits.OnesCount(uint(state))] }
 
 func (d dense) step(dst, src []float64) {
-	blas64.Gemv(blas.NoTrans, 1, d.transition.RawMatrix(), blas64.Vector{N: len(src), Inc: 1, Data: src}, 0, blas64.Vector{N: len(dst), Inc: 1, Data: dst})
+	// The matrix is symmetric, and gonum is faster on the transpose.
+	blas64.Gemv(blas.Trans, 1, d.transition.RawMatrix(), blas64.Vector{N: len(src), Inc: 1, Data: src}, 0, blas64.Vector{N: len(dst), Inc: 1, Data: dst})
 }
 
 // run calls visit, if given, with each duration's predicted and filtered probabilities.
