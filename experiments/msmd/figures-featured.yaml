@@ -53,11 +53,10 @@ nodes:
       facet: [name]
       title: '{name}'
       columns: 3
-      kind: step
-      hlines: [low, high]
-      x: index / 1000
-      y: value
-      size: 0.4
+      layers:
+        - {kind: hline, y: low, color: lightgrey, dash: dotted}
+        - {kind: hline, y: high, color: lightgrey, dash: dotted}
+        - {kind: step, x: index / 1000, y: value, color: blue, size: 0.6}
       x_axis: Trade (thousands)
       y_axis: Value
 
