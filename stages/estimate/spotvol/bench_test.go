@@ -70,6 +70,8 @@ func BenchmarkModel5(b *testing.B) {
 		{"dgp5", dgp5},
 		{"index", month(Params{Phi: 0.9414, Mu: -11.49, Sigma: 0.2135, Kappa: 0.0018, MuEta: 0.49, SigmaEta: 0.82, B: 0.68})},
 		{"stock", month(Params{Phi: 0.8336, Mu: -11.64, Sigma: 0.4606, Kappa: 0.0175, MuEta: 1.64, SigmaEta: 0.78, B: 0.48})},
+		// Many small jumps, as fitted to SPY in July 2025.
+		{"frequent", month(Params{Phi: 0.93, Mu: -13.1, Sigma: 0.22, Kappa: 0.046, MuEta: 1.04, SigmaEta: 0.59, B: 0.75})},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			start, least := cpuSeconds(b), math.Inf(1)

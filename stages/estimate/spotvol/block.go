@@ -6,7 +6,8 @@ package spotvol
 //  1. redraws the path and its jumps, a long stretch at a time;
 //  2. moves the parameters and carries the path along, so that the path is
 //     all but integrated out;
-//  3. redraws the parameters given the path, which interweaves the two forms.
+//  3. trades few large jumps against many small ones (see ridge);
+//  4. redraws the parameters given the path, which interweaves the two forms.
 type blockSampler struct {
 	*chain
 	sites           []site
@@ -14,6 +15,7 @@ type blockSampler struct {
 	trial           point
 	walkers         []*walker
 	odds, spread    []float64 // scratch of moveJump
+	ridge           *ridge    // nil if that move does not apply
 
 	stretch         float64 // blocks redrawn at once
 	tried, accepted int     // stretches since the last tuning
@@ -33,13 +35,18 @@ func newBlockSampler(c *chain) *blockSampler {
 	return &blockSampler{
 		chain: c, sites: c.startPath(), fitted: make(gaussian, n), trialed: make(gaussian, n),
 		trial: newPoint(c.params, n), walkers: c.newWalkers([]role{rolePhi, roleSigma, roleB}),
-		odds: make([]float64, n+1), spread: make([]float64, n+1), stretch: 32,
+		odds: make([]float64, n+1), spread: make([]float64, n+1), stretch: 32, ridge: newRidge(c.problem),
 	}
 }
 
 func (s *blockSampler) sweep() {
 	s.updatePath()
-	s.moveWithPath()
+	if sliding := s.ridge != nil && s.ridge.active; sliding || len(s.walkers) > 0 {
+		current := s.moveWithPath(s.refit())
+		if sliding {
+			s.moveAlongRidge(current)
+		}
+	}
 	s.updateGivenPath()
 }
 
@@ -59,11 +66,17 @@ func (s *blockSampler) warmUp(sweeps int) {
 			for _, w := range s.walkers {
 				w.observe(&s.params)
 			}
+			if s.ridge != nil {
+				s.ridge.observe(s.steps)
+			}
 		}
 		for t := range n {
 			s.sites[t] = newSite(logVariance[t]/float64(window), ratio[t]/float64(window), s.halfK[t])
 		}
 		s.tuneStretch()
+		if s.ridge != nil {
+			s.ridge.tune()
+		}
 		for _, w := range s.walkers {
 			w.tune()
 		}
@@ -136,33 +149,58 @@ func (s *blockSampler) updateStretch(d *dynamics, lo, hi int) bool {
 	return false
 }
 
-// moveWithPath proposes parameters while the path's standardised shocks stay as
-// they are. That change of variables has the Jacobian det(precision)^(-1/2).
-func (s *blockSampler) moveWithPath() {
-	if len(s.walkers) == 0 {
-		return
-	}
-	n, d := s.len(), s.params.dynamics()
-	logDet := s.fitted.factor(&d, s.steps, s.sites, s.state, s.offset, 0, n)
-	current := s.logLikelihood(s.state, s.offset, s.ratio) + d.logDensity(s.state, s.steps) - logDet/2
+// logTarget is the log density of a point's standardised shocks and the data, given its parameters and
+// jumps. The change of variables from the path has the Jacobian det(precision)^(-1/2).
+func (s *blockSampler) logTarget(at *point, d *dynamics, steps []step, logDet float64) float64 {
+	return s.logLikelihood(at.state, at.offset, at.ratio) + d.logDensity(at.state, steps) - logDet/2
+}
+
+// refit factors s.fitted whole, and returns the chain's logTarget.
+func (s *blockSampler) refit() float64 {
+	d := s.params.dynamics()
+	return s.logTarget(&s.point, &d, s.steps, s.fitted.factor(&d, s.steps, s.sites, s.state, s.offset, 0, s.len()))
+}
+
+// carryPath gives the trial parameters and these jumps the path that has the
+// present one's standardised shocks, and returns its logTarget. It needs s.fitted whole.
+func (s *blockSampler) carryPath(steps []step) float64 {
+	trial := &s.trial
+	d := trial.params.dynamics()
+	logDet := s.trialed.factor(&d, steps, s.sites, trial.state, trial.offset, 0, s.len())
+	s.trialed.transport(trial.state, s.fitted, s.state)
+	s.ratios(trial.ratio, trial.state, trial.offset, 0)
+	return s.logTarget(trial, &d, steps, logDet)
+}
+
+// keepMean shifts mu so that the state's mean, which the data pin down, survives a change of phi.
+// The shift has a unit Jacobian. It returns the log ratio of mu's priors.
+func (s *blockSampler) keepMean(p *Params) float64 {
+	p.Mu += p.Kappa * p.MuEta * (1/(1-s.params.Phi) - 1/(1-p.Phi))
+	return s.priors.Mu.logDensity(p.Mu) - s.priors.Mu.logDensity(s.params.Mu)
+}
+
+func (s *blockSampler) adoptTrial() {
+	s.point, s.trial = s.trial, s.point
+	s.fitted, s.trialed = s.trialed, s.fitted
+}
+
+// moveWithPath proposes parameters and carries the path along. It takes and returns the chain's logTarget.
+func (s *blockSampler) moveWithPath(current float64) float64 {
 	for _, w := range s.walkers {
-		trial := &s.trial
-		trial.params.copyFrom(&s.params)
-		logRatio, ok := w.propose(&trial.params, &s.priors, s.random)
+		s.trial.params.copyFrom(&s.params)
+		logRatio, ok := w.propose(&s.trial.params, &s.priors, s.random)
 		if !ok {
 			continue
 		}
-		d = trial.params.dynamics()
-		s.offsets(trial.offset, &trial.params)
-		logDet = s.trialed.factor(&d, s.steps, s.sites, trial.state, trial.offset, 0, n)
-		s.trialed.transport(trial.state, s.fitted, s.state)
-		s.ratios(trial.ratio, trial.state, trial.offset, 0)
-		proposed := s.logLikelihood(trial.state, trial.offset, trial.ratio) + d.logDensity(trial.state, s.steps) - logDet/2
-		if s.accept(logRatio + proposed - current) {
+		if s.model.Jumps && !s.held[roleMu] {
+			logRatio += s.keepMean(&s.trial.params)
+		}
+		s.offsets(s.trial.offset, &s.trial.params)
+		if proposed := s.carryPath(s.steps); s.accept(logRatio + proposed - current) {
 			w.accepted()
-			s.point, s.trial = s.trial, s.point
-			s.fitted, s.trialed = s.trialed, s.fitted
+			s.adoptTrial()
 			current = proposed
 		}
 	}
+	return current
 }

@@ -121,7 +121,7 @@ func Fit(ctx context.Context, s Series, m Model, o Options, seed [32]byte) (*Pos
 		if draws == o.MaxDraws || !slices.ContainsFunc(monitored, func(e Estimate) bool { return !e.Converged }) {
 			return record.posterior(estimates, monitored, chains[0].params), nil
 		}
-		growth := 1.2
+		growth := 1.1
 		for _, e := range monitored {
 			if !e.Fixed {
 				growth = max(growth, min(2, o.MinESS/max(e.ESS, 1)))

@@ -16,12 +16,7 @@ const noJump = -1
 // It leaves the stretch factored without the added jump.
 func (s *blockSampler) moveJump(d *dynamics, lo, hi int) (removed, added int) {
 	steps := s.steps[lo : hi+1]
-	count := 0
-	for _, kind := range steps {
-		if kind == stepJump {
-			count++
-		}
-	}
+	count := countJumps(steps)
 	removed = noJump
 	if count > 0 && s.random.Uniform() > spareChance(count) {
 		removed = lo + nthJump(steps, s.random.IntN(count))
@@ -61,6 +56,15 @@ func spareChance(count int) float64 {
 	return 0.15
 }
 
+func countJumps(steps []step) (count int) {
+	for _, kind := range steps {
+		if kind == stepJump {
+			count++
+		}
+	}
+	return count
+}
+
 func nthJump(steps []step, n int) int {
 	for t, kind := range steps {
 		if kind == stepJump {
@@ -74,36 +78,20 @@ func nthJump(steps []step, n int) int {
 }
 
 // jumpEvidence writes, for each plain transition into blocks lo to hi, the Bayes
-// factor of a jump there, divided by exp(logScale). One backward pass gives the
-// smoothed shock's mean and variance, and from them the score and information of
-// a shift in that shock, which is then integrated over the law of a jump.
+// factor of a jump there, divided by exp(logScale).
 func (s *blockSampler) jumpEvidence(evidence []float64, d *dynamics, lo, hi int) (logScale float64) {
-	phi, drift, precision := d.phi, d.drift[stepPlain], d.precision[stepPlain]
-	muEta, sigmaEta2 := s.params.MuEta, s.params.SigmaEta*s.params.SigmaEta
 	spread, steps := s.spread[lo:hi+1], s.steps[lo:hi+1]
-	next, nextVariance := s.state[hi], 0.0
-	for i := len(evidence) - 1; i >= 0; i-- {
-		var l link
-		if i > 0 {
-			l = s.fitted[lo+i-1]
-		} else if lo > 0 {
-			l.intercept = s.state[lo-1]
-		}
-		mean := l.intercept + l.pull*next
-		if steps[i] == stepPlain {
-			free := 1 - phi*l.pull
-			score := (next - phi*mean - drift) * precision
-			information := precision * (1 - precision*(free*free*nextVariance+phi*phi*l.variance))
-			shrink := 1 / (1 + information*sigmaEta2)
-			exponent := 0.5 * shrink * (score*(score*sigmaEta2+2*muEta) - information*muEta*muEta)
-			evidence[i], spread[i] = exponent, shrink
-			if exponent > logScale {
-				logScale = exponent
-			}
-		} else {
+	before := 0.0
+	if lo > 0 {
+		before = s.state[lo-1]
+	}
+	s.fitted[lo:hi].flipEvidence(evidence, spread, d, steps, before, s.state[hi])
+	for i, kind := range steps {
+		if kind != stepPlain {
 			evidence[i], spread[i] = 0, 0
+		} else if evidence[i] > logScale {
+			logScale = evidence[i]
 		}
-		next, nextVariance = mean, l.variance+l.pull*l.pull*nextVariance
 	}
 	for i := range evidence {
 		evidence[i] -= logScale
@@ -113,4 +101,29 @@ func (s *blockSampler) jumpEvidence(evidence []float64, d *dynamics, lo, hi int)
 		evidence[i] *= math.Sqrt(shrink)
 	}
 	return logScale
+}
+
+// flipEvidence gives the Bayes factor exp(exponent) sqrt(shrink) of adding a jump to each
+// transition that touches g's blocks, or of removing the one it has, given the states before and
+// after them. One backward pass gives the smoothed shock's mean and variance, and from them the
+// score and information of a shift in that shock, which is then integrated over the law of a jump.
+func (g gaussian) flipEvidence(exponent, shrink []float64, d *dynamics, steps []step, before, next float64) {
+	jumpMean, jumpVariance := d.drift[stepJump]-d.drift[stepPlain], 1/d.precision[stepJump]-1/d.precision[stepPlain]
+	shifts, widenings := [4]float64{jumpMean, -jumpMean}, [4]float64{jumpVariance, -jumpVariance}
+	phi, nextVariance := d.phi, 0.0
+	exponent, shrink, steps = exponent[:len(g)+1], shrink[:len(g)+1], steps[:len(g)+1]
+	for i := len(g); i >= 0; i-- {
+		l := link{intercept: before}
+		if i > 0 {
+			l = g[i-1]
+		}
+		kind := steps[i] & 3
+		mean, free, precision := l.intercept+l.pull*next, 1-phi*l.pull, d.precision[kind]
+		score := (next - phi*mean - d.drift[kind]) * precision
+		information := precision * (1 - precision*(free*free*nextVariance+phi*phi*l.variance))
+		shift, widening := shifts[kind], widenings[kind]
+		shrink[i] = 1 / (1 + information*widening)
+		exponent[i] = 0.5 * shrink[i] * (score*(score*widening+2*shift) - information*shift*shift)
+		next, nextVariance = mean, l.variance+l.pull*l.pull*nextVariance
+	}
 }

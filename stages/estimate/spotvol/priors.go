@@ -15,6 +15,11 @@ type NormalPrior struct {
 	Variance float64 `yaml:"variance"`
 }
 
+// logDensity leaves out the constant.
+func (p NormalPrior) logDensity(x float64) float64 {
+	return -0.5 * (x - p.Mean) * (x - p.Mean) / p.Variance
+}
+
 // BetaPrior is a beta distribution with mean a / (a + b).
 type BetaPrior struct {
 	// A is the first shape, positive.
@@ -29,6 +34,11 @@ type InverseGammaPrior struct {
 	Shape float64 `yaml:"shape"`
 	// Scale of the distribution, positive.
 	Scale float64 `yaml:"scale"`
+}
+
+// logDensityOfLog is the log density of ln sd, without its constant, when sd squared has this distribution.
+func (p InverseGammaPrior) logDensityOfLog(sd float64) float64 {
+	return -2*p.Shape*vecmath.Log1(sd) - p.Scale/(sd*sd)
 }
 
 // ExponentialPrior is an exponential distribution.
@@ -135,12 +145,12 @@ func (p *Priors) straightLogDensity(r role, value float64) float64 {
 	case rolePhi:
 		return p.phiLogDensity(value) + vecmath.Log1(1-value*value)
 	case roleSigma:
-		return -2*p.Sigma2.Shape*vecmath.Log1(value) - p.Sigma2.Scale/(value*value)
+		return p.Sigma2.logDensityOfLog(value)
 	case roleB:
 		return 0.5 * vecmath.Log1(1-value)
 	case roleBeta:
 		return 0.5*vecmath.Log1(value) - p.Beta.Rate*value
 	default:
-		return -0.5 * (value - p.Alpha.Mean) * (value - p.Alpha.Mean) / p.Alpha.Variance
+		return p.Alpha.logDensity(value)
 	}
 }

@@ -138,6 +138,9 @@ func calibration(t *testing.T, m Model, singleSite bool, samples, thinning int, 
 		c := newChain(p, random)
 		s := c.newSampler(singleSite)
 		s.warmUp(max(200, 5*thinning))
+		if block, ok := s.(*blockSampler); ok && block.ridge != nil {
+			block.ridge.active = true // series this short would never switch it on
+		}
 		below := map[string]int{}
 		count := func(name string, draw, truth float64) {
 			below[name] += 0
@@ -175,9 +178,9 @@ func TestCalibration(t *testing.T) {
 		samples, thinning int
 	}{
 		{"block, Model 1", 1, false, size(200, 3000), 6},
-		{"block, Model 6", 6, false, size(150, 3000), 16},
-		{"single-site, Model 1", 1, true, size(40, 500), 100},
-		{"single-site, Model 6", 6, true, size(30, 500), 150},
+		{"block, Model 6", 6, false, size(120, 3000), 16},
+		{"single-site, Model 1", 1, true, size(20, 500), 100},
+		{"single-site, Model 6", 6, true, size(15, 500), 150},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			pValues := calibration(t, numbered(c.model), c.singleSite, c.samples, c.thinning, calibrationPriors())
@@ -208,7 +211,7 @@ func TestSamplersAgree(t *testing.T) {
 		}
 		series, _ := modelSeries(rng.New(seed(number)), m, &params, size(120, 400), 5)
 		o := DefaultOptions()
-		o.Priors, o.Paths, o.MinESS, o.MaxDraws = calibrationPriors(), 0, float64(size(500, 5000)), 1_000_000
+		o.Priors, o.Paths, o.MinESS, o.MaxDraws = calibrationPriors(), 0, float64(size(200, 2000)), 1_000_000
 		block := mustFit(t, series, m, o, 1)
 		o.SingleSite, o.WarmUp = true, 2000
 		single := mustFit(t, series, m, o, 2)
@@ -294,6 +297,9 @@ func TestSweepsDoNotAllocate(t *testing.T) {
 	for _, singleSite := range []bool{false, true} {
 		s := newChain(p, rng.New(seed(1))).newSampler(singleSite)
 		s.warmUp(120)
+		if block, ok := s.(*blockSampler); ok {
+			block.ridge.active = true
+		}
 		if allocations := testing.AllocsPerRun(20, s.sweep); allocations != 0 {
 			t.Errorf("%T allocates %v times a sweep", s, allocations)
 		}

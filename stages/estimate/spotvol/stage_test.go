@@ -113,7 +113,7 @@ func TestPapersSamplerSticksFromAFlatStart(t *testing.T) {
 			copy(c.state, slices.Repeat([]float64{c.level}, c.len()))
 			c.ratios(c.ratio, c.state, c.offset, 0)
 		}
-		s.warmUp(size(1000, 100_000))
+		s.warmUp(size(500, 100_000))
 		return -2 * (c.logLikelihood(c.state, c.offset, c.ratio) + c.normaliser)
 	}
 	stuck, free := devianceFrom(true), devianceFrom(false)

@@ -139,10 +139,13 @@ func (w *walker) tune() {
 	draws := len(w.window) / size
 	w.stride *= max(0.3, min(2, float64(w.stepsKept+1)/float64(w.steps+3)/0.3))
 	if draws >= leapWindow && w.fit(draws) {
-		w.stride = 2.2 / math.Sqrt(float64(size))
+		if w.leapShare == 0 {
+			w.stride = 2.2 / math.Sqrt(float64(size))
+		}
+		// Leaps fail where the jumps hold the parameters far more tightly than their whole posterior does.
 		w.leapShare = 0.85
-		if 10*w.leapsKept < w.leaps {
-			w.leapShare = 0.3
+		if 4*w.leapsKept < w.leaps {
+			w.leapShare = 0.15
 		}
 	}
 	w.steps, w.stepsKept, w.leaps, w.leapsKept, w.window = 0, 0, 0, 0, w.window[:0]
