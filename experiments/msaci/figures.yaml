@@ -65,7 +65,7 @@ nodes:
     in: featured-fits
     with:
       columns:
-        - mark = if(parameter != 'sor' and not coalesce(abs(value / se), 0) > 1.96, 'Not significant at 5 %', '')
+        - mark = if(parameter != 'sor' and not coalesce(abs(value / se), 0) > 1.96, 'weak', '')
         - when = date(concat(month, '-01'))
   figure-3:
     stage: plot
@@ -79,7 +79,7 @@ nodes:
       x_axis: Month
       layers:
         - {kind: line, series: [regime], marker: circle}
-        - {kind: points, where: ["mark == 'Not significant at 5 %'"], marker: cross, color: black, size: 4, label: Not significant at 5 %}
+        - {kind: points, where: ["mark == 'weak'"], marker: cross, color: black, size: 2.5, label: 'Not significant at 5 %, or no standard error'}
       panels:
         - {title: '{symbol}', where: ["parameter == 'eta'"], y_axis: '$\hat{\eta}(l)$'}
         - {title: '{symbol}', where: ["parameter == 'gamma'"], y_axis: '$\hat{\gamma}_{ll}$'}
@@ -143,7 +143,6 @@ nodes:
       columns:
         - late = regime == 1 and clock > min(clock) + 3600
         - late_count = sum(if(late, 1, 0))
-        - spread_before = lag(spread)
         - adjusted_volume = exp(log_volume) / adjusted^0.8
   example-days:
     stage: filter
@@ -160,16 +159,16 @@ nodes:
       title: '{symbol}, {date}'
       x: clock
       layers:
-        - {kind: step, y: spread_before, color: grey, label: Spread before the duration}
+        - {kind: step, y: spread, color: grey, label: Spread at the last price event}
         - {kind: points, y: adjusted_volume, series: [regime], right: true}
       x_axis: Time of day
       y_axis: Spread
       right_axis: {label: 'Volume / duration$^{0.8}$', log: true}
+  cluster: {stage: filter, in: marked-days, with: {where: [late, 'date == at_max(date, late_count)']}}
   episode:
     stage: summarise
-    in: marked-days
+    in: cluster
     with:
-      where: [late, 'date == at_max(date, late_count)']
       group: [symbol, date]
       columns: ['centre = at_min(clock, abs(clock - median(clock)))']
   episode-trades: {stage: join, in: {left: episode, right: cleaned.trades}, by: [symbol], with: {on: [symbol, date]}}

@@ -20,7 +20,7 @@ nodes:
     by: [symbol]
     with:
       where: ["delta == 'base' or sample == 'main'", volume > 0, spread > 0]
-      columns: [symbol, sample, delta, month = year_month(date), date, clock, start, duration, price, threshold, volume, spread, log_spread = log(spread)]
+      columns: [symbol, sample, delta, month = year_month(date), date, clock, start, duration, price, return, threshold, volume, spread, log_spread = log(spread)]
   enough:
     stage: require
     in: monthly
@@ -48,7 +48,7 @@ nodes:
     stage: select
     in: fit.fitted
     by: [symbol]
-    with: {columns: [symbol, sample, delta, month, date, clock, price, threshold, spread, adjusted, log_volume, regime, residual]}
+    with: {columns: [symbol, sample, delta, month, date, clock, price, return, threshold, spread, adjusted, log_volume, regime, residual]}
   base: {stage: filter, in: classified, by: [symbol], with: {match: {delta: base}}}
 
   power-law:
@@ -63,6 +63,10 @@ nodes:
   realized: {stage: estimate.realized, in: cleaned}
   daily-rv: {stage: select, in: realized, with: {columns: [symbol, date, rv = value]}}
   daily-icv: {stage: join, in: {left: icv, right: daily-rv}, with: {how: left, on: [symbol, date]}}
+  # Discrete prices overshoot the threshold, which (5.3) does not count. This variant uses the moves as they were.
+  moves: {stage: derive, in: base, by: [symbol], with: {group: [date], columns: [move = rms(return)]}}
+  moved-icv: {stage: estimate.regime_icv, in: moves, with: {threshold: move}}
+  both-icvs: {stage: join, in: {left: daily-icv, right: moved-icv}, with: {on: [symbol, date, regime], suffix: _moved}}
 
   # The assets and months that the paper features. Other data fills their places in order.
   featured: {stage: pick, in: base, with: {prefer: "${featured}"}}

@@ -120,7 +120,9 @@ nodes:
       values: [{value: coverage = value, label: Coverage, format: '%.3f', se: mcse}, {value: n, label: Intervals}]
       order: *order
       labels: {<<: *labels, incomplete: "Regimes hidden, standard errors by Louis's identity", complete: Regimes known}
-      notes: ['Of ${reps} replications, those with an estimate on a bound or not identified give no interval for it.']
+      notes:
+        - Of ${reps} replications, those with an estimate on a bound or not identified give no interval for it,
+          and their other intervals take it as known.
 
   # How do the weakly identified specifications depend on the start?
   mc-starts:

@@ -147,7 +147,8 @@ nodes:
       group: [sample, delta, symbol, parameter, regime]
       columns:
         [mean = mean(value), sd = sd(value), 'q25 = quantile(value, 0.25)', median = median(value), 'q75 = quantile(value, 0.75)',
-         "significant = if(parameter == 'sor', missing, sum(if(coalesce(abs(value / se), 0) > 1.96, 1, 0)))"]
+         "significant = if(parameter == 'sor', missing, sum(if(coalesce(abs(value / se), 0) > 1.96, 1, 0)))",
+         "without_se = if(parameter == 'sor', missing, count() - count(se))"]
   table-s3:
     stage: tabulate
     in: monthly-summary
@@ -156,10 +157,12 @@ nodes:
       where: ["sample == 'main'", "delta == 'base'"]
       rows: [symbol, parameter]
       columns: [regime, values]
-      values: [mean, sd, q25, median, q75, {value: significant, format: '%d'}]
+      values: [mean, sd, q25, median, q75, {value: significant, format: '%d'}, {value: without_se, label: No s.e., format: '%d'}]
       format: '%.3f'
       labels: *labels
-      notes: [Sig. counts the months in which the estimate is significant at 5 %. One without a standard error is not counted.]
+      notes:
+        - Sig. counts the months in which the estimate is significant at 5 %.
+          No s.e. counts those in which it is not identified, or its logit is separated and it is arbitrarily large.
   table-s4: {stage: tabulate, in: monthly-summary, with: {<<: *monthly, caption: Monthly estimates at a mean duration of 2.5 minutes, where: ["delta == 'low'"]}}
   table-s5: {stage: tabulate, in: monthly-summary, with: {<<: *monthly, caption: Monthly estimates at a mean duration of 10 minutes, where: ["delta == 'high'"]}}
   table-s9: {stage: tabulate, in: monthly-summary, with: {<<: *monthly, caption: Monthly estimates in the extended sample, where: ["sample == 'extended'"]}}
@@ -218,13 +221,13 @@ nodes:
   # Not in the paper: does the ICV track realized variance?
   icv-against-rv:
     stage: summarise
-    in: daily-icv
+    in: both-icvs
     with:
       where: [regime == 1, rv > 0]
       group: [symbol]
       columns:
         [days = count(), mean_icv = 1e5 * mean(total), mean_rv = 1e5 * mean(rv), ratio = mean_icv / mean_rv,
-         'correlation = cor(total, rv)', 'log_correlation = cor(log(total), log(rv))']
+         'correlation = cor(total, rv)', moved_ratio = 1e5 * mean(total_moved) / mean_rv, 'moved_correlation = cor(total_moved, rv)']
   table-icv:
     stage: tabulate
     in: icv-against-rv
@@ -234,4 +237,5 @@ nodes:
       format: '%.3f'
       labels:
         {symbol: Ticker, days: Days, mean_icv: 'Mean ICV $\times 10^5$', mean_rv: 'Mean RV $\times 10^5$', ratio: Ratio,
-         correlation: Correlation, log_correlation: In logs}
+         correlation: Correlation, moved_ratio: 'Ratio, actual moves', moved_correlation: 'Correlation, actual moves'}
+      notes: ["The last two columns replace the threshold in (5.3) by the root mean square of the day's moves between price events."]

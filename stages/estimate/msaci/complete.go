@@ -67,7 +67,7 @@ func (s *sample) fitComplete(ctx context.Context, path []uint8, start map[string
 	}, top.Theta, &fd.JacobianSettings{Formula: fd.Central, Step: 1e-6})
 	hessian.Scale(-1, hessian)
 	info := s.completeInformation(theta, hessian.RawMatrix().Data, counts)
-	covariance, notes := s.covariance(theta, counts, info, info)
+	covariance, notes := s.covariance(theta, counts, info, info, 0)
 
 	result := s.describe(theta, path, covariance, notes)
 	result.LogLik, result.Iterations, result.Reason = result.Complete, top.Iterations, top.Reason

@@ -13,8 +13,9 @@ import (
 
 // Notes on estimates that have no standard error.
 const (
-	noteBound     = "on a bound"
-	noteSeparated = "separated"
+	noteBound        = "on a bound"
+	noteSeparated    = "separated: the logit has no finite maximum"
+	noteUnidentified = "not identified; the other standard errors take it as known"
 )
 
 // finish goes on sweeping at the estimates. The best of those paths is the most probable one (C.2), and
@@ -57,7 +58,7 @@ func (a *saem) finish() (*Result, error) {
 	for j := range observed {
 		observed[j] -= missing.At(j/k, j%k)
 	}
-	covariance, notes := a.covariance(a.theta, a.counts, complete, observed)
+	covariance, notes := a.covariance(a.theta, a.counts, complete, observed, 1/math.Sqrt(float64(rounds*a.Chains)))
 
 	result := a.describe(a.theta, best, covariance, notes)
 	result.classify(newEnsemble(a.sample, [][]uint8{best}).conditionals(a.theta), a.Regimes)
@@ -98,8 +99,10 @@ func (s *sample) completeInformation(theta, blocks, counts []float64) []float64 
 }
 
 // covariance inverts the observed information. Parameters on a bound, separated logits, and as few
-// others as leave the matrix positive definite are treated as known, and get a note.
-func (s *sample) covariance(theta, counts, complete, observed []float64) (covariance []float64, notes []string) {
+// others as leave the matrix positive definite are treated as known, and get a note. A direction that
+// keeps less than the share noise of its complete-data information is lost in simulation error, and has none.
+func (s *sample) covariance(theta, counts, complete, observed []float64, noise float64) (covariance []float64, notes []string) {
+	resolved := floats.AddScaledTo(make([]float64, len(observed)), observed, -noise, complete)
 	parameters, notes := slices.Clone(s.parameters), make([]string, len(theta))
 	for j, separated := range s.separated(theta, counts) {
 		switch {
@@ -112,11 +115,11 @@ func (s *sample) covariance(theta, counts, complete, observed []float64) (covari
 	}
 	for {
 		covariance, err := mle.Invert(observed, parameters)
-		if err == nil {
+		if _, weak := mle.Invert(resolved, parameters); err == nil && weak == nil {
 			return covariance, notes
 		}
-		j := weakest(parameters, complete, observed)
-		parameters[j].Fixed, notes[j] = true, mle.NoteUnidentified
+		j := weakest(parameters, complete, resolved)
+		parameters[j].Fixed, notes[j] = true, noteUnidentified
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/mle"
+	"github.com/tickpaper/tickpaper/internal/vecmath"
 )
 
 // wanted says what to compute beside a path's log-likelihood. Nil fields are left out.
@@ -22,13 +23,14 @@ type wanted struct {
 type tracer struct {
 	*sample
 	dPhi, dLog []float64 // of Phi_i and l_i by theta, a row of size for each duration
+	columns    []float64 // dLog transposed
 	lambda     []float64
 	own        []float64 // derivative of ln lambda_i - l_i, then the duration's score
 }
 
 func newTracer(s *sample) *tracer {
 	return &tracer{sample: s, dPhi: make([]float64, s.n*s.size), dLog: make([]float64, s.n*s.size),
-		lambda: make([]float64, s.n), own: make([]float64, s.size)}
+		columns: make([]float64, s.n*s.size), lambda: make([]float64, s.n), own: make([]float64, s.size)}
 }
 
 func (t *tracer) logLik(theta []float64, path []uint8, want wanted) float64 {
@@ -51,7 +53,9 @@ func (t *tracer) logLik(theta []float64, path []uint8, want wanted) float64 {
 		past.push(&t.layout, phi, l)
 
 		if want.outer != nil {
-			addLower(want.outer, dLog, lambda)
+			for j, value := range dLog {
+				t.columns[j*t.n+i] = value
+			}
 			want.outer[(at+t.shape)*(t.size+1)] += 1 / (block[t.shape] * block[t.shape])
 		}
 		for j := range want.gradient {
@@ -64,7 +68,7 @@ func (t *tracer) logLik(theta []float64, path []uint8, want wanted) float64 {
 	}
 	copy(want.residuals, t.lambda)
 	if want.outer != nil {
-		mirror(want.outer, t.size)
+		t.addOuter(want.outer)
 	}
 	if want.bend != nil {
 		t.addBend(want.bend, theta, path)
@@ -149,18 +153,14 @@ func addScaled(dst, x []float64, a float64) {
 	}
 }
 
-// addLower adds weight * x x' to the lower triangle of a matrix.
-func addLower(matrix, x []float64, weight float64) {
-	for a, v := range x {
-		addScaled(matrix[a*len(x):][:a+1], x, weight*v)
-	}
-}
-
-// mirror copies the lower triangle to the upper.
-func mirror(matrix []float64, k int) {
-	for a := range k {
-		for b := range a {
-			matrix[b*k+a] = matrix[a*k+b]
+// addOuter adds the sum of Lambda_i times the outer product of the derivative of l_i.
+func (t *tracer) addOuter(outer []float64) {
+	for a := range t.size {
+		for b := range a + 1 {
+			sum := vecmath.Dot3(t.lambda, t.columns[a*t.n:][:t.n], t.columns[b*t.n:][:t.n])
+			if outer[a*t.size+b] += sum; a != b {
+				outer[b*t.size+a] += sum
+			}
 		}
 	}
 }

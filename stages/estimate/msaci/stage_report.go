@@ -6,12 +6,12 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/diagnostics"
 	"github.com/tickpaper/tickpaper/internal/fitstage"
-	"github.com/tickpaper/tickpaper/internal/mle"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// emitFit writes estimates, summary and fitted, and warns of what a reader of them must know.
+// emitFit writes estimates, summary and fitted, and warns of what taints them all. What concerns
+// one estimate is in its note.
 func emitFit(t *stage.Task, in *table.Table, m Model, r *Result, lags int) {
 	report := fitstage.Report{LogLik: r.LogLik, N: len(r.Path), Parameters: len(r.Estimates), Converged: r.Reason == ""}
 	var symbols []string
@@ -34,12 +34,6 @@ func emitFit(t *stage.Task, in *table.Table, m Model, r *Result, lags int) {
 
 	if r.Reason != "" {
 		t.Warn("the fit did not converge: %s", r.Reason)
-	}
-	if slices.Contains(report.Notes, noteSeparated) {
-		t.Warn("a transition logit is separated: its estimates are arbitrarily large and have no standard errors")
-	}
-	if slices.Contains(report.Notes, mle.NoteUnidentified) {
-		t.Warn("a parameter is not identified; the other standard errors take it as known")
 	}
 	if !r.Invertible {
 		t.Warn("the fitted recursion magnifies its own errors, so this maximum is likely to be spurious")
