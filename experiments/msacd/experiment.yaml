@@ -21,7 +21,7 @@ nodes:
   all-durations: {stage: sample.durations, in: cleaned, with: {event: trade}}
   durations: {stage: pick, in: all-durations, with: {prefer: ["${featured}"]}}
   diurnal: {stage: deseasonalize.polynomial, in: {durations: durations, sessions: cleaned.sessions}, with: {p: [1, 2, 3], max_q: 25}}
-  adjusted: {stage: select, in: diurnal, with: {columns: [symbol, adjusted]}}
+  adjusted: {stage: select, in: diurnal, with: {columns: [symbol, duration, adjusted]}}
 
   # Section 4.3: log models fitted to the first two thirds. The paper's LACD(0,1) has no lagged mean.
   one-regime:

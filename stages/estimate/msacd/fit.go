@@ -21,6 +21,9 @@ type Options struct {
 	// 0 means 20. A climb that ends there has found a spike on a few values. It is rejected,
 	// unless no other beats the fit with one regime fewer; the fit then counts as not converged.
 	MaxSharpness float64
+	// Unadjusted holds the durations as they were measured, where ties still show; nil means those fitted.
+	// A regime whose probability lies mostly on one of their values is a spike too.
+	Unadjusted []float64
 }
 
 // Result is a fitted model. Regimes are numbered from the shortest mean duration to the longest.
@@ -56,6 +59,12 @@ func (m Model) Fit(ctx context.Context, x []float64, o Options) (*Result, error)
 	if err := diagnostics.CheckDurations(x, len(m.Names())); err != nil {
 		return nil, err
 	}
+	if o.Unadjusted == nil {
+		o.Unadjusted = x
+	}
+	if len(o.Unadjusted) != len(x) {
+		return nil, fmt.Errorf("%d unadjusted values for %d durations", len(o.Unadjusted), len(x))
+	}
 	o.Starts, o.MaxSharpness = cmp.Or(max(o.Starts, 0), 12), cmp.Or(o.MaxSharpness, 20)
 	r := &Result{Model: m, sampleMean: vecmath.Mean(x), sampleSize: len(x)}
 	f, best, err := search(ctx, m, r.normalised(x), o)
@@ -66,12 +75,12 @@ func (m Model) Fit(ctx context.Context, x []float64, o Options) (*Result, error)
 	r.Values, r.LogLik = m.flatten(r.Regimes), best.LogLik-float64(len(x))*vecmath.Log1(r.sampleMean)
 	r.Converged, r.Reason, r.PassedSpike = best.Converged, best.Reason, best.passedSpike
 	for j, regime := range r.Regimes {
-		switch at := f.shapesAt(j); {
-		case f.shapeSize > 0 && best.Theta[at] >= o.MaxSharpness:
-			r.Converged, r.Reason = false, fmt.Sprintf("regime %d collapsed onto a few values, as tied durations allow, and is held at max_sharpness", j+1)
-		case m.family() == law.GenGamma && best.AtBound[at+1] && regime.Shapes[0] > 1:
+		if m.family() == law.GenGamma && best.AtBound[f.shapesAt(j)+1] && regime.Shapes[0] > 1 {
 			r.Converged, r.Reason = false, fmt.Sprintf("kappa of regime %d ran to the edge of its range; try another distribution", j+1)
 		}
+	}
+	if len(best.collapsed) > 0 {
+		r.Converged, r.Reason = false, fmt.Sprintf("regime %d collapsed onto a few values, as rounded durations allow", best.collapsed[0]+1)
 	}
 	if best.redundant {
 		r.Converged, r.Reason = false, "no start beat the fit with one regime fewer, which is shown with a regime repeated"

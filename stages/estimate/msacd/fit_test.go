@@ -138,6 +138,23 @@ func TestTiesAreReported(t *testing.T) {
 	}
 }
 
+func TestTiesHiddenByAdjustmentAreFound(t *testing.T) {
+	measured, random := boeing(t, 1500, 5), rng.New([32]byte{8})
+	x := make([]float64, len(measured))
+	for i := range x {
+		if measured[i] = math.Ceil(100 * measured[i]); random.Uniform() < 0.15 {
+			measured[i] = 1
+		}
+		x[i] = measured[i] / (1 + random.Uniform())
+	}
+	if r := fit(t, weibull2, x, Options{Starts: 3}); !r.Converged || r.PassedSpike {
+		t.Fatalf("the adjusted durations alone should show no ties: %+v", r)
+	}
+	if r := fit(t, weibull2, x, Options{Starts: 3, Unadjusted: measured}); !r.PassedSpike && !strings.Contains(r.Reason, "collapsed") {
+		t.Errorf("no word of a spike in %+v", r)
+	}
+}
+
 func TestTsaysDurations(t *testing.T) {
 	x := realdata.Column(t, "data/ibm-1990/ibm1to5.dur.csv", "adjusted.duration")
 	for _, em := range []bool{false, true} {

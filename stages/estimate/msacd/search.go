@@ -21,13 +21,15 @@ const (
 // optimum is the best point found for one number of regimes.
 type optimum struct {
 	mle.Result
-	passedSpike bool // a higher point was rejected because a regime had collapsed
-	redundant   bool // nothing beat the model with a regime fewer
+	collapsed   []int // regimes that have narrowed onto a few values
+	passedSpike bool  // a higher point was rejected because a regime had collapsed
+	redundant   bool  // nothing beat the model with a regime fewer
 }
 
 // search fits one regime, then adds one at a time, so that more regimes never fit worse.
 func search(ctx context.Context, m Model, x []float64, o Options) (*filter, optimum, error) {
 	var f *filter
+	ties := tiedRows(o.Unadjusted)
 	best := optimum{Result: mle.Result{LogLik: math.Inf(-1)}}
 	for regimes := 1; regimes <= m.Regimes; regimes++ {
 		level := m
@@ -38,7 +40,7 @@ func search(ctx context.Context, m Model, x []float64, o Options) (*filter, opti
 		}
 		f = newFilter(level, x)
 		var err error
-		if best, err = (climber{f, ctx, o, f.box(o.MaxSharpness)}).best(fewer, best.LogLik); err != nil {
+		if best, err = (climber{f, ctx, o, f.box(o.MaxSharpness), ties}).best(fewer, best.LogLik); err != nil {
 			return nil, best, err
 		}
 	}
@@ -50,6 +52,7 @@ type climber struct {
 	ctx context.Context
 	Options
 	bounds []mle.Parameter
+	ties   [][]int
 }
 
 func (c climber) problem() mle.Problem { return mle.Problem{Parameters: c.bounds, LogLik: c.logLik} }
@@ -68,22 +71,25 @@ func (c climber) best(fewer []Regime, floor float64) (best optimum, err error) {
 	final := mle.Options{Context: c.ctx, Tolerance: 1e-8}
 	switch {
 	case len(tops) > 0:
-		best.Result = tops[0]
+		best = tops[0]
 	case fewer == nil:
 		return best, mle.ErrUndefined
 	default:
 		best.Theta, best.redundant = c.pack(duplicate(fewer, 0, 0.5, 0)), true
 		final.Tolerance = math.Inf(1)
 	}
-	best.Result, err = mle.Maximize(c.problem(), c.ordered(best.Theta), final)
-	for _, r := range slices.Concat(scouts, tops) {
-		best.passedSpike = best.passedSpike || r.LogLik > best.LogLik+margin && c.collapsed(r.Theta) > 0
+	if best.Result, err = mle.Maximize(c.problem(), c.ordered(best.Theta), final); err != nil {
+		return best, err
 	}
-	return best, err
+	best.collapsed = c.collapsed(best.Theta)
+	for _, r := range slices.Concat(scouts, tops) {
+		best.passedSpike = best.passedSpike || r.LogLik > best.LogLik+margin && len(r.collapsed) > 0
+	}
+	return best, nil
 }
 
 // scouts climbs part of the way from each start at which the likelihood is defined.
-func (c climber) scouts(fewer []Regime) (scouts []mle.Result, err error) {
+func (c climber) scouts(fewer []Regime) (scouts []optimum, err error) {
 	var starts [][]float64
 	if fewer == nil {
 		starts = c.singleStarts()
@@ -93,26 +99,26 @@ func (c climber) scouts(fewer []Regime) (scouts []mle.Result, err error) {
 	for _, start := range starts {
 		r, err := c.scout(start)
 		if err == nil {
-			scouts = append(scouts, r)
+			scouts = append(scouts, optimum{Result: r, collapsed: c.collapsed(r.Theta)})
 		} else if !errors.Is(err, mle.ErrUndefined) {
 			return nil, err
 		}
 	}
-	slices.SortStableFunc(scouts, c.compare)
+	slices.SortStableFunc(scouts, compare)
 	return scouts, nil
 }
 
 // compare puts fewer collapsed regimes first, then the higher likelihood.
-func (c climber) compare(a, b mle.Result) int {
-	return cmp.Or(cmp.Compare(c.collapsed(a.Theta), c.collapsed(b.Theta)), cmp.Compare(b.LogLik, a.LogLik))
+func compare(a, b optimum) int {
+	return cmp.Or(cmp.Compare(len(a.collapsed), len(b.collapsed)), cmp.Compare(b.LogLik, a.LogLik))
 }
 
 // tops finishes the scouts in order until enough have held up, and returns those above floor, the best first.
-func (c climber) tops(scouts []mle.Result, floor float64) (tops []mle.Result, err error) {
+func (c climber) tops(scouts []optimum, floor float64) (tops []optimum, err error) {
 	held := 0
 	for i, scout := range scouts {
-		spikes := c.collapsed(scout.Theta)
-		if len(tops) > 0 && (held >= finalists || spikes > c.collapsed(tops[0].Theta)) {
+		spikes := len(scout.collapsed)
+		if len(tops) > 0 && (held >= finalists || spikes > len(tops[0].collapsed)) {
 			break
 		}
 		if i > 0 && math.Abs(scout.LogLik-scouts[i-1].LogLik) < 10*margin {
@@ -125,11 +131,12 @@ func (c climber) tops(scouts []mle.Result, floor float64) (tops []mle.Result, er
 		if r.LogLik < floor+margin {
 			continue
 		}
-		if c.collapsed(r.Theta) <= spikes {
+		top := optimum{Result: r, collapsed: c.collapsed(r.Theta)}
+		if len(top.collapsed) <= spikes {
 			held++
 		}
-		tops = append(tops, r)
-		slices.SortStableFunc(tops, c.compare)
+		tops = append(tops, top)
+		slices.SortStableFunc(tops, compare)
 	}
 	return tops, nil
 }
@@ -148,16 +155,6 @@ func (c climber) scout(start []float64) (mle.Result, error) {
 		problem.Information = c.completeInformation
 	}
 	return mle.Maximize(problem, start, mle.Options{Context: c.ctx, Tolerance: 1e-3, MaxIterations: 60})
-}
-
-// collapsed counts the regimes that have narrowed onto a few values, where the likelihood may have no bound.
-func (c climber) collapsed(theta []float64) (count int) {
-	for j := range c.Regimes {
-		if c.shapeSize > 0 && theta[c.shapesAt(j)] >= c.MaxSharpness {
-			count++
-		}
-	}
-	return count
 }
 
 // ordered numbers the regimes by rising average state, and those that share a mean by rising first shape.

@@ -34,6 +34,7 @@ type estimateParams struct {
 	Starts int `yaml:"starts" min:"1" max:"1000"`
 	// MaxSharpness bounds Weibull's gamma, Burr's kappa and the generalized gamma's gamma sqrt(kappa).
 	// A regime that reaches it has collapsed onto a few values, and any other optimum is preferred.
+	// So has one with four fifths of its probability on one value of the column duration.
 	MaxSharpness float64 `yaml:"max_sharpness" min:"2" max:"200"`
 	// Train is the part that is fitted: a share below 1 or a number of rows. 0 fits all,
 	// unless the input has a constant column train, which then gives it.
@@ -85,7 +86,11 @@ func runEstimate(t *stage.Task, p estimateParams) error {
 	if err != nil {
 		return err
 	}
-	r, err := m.Fit(t.Context(), series.Sample(), Options{Starts: p.Starts, EM: p.Method == "em", MaxSharpness: p.MaxSharpness})
+	options := Options{Starts: p.Starts, EM: p.Method == "em", MaxSharpness: p.MaxSharpness}
+	if measured, err := series.Input.Floats("duration"); err == nil {
+		options.Unadjusted = measured[:series.Train]
+	}
+	r, err := m.Fit(t.Context(), series.Sample(), options)
 	if err != nil {
 		return err
 	}
