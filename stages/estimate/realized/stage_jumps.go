@@ -27,7 +27,7 @@ var defaultJumps = JumpParams{Level: 0.01, Form: string(LogForm)}
 
 func (p JumpParams) critical() float64 { return -distuv.UnitNormal.Quantile(p.Level) }
 
-const untestedNotice = "days with too few price changes were not tested for jumps"
+const untestedNotice = "days with too few returns other than zero were not tested for jumps"
 
 func init() {
 	stage.Register(stage.Def[JumpParams]{
