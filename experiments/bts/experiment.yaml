@@ -17,6 +17,7 @@ params:
   # Our readings of what the paper leaves open; docs/papers/bts.md gives the reasons.
   rescale: terms       # tripower variation is multiplied by n/(n-2) on each subgrid
   calendar_step: 5s    # the shift between subsampled calendar grids
+  strides: sample      # one subsampling stride for all 60 days; day gives each its own
   whole_day: [ME3]     # ME1 and ME2 sum whole durations; ME3 also covers the day's two ends
   jump_level: 0.01
   abfn: abfn           # the threshold is the mean realized variance; abfn_search meets the frequency instead

@@ -19,6 +19,7 @@ nodes:
           subsample: [false, true]
           minutes: [1, 2, 3, 5, 10]
           rescale: "${rescale}"
+          strides: "${strides}"
           calendar_step: "${calendar_step}"
       # Section 4.2: the realized kernel, and the three ACD-ICV methods.
       kernel: {stage: estimate.kernel, in: trades, by: [sparsity, nsr]}

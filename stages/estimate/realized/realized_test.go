@@ -100,6 +100,14 @@ func TestEveryMeasureOnEveryClockFindsTheTruth(t *testing.T) {
 	}
 }
 
+func TestDailyStridesFollowEachDaysTrading(t *testing.T) {
+	s := slices.Concat(tickstest.Walk(9, 1, 3, tickstest.Flat), tickstest.Walk(9, 1, 30, tickstest.Flat))
+	var c Calculator
+	for d, got := range stagetest.Run(t, tickstest.Call("estimate.realized", "{schemes: tick, subsample: true, strides: day}", s)).Out.Find("value").Floats() {
+		tickstest.Near(t, "the day's value", got, c.Subsampled(Variance, s[d].LogPrice, s[d:d+1].Stride(300), WholeDay), 1e-9)
+	}
+}
+
 func TestAShortDayHasNoValueAndANotice(t *testing.T) {
 	s := append(tickstest.Walk(5, 1, 10, tickstest.Flat), intraday.Day{Clock: []float64{9}, LogPrice: []float64{4}, Length: 100})
 	for name, with := range map[string]string{"estimate.realized": "{estimators: tripower, schemes: [business, tick, calendar]}", "estimate.kernel": "{}"} {

@@ -10,6 +10,8 @@ import (
 type Sample struct {
 	Grid   intraday.Grid // nil is every tick
 	Stride int
+	// Interval, if positive, replaces Stride by the one that on each day comes nearest to spanning so many seconds.
+	Interval float64
 }
 
 // CalendarSamples returns the calendar-time samples for intervals in seconds:
@@ -18,7 +20,7 @@ func CalendarSamples(s intraday.Series, intervals []float64, step float64) (plai
 	fine := intraday.Calendar(s, step)
 	for _, interval := range intervals {
 		stride := int(math.Round(interval / step))
-		plain, subsampled = append(plain, Sample{fine.Coarsen(stride), 1}), append(subsampled, Sample{fine, stride})
+		plain, subsampled = append(plain, Sample{Grid: fine.Coarsen(stride), Stride: 1}), append(subsampled, Sample{Grid: fine, Stride: stride})
 	}
 	return plain, subsampled
 }
@@ -27,7 +29,7 @@ func CalendarSamples(s intraday.Series, intervals []float64, step float64) (plai
 func TickSamples(s intraday.Series, intervals []float64) (plain, subsampled []Sample) {
 	for _, interval := range intervals {
 		stride := s.Stride(interval)
-		plain, subsampled = append(plain, Sample{intraday.EveryTick(s, stride), 1}), append(subsampled, Sample{nil, stride})
+		plain, subsampled = append(plain, Sample{Grid: intraday.EveryTick(s, stride), Stride: 1}), append(subsampled, Sample{Stride: stride})
 	}
 	return plain, subsampled
 }
@@ -39,11 +41,12 @@ func BusinessSamples(s intraday.Series, clock *intraday.BusinessClock, intervals
 	grids := intraday.Business(s, clock, append([]float64{fineTicks * s.MeanDuration()}, intervals...)...)
 	perSecond := float64(grids[0].Points()) / s.Length()
 	for k, interval := range intervals {
-		stride := int(max(1, min(math.Round(interval*perSecond), math.MaxInt32)))
-		plain, subsampled = append(plain, Sample{grids[k+1], 1}), append(subsampled, Sample{grids[0], stride})
+		plain, subsampled = append(plain, Sample{Grid: grids[k+1], Stride: 1}), append(subsampled, Sample{Grid: grids[0], Stride: wholeStride(interval * perSecond)})
 	}
 	return plain, subsampled
 }
+
+func wholeStride(points float64) int { return int(max(1, min(math.Round(points), math.MaxInt32))) }
 
 // Daily sets values[k][d] to a measure of day d on samples[k]. Neighbouring
 // samples that share a grid gather its prices once.
@@ -57,6 +60,9 @@ func (c *Calculator) Daily(values [][]float64, m Measure, s intraday.Series, sam
 					c.sampled, gathered = intraday.Gather(c.sampled, logPrice, *picks), picks
 				}
 				logPrice = c.sampled
+			}
+			if sample.Interval > 0 && day.Length > 0 {
+				sample.Stride = wholeStride(sample.Interval * float64(len(logPrice)) / day.Length)
 			}
 			values[k][d] = c.Subsampled(m, logPrice, sample.Stride, rescale)
 		}

@@ -30,6 +30,9 @@ type params struct {
 	CalendarStep market.Span `yaml:"calendar_step"`
 	// BusinessStep is the shift between subsampled business-time grids, in mean trade durations.
 	BusinessStep float64 `yaml:"business_step" min:"0.1" max:"1e6"`
+	// Strides says where subsampled tick-time and business-time returns meet their mean length: over the
+	// whole sample, so that busy or volatile days have more of them, or on each day.
+	Strides string `yaml:"strides" enum:"sample,day"`
 	// Rescale makes up for what the day's ends lose. terms multiplies a sum over pairs or triples of n
 	// returns by n/(n-1) or n/(n-2). day also makes up for the returns that a shifted grid lacks at the
 	// open and close, about one in all. none leaves the plain sum.
@@ -50,7 +53,7 @@ func init() {
 		},
 		Defaults: params{
 			Estimators: []string{"rv"}, Schemes: []string{"calendar"}, Minutes: []float64{5}, Subsample: []bool{false},
-			CalendarStep: 5 * market.Second, BusinessStep: 2, Rescale: string(WholeDay),
+			CalendarStep: 5 * market.Second, BusinessStep: 2, Strides: "sample", Rescale: string(WholeDay),
 			BusinessParams: ticks.DefaultBusiness, YearParams: ticks.DefaultYear,
 		},
 		Check: check,
@@ -90,6 +93,9 @@ func run(t *stage.Task, p params) error {
 				chosen = shifted
 			}
 			for k, sample := range chosen {
+				if subsample && scheme != "calendar" && p.Strides == "day" {
+					sample.Interval = ticks.Seconds(p.Minutes[k])
+				}
 				samples, schemes = append(samples, sample), append(schemes, scheme)
 				subsampled, minutes = append(subsampled, subsample), append(minutes, p.Minutes[k])
 			}
@@ -145,7 +151,7 @@ func (p params) samples(tape *ticks.Tape, scheme string) (plain, subsampled []Sa
 			return nil, nil, err
 		}
 		for _, interval := range intervals {
-			plain = append(plain, Sample{intraday.Calendar(tape.Series, interval), 1})
+			plain = append(plain, Sample{Grid: intraday.Calendar(tape.Series, interval), Stride: 1})
 		}
 	}
 	return plain, subsampled, nil
