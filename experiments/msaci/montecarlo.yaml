@@ -117,7 +117,7 @@ nodes:
       panels: [model]
       rows: [spec, values]
       columns: [name]
-      values: [{value: coverage = value, label: Coverage, format: '%.3f', se: mcse}, {value: n, label: Intervals}]
+      values: [{value: coverage = value, label: Coverage, format: '%.3f', se: mcse}, {value: observations, label: Intervals}]
       order: *order
       labels: {<<: *labels, incomplete: "Regimes hidden, standard errors by Louis's identity", complete: Regimes known}
       notes:

@@ -47,7 +47,7 @@ func TestAggregatedRowsGiveTheSame(t *testing.T) {
 	raw := summary(t, "{values: x, stats: [me, rmse, sd]}", floats("rep", 1, 1, 2, 2, 2, 3), floats("x", 1, 3, 0, 3, 6, -2)).Out
 	short := summary(t, "{values: x, count: k, mean_square: q, stats: [me, rmse, sd]}",
 		floats("rep", 1, 2, 3), floats("x", 2, 3, -2), floats("q", 5, 15, 4), floats("k", 2, 3, 1)).Out
-	for _, column := range []string{"value", "mcse", "n", "reps"} {
+	for _, column := range []string{"value", "mcse", "observations", "reps"} {
 		expect(t, short, column, raw.Find(column).Floats()...)
 	}
 }
