@@ -1,6 +1,7 @@
 version: "2"
 run:
   tests: true
+  build-tags: [acceptance, avo, slurm]
 linters:
   default: standard
   enable: [errorlint, misspell, nolintlint, unconvert, usestdlibvars, wastedassign]

@@ -2,6 +2,8 @@
 
 PAPERS  := bts msaci spotvol msmd msacd
 PROFILE ?= quick
+PLATFORMS ?= linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 windows-amd64 windows-arm64
+FUZZTIME ?= 5m
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 
@@ -15,7 +17,9 @@ export DATA RESULTS PROFILE JOBS
 comma := ,
 chosen := $(or $(subst $(comma), ,$(ONLY)),$(PAPERS))
 
-.PHONY: paper build test race lint docs clean
+results_folder = $${RESULTS:-results/$(if $(DATA),own,$$PROFILE)}
+
+.PHONY: paper pdf build dist test test-paper test-install race soak fuzz bench lint docs clean
 
 paper: build
 	@$(if $(filter-out $(PAPERS),$(chosen)),$(error ONLY takes some of: $(PAPERS)))
@@ -25,11 +29,42 @@ paper: build
 build:
 	@go build -buildvcs=false -o bin/tickpaper .
 
+pdf: paper
+	@command -v pdflatex >/dev/null || { echo "make pdf needs pdflatex, with amsmath, booktabs, geometry and graphicx" >&2; exit 2; }
+	@cd "$(results_folder)" && { pdflatex -halt-on-error -interaction=batchmode all.tex >/dev/null || { tail -n 20 all.log >&2; exit 1; }; } && rm all.aux all.log
+	@echo "wrote $(results_folder)/all.pdf"
+
+dist: $(PLATFORMS:%=dist-%)
+
+dist-%:
+	rm -rf dist/tickpaper-$* dist/tickpaper-$*.*
+	GOOS=$(word 1,$(subst -, ,$*)) GOARCH=$(word 2,$(subst -, ,$*)) go build -trimpath -ldflags=-s -o dist/tickpaper-$*/ .
+	cp -R LICENSE README.md docs dist/tickpaper-$*/
+	cd dist && $(if $(filter windows-%,$*),zip -qr tickpaper-$*.zip,tar -czf tickpaper-$*.tar.gz) tickpaper-$*
+	rm -r dist/tickpaper-$*
+
 test:
 	go test ./...
 
+test-paper: paper
+	go test -tags acceptance -count=1 -timeout 20m -skip Install ./acceptance
+
+test-install:
+	go test -tags acceptance -count=1 -timeout 20m -run Install ./acceptance
+
 race:
-	CGO_ENABLED=1 go test -race -short ./pipeline/...
+	CGO_ENABLED=1 go test -race -skip 'Copy|Schema|Killed|Wrong|Another' ./pipeline/... ./internal/cli
+
+soak:
+	TICKPAPER_LONG=1 go test -count=1 -timeout 2h ./...
+
+fuzz:
+	go test -run '^$$' -fuzz FuzzSpec -fuzztime $(FUZZTIME) ./pipeline/plan
+	go test -run '^$$' -fuzz FuzzExpression -fuzztime $(FUZZTIME) ./internal/expr
+	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) ./internal/ticks
+
+bench: build
+	@go run ./bench
 
 lint: $(LINT)
 	$(LINT) run ./...

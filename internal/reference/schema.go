@@ -123,6 +123,8 @@ func (s schemer) structure(defaults reflect.Value) *schema {
 
 func (s schemer) value(t reflect.Type, field spec.Field) *schema {
 	switch kind := t.Kind(); {
+	case t == reflect.TypeFor[json.RawMessage]():
+		return &schema{Description: "Any value."}
 	case kind == reflect.Pointer:
 		return s.value(t.Elem(), field)
 	case len(spec.Fields(t)) > 0 && spec.IsText(t):
