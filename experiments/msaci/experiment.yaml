@@ -13,14 +13,14 @@ params:
   fund: SPY            # the index fund, which the tables set apart from the stocks
   min_durations: 150   # a month with fewer is skipped
   # The stand-in:
-  days: 39 
+  days: 61
   stand_in: [AIG, CVX, VZ, SPY, AAPL, AXP]
   trades: 1200
 profiles:
   full:
     reps: 1000
     start_reps: 200
-    days: 250
+    days: 251
     stand_in: [
       AIG, CVX, GM, INTC, JPM, PFE, T, VZ, WMT, SPY,
       AAPL, AXP, BA, CAT, CSCO, DD, DIS, GE, GS, NKE, TRV, UNH, V, HD, IBM, JNJ, KO, MCD, MMM, MRK, MSFT, PG, UTX, XOM]

@@ -102,6 +102,9 @@ nodes:
           note: >-
             The regimes are weakly identified and SAEM stops near its start (see table-starts).
             The paper does not give its starts for w.
+        - match: {spec: 3, param: sor, stat: mean}
+          when: differs
+          note: Ours follows the most probable path, as section 3.2 says. Along an ordinary draw SoR is about 0.002 lower.
 
   # How often do 95 % intervals hold the truth?
   intervals: {stage: filter, in: mc.errors, with: {where: [not is_missing(se)]}}

@@ -83,7 +83,10 @@ func (s *sample) fitComplete(ctx context.Context, path []uint8, start map[string
 
 // climb maximises (3.11) for one path.
 func (s *sample) climb(ctx context.Context, path []uint8, starts [][]float64) (mle.Result, error) {
-	t := newTracer(s)
+	t, held := newTracer(s), make([]float64, s.Regimes)
+	for _, m := range path {
+		held[m]++
+	}
 	problem := mle.Problem{
 		Parameters: s.parameters[:s.size],
 		LogLik: func(theta, gradient []float64) float64 {
@@ -91,7 +94,7 @@ func (s *sample) climb(ctx context.Context, path []uint8, starts [][]float64) (m
 				return math.Inf(-1)
 			}
 			clear(gradient)
-			return t.logLik(theta, path, wanted{gradient: gradient})
+			return t.logLik(theta, path, wanted{gradient: gradient}) + s.penalty(theta, held, gradient)
 		},
 	}
 	if s.Baseline != Burr {

@@ -182,3 +182,21 @@ func TestIntervalsCoverOnSpecification1(t *testing.T) {
 		near(t, "coverage of "+name, covered[name], 0.94, 0.04)
 	}
 }
+
+func TestAFitDoesNotFollowAnExplosiveRecursion(t *testing.T) {
+	s, theta, path := specification(4).arrange(t, 400)
+	for m := range 2 {
+		copy(s.regime(theta, m), []float64{-0.015, 0.9999})
+	}
+	counts := s.newMoves()
+	s.tally(counts, path, 1)
+	held, gradient := s.occupancy(counts), make([]float64, s.size)
+	s.penalty(theta, held, gradient)
+	numerical := fd.Gradient(nil, func(at []float64) float64 { return s.penalty(at, held, nil) }, theta[:s.size], &fd.Settings{Formula: fd.Central})
+	near(t, "error of the penalty's gradient", relativeGap(gradient, numerical), 0, 1e-6)
+
+	top := must(s.climb(background, path, [][]float64{theta[:s.size]}))
+	if from, to := s.growth(theta, held, nil), s.growth(top.Theta, held, nil); from < 5 || to > 2 {
+		t.Errorf("the log growth went from %.1f to %.1f", from, to)
+	}
+}

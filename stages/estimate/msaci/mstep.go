@@ -29,8 +29,9 @@ type history struct {
 // maximise moves the regimes' blocks of theta to the maximum of (3.17). The newest paths enter exactly.
 func (a *saem) maximise(gamma float64) error {
 	var info, infoAt []float64
+	held := a.occupancy(a.counts)
 	result, err := mle.Maximize(mle.Problem{
-		Parameters: a.parameters[:a.size],
+		Parameters: a.searched,
 		LogLik: func(theta, gradient []float64) float64 {
 			if !a.searchable(theta) {
 				return math.Inf(-1)
@@ -43,7 +44,7 @@ func (a *saem) maximise(gamma float64) error {
 				value += weight * logLik[k]
 				addScaled(gradient, score, weight)
 			}
-			return value
+			return value + a.penalty(theta, held, gradient)
 		},
 		Information: func(theta, out []float64) {
 			if info == nil || distance(theta, infoAt, info) > staleDistance {
@@ -59,6 +60,9 @@ func (a *saem) maximise(gamma float64) error {
 		return err
 	}
 	copy(a.theta, result.Theta)
+	push := make([]float64, a.size)
+	a.penalty(result.Theta, held, push)
+	floats.Sub(result.Gradient, push)
 	a.past.at, a.past.gradient, a.past.info = result.Theta, result.Gradient, info
 	if a.KeepPaths {
 		floats.Scale(1-gamma, a.past.weights)
@@ -116,7 +120,7 @@ func (a *saem) information(theta []float64, gamma float64) []float64 {
 	floats.Scale(gamma/float64(used), outer)
 	addScaled(outer[:len(a.past.info)], a.past.info, 1-gamma)
 	floats.AddScaledTo(bend, outer, gamma/float64(used), bend)
-	if _, err := mle.Invert(bend, a.parameters[:a.size]); err != nil {
+	if _, err := mle.Invert(bend, a.searched); err != nil {
 		return outer
 	}
 	return bend

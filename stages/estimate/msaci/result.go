@@ -54,7 +54,7 @@ func (s *sample) describe(theta []float64, path []uint8, covariance []float64, n
 	r.GivenPath = newTracer(s).logLik(theta, path, wanted{residuals: r.Residuals})
 	counts := s.newMoves()
 	s.tally(counts, path, 1)
-	r.Invertible = s.invertible(theta, s.occupancy(counts))
+	r.Invertible = s.growth(theta, s.occupancy(counts), nil) == 0
 	firsts := s.Regimes * s.Regimes // (3.13) leaves out the first regime of a series
 	r.Complete = r.GivenPath + floats.Dot(counts[firsts:], s.logMoves(theta)[firsts:])
 	return r

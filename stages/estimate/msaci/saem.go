@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tickpaper/tickpaper/internal/diagnostics"
+	"github.com/tickpaper/tickpaper/internal/mle"
 	"github.com/tickpaper/tickpaper/internal/rng"
 )
 
@@ -85,7 +86,7 @@ func Fit(ctx context.Context, m Model, d Data, o Options) (*Result, error) {
 	if m.Regimes == 1 {
 		return s.fitComplete(ctx, make([]uint8, s.n), o.Start)
 	}
-	a := &saem{sample: s, Schedule: o.Schedule, ctx: ctx, random: rng.New(o.Seed), tracer: newTracer(s)}
+	a := &saem{sample: s, Schedule: o.Schedule, ctx: ctx, random: rng.New(o.Seed), tracer: newTracer(s), searched: s.parameters[:s.size]}
 	if err = a.begin(o.Start); err != nil {
 		return nil, err
 	}
@@ -121,10 +122,11 @@ type saem struct {
 	random *rng.Rand
 	tracer *tracer
 
-	theta  []float64
-	chains ensemble
-	counts []float64 // the moves in (3.17), which are sufficient for the transitions
-	past   history   // the rest of (3.17)
+	searched []mle.Parameter // the blocks, as the M-step may move them
+	theta    []float64
+	chains   ensemble
+	counts   []float64 // the moves in (3.17), which are sufficient for the transitions
+	past     history   // the rest of (3.17)
 }
 
 // iterate makes one iteration of step size gamma: (3.16), (3.17) and the M-step.

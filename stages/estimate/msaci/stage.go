@@ -29,7 +29,7 @@ type estimation struct {
 	Column   string `yaml:"column"`
 	dynamics `yaml:",inline"`
 	// MinAlpha is the least value of alpha when q is 1. Below 0, beta - alpha can exceed 1. The recursion
-	// may then never forget its past, the likelihood has spurious peaks, and a fit can be slow.
+	// may then never forget its past and the likelihood has spurious peaks, from which a penalty keeps the search.
 	MinAlpha float64 `yaml:"min_alpha" min:"-10" max:"0.99"`
 	// MinBeta is the least value of beta when p is 1. The greatest is 0.9999. With more lags, beta - alpha must also be stable.
 	MinBeta float64 `yaml:"min_beta" min:"-1" max:"0.99"`

@@ -36,7 +36,7 @@ func emitFit(t *stage.Task, in *table.Table, m Model, r *Result, lags int) {
 		t.Warn("the fit did not converge: %s", r.Reason)
 	}
 	if !r.Invertible {
-		t.Warn("the fitted recursion magnifies its own errors, so this maximum is likely to be spurious")
+		t.Warn("the fit is held at the edge beyond which its recursion magnifies errors, so this maximum is likely to be spurious")
 	}
 	if !r.Stationarity.Stable {
 		t.Warn("the estimates are not stationary: beta(z) has a root on or inside the unit circle")

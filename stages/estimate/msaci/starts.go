@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	trialIterations = 20   // of each automatic start
+	trialIterations = 10   // of each half of an automatic start
 	trialParticles  = 100  // of the filter that ranks them
 	rareShare       = 0.15 // of the durations, for a start with a minor regime
 	shuffledShare   = 0.1  // of a start's durations go to a random regime, which blurs its cut
@@ -70,15 +70,25 @@ func (a *saem) search() error {
 	return nil
 }
 
-// try fits a classification and burns in.
+// try fits a classification and burns in, at first with alpha and beta held. Set free at once, they
+// would grow to explain the misclassified durations, and so keep the sampler from correcting them.
 func (a *saem) try(path []uint8) error {
 	a.theta, a.counts, a.past = make([]float64, len(a.terms)), a.newMoves(), history{}
 	copy(a.theta, a.plainStarts(path)[0])
+	a.confine(a.theta)
 	a.chains = newEnsemble(a.sample, [][]uint8{path})
 	a.tally(a.counts, path, 1)
+	a.searched = slices.Clone(a.searched)
+	for j := range a.searched {
+		a.searched[j].Fixed = a.searched[j].Fixed || j%a.block < a.level
+	}
 	if err := errors.Join(a.maximise(1), a.fitMoves(a.theta, a.counts)); err != nil {
 		return err
 	}
+	if err := a.burnIn(trialIterations); err != nil {
+		return err
+	}
+	a.searched = a.parameters[:a.size]
 	return a.burnIn(trialIterations)
 }
 

@@ -3,8 +3,6 @@ package msaci
 import (
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // Stationarity reports the paper's sufficient conditions, which leave covariates aside.
@@ -34,34 +32,6 @@ func (y *layout) stationarity(theta []float64) Stationarity {
 	}
 	holds := func(a float64) bool { return stable && small && y.Baseline != Burr && a > 2.0/3 && largest < a/2 }
 	return Stationarity{Stable: stable, Moments: holds(slices.Max(shapes)), StrictMoments: holds(slices.Min(shapes))}
-}
-
-// searchable keeps a model of higher order to where every regime forgets a shift in Phi. Beyond, the
-// likelihood has narrow spurious peaks at which an explosion of the recursion happens to cancel.
-func (y *layout) searchable(theta []float64) bool {
-	lags := max(y.P, y.Q)
-	for m := 0; m < y.Regimes && lags > 1; m++ {
-		block, ratios := y.regime(theta, m), make([]float64, lags)
-		copy(ratios, block[y.beta:y.level])
-		addScaled(ratios[:y.Q], block, -1)
-		if !rootsOutside(ratios) {
-			return false
-		}
-	}
-	return true
-}
-
-// invertible tells whether |beta - alpha| has a geometric mean below 1, given each regime's count.
-// Higher orders are held to more by searchable.
-func (y *layout) invertible(theta, counts []float64) bool {
-	growth := 0.0
-	for m := 0; m < y.Regimes && max(y.P, y.Q) == 1; m++ {
-		block := y.regime(theta, m)
-		if counts[m] > 0 {
-			growth += counts[m] * math.Log(math.Abs(floats.Sum(block[y.beta:y.level])-block[0]))
-		}
-	}
-	return growth <= 0
 }
 
 // rootsOutside runs the Durbin-Levinson recursion backwards: every partial autocorrelation must be within (-1, 1).
