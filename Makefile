@@ -19,7 +19,7 @@ chosen := $(or $(subst $(comma), ,$(ONLY)),$(PAPERS))
 
 results_folder = $${RESULTS:-results/$(if $(DATA),own,$$PROFILE)}
 
-.PHONY: paper pdf build dist test test-paper test-install race soak fuzz bench lint docs clean
+.PHONY: paper pdf build dist test test-paper test-install test-slurm race soak fuzz bench lint docs clean
 
 paper: build
 	@$(if $(filter-out $(PAPERS),$(chosen)),$(error ONLY takes some of: $(PAPERS)))
@@ -51,6 +51,10 @@ test-paper: paper
 
 test-install:
 	go test -tags acceptance -count=1 -timeout 20m -run Install ./acceptance
+
+# Starts a private two-node Slurm on loopback. Needs slurmctld, slurmd, slurm-client and munge.
+test-slurm:
+	go test -tags slurm -count=1 -parallel 4 -timeout 6m -run '^TestSlurm$$' -v ./internal/cli
 
 race:
 	CGO_ENABLED=1 go test -race -skip 'Copy|Schema|Killed|Wrong|Another' ./pipeline/... ./internal/cli

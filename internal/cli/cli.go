@@ -101,6 +101,8 @@ func (p *program) root() *cobra.Command {
 		p.describeCommand(),
 		p.verifyCommand(),
 		p.gcCommand(),
+		p.timesCommand(),
+		p.workerCommand(),
 		p.initCommand(),
 		p.schemaCommand(),
 		p.packageCommand(),

@@ -35,9 +35,13 @@ func (p *program) runCommand() *cobra.Command {
 	w := p.newWorkspace(command)
 	w.resultsFlag(command)
 	w.computeFlags(command)
+	w.executor.addFlags(command.Flags())
 	only := onlyFlag(command)
 	command.RunE = func(command *cobra.Command, names []string) error {
 		defer w.close()
+		if err := w.executor.check(command.Flags()); err != nil {
+			return err
+		}
 		loaded, err := w.load(names)
 		if err != nil {
 			return err
@@ -99,6 +103,10 @@ func (w *workspace) run(ctx context.Context, loaded []experiment, selections []p
 	if err != nil {
 		return err
 	}
+	detach, err := w.executor.attach(ctx, runner)
+	if err != nil {
+		return err
+	}
 	defer context.AfterFunc(ctx, func() { progress.Say("interrupted: finished tasks are kept, and the next run goes on from them") })()
 	outcomes := make([]*run.Outcome, len(loaded))
 	var running sync.WaitGroup
@@ -106,6 +114,7 @@ func (w *workspace) run(ctx context.Context, loaded []experiment, selections []p
 		running.Go(func() { outcomes[i] = runner.Run(ctx, e.Plan, selections[i]) })
 	}
 	running.Wait()
+	detach()
 	err = w.publish(context.WithoutCancel(ctx), loaded, outcomes, progress.Say)
 	progress.close()
 	var tally run.Tally

@@ -29,6 +29,7 @@ type workspace struct {
 	jobs              int
 	memory            byteSize
 	allowExec         bool
+	executor          executor
 
 	command *cobra.Command
 	opened  *cache.Cache

@@ -123,11 +123,11 @@ func (c *Cache) claimTemp() error {
 	root := filepath.Join(c.dir, tempDir)
 	entries, _ := os.ReadDir(root) // tidying is best effort
 	for _, entry := range entries {
-		if name, ok := strings.CutSuffix(entry.Name(), ".lock"); ok {
+		if name, ok := strings.CutSuffix(entry.Name(), ".lock"); ok && strings.HasPrefix(name, hostPrefix()) {
 			sweepTemp(filepath.Join(root, name))
 		}
 	}
-	c.temp = filepath.Join(root, rand.Text())
+	c.temp = filepath.Join(root, hostPrefix()+rand.Text())
 	c.tempLock = newLock(c.temp + ".lock")
 	if err := c.tempLock.Lock(); err != nil {
 		return err

@@ -99,7 +99,7 @@ func (c *Cache) Records() []Entry { return c.list(tasksDir) }
 
 // Tidy removes what is made again at no cost. The cache must have been opened alone.
 func (c *Cache) Tidy() error {
-	err := os.RemoveAll(filepath.Join(c.dir, BuiltinDir))
+	err := errors.Join(os.RemoveAll(filepath.Join(c.dir, BuiltinDir)), os.RemoveAll(filepath.Join(c.dir, ClusterDir)))
 	leftovers, _ := os.ReadDir(filepath.Join(c.dir, tempDir))
 	for _, entry := range leftovers {
 		if !strings.HasPrefix(entry.Name(), filepath.Base(c.temp)) {

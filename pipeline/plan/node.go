@@ -11,8 +11,8 @@ import (
 
 // NodeKeys and LoopKeys are the keys of an ordinary and of a Monte Carlo node.
 var (
-	NodeKeys = []string{"stage", "in", "with", "by", "matrix", "stream"}
-	LoopKeys = []string{"stage", "with", "matrix", "stream", "body", "keep"}
+	NodeKeys = []string{"stage", "in", "with", "by", "matrix", "stream", "resources"}
+	LoopKeys = []string{"stage", "with", "matrix", "stream", "body", "keep", "resources"}
 )
 
 type builder struct{ cells int }
@@ -50,6 +50,9 @@ func (b *builder) node(entry spec.Entry, scope *spec.Scope, d *dag) (*Node, erro
 	if err := setting(raw, "stream", scope, &n.Stream); err != nil {
 		return nil, err
 	}
+	if err := n.readResources(raw, scope, d.outer != nil); err != nil {
+		return nil, err
+	}
 	cases, err := b.matrix(raw.Get("matrix"), scope)
 	if err != nil {
 		return nil, err
@@ -76,7 +79,7 @@ func (b *builder) node(entry spec.Entry, scope *spec.Scope, d *dag) (*Node, erro
 }
 
 // setting decodes one key of a node, if it is there.
-func setting[T string | []string | LoopParams](raw *spec.Value, key string, scope *spec.Scope, target *T) error {
+func setting[T string | []string | LoopParams | Resources](raw *spec.Value, key string, scope *spec.Scope, target *T) error {
 	v, err := scope.Expand(raw.Get(key))
 	if err != nil {
 		return err

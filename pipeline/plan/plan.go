@@ -37,6 +37,7 @@ type Node struct {
 	By        []string
 	ByDefault bool
 	Stream    string
+	Resources Resources
 	Cells     []Cell
 	// Needs lists the nodes of the same DAG that this one reads, through its body too.
 	Needs []*Node

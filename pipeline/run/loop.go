@@ -50,13 +50,17 @@ func (n *Node) prepareLoop(ctx context.Context) (jobs []*Job, assemble func()) {
 		jobs = append(jobs, byBlock...)
 	}
 	n.lookUp(jobs, func(t *Task) cache.Key {
-		return cache.KeyOf(string(keys[cellResult{t.Cell, t.Result}]), strconv.Itoa(t.Block.First), strconv.Itoa(t.Block.Last))
+		return blockKey(keys[cellResult{t.Cell, t.Result}], t.Block)
 	})
 	return missing(jobs), func() {
 		for _, s := range all {
 			n.gather(ctx, s)
 		}
 	}
+}
+
+func blockKey(body cache.Key, block task.Block) cache.Key {
+	return cache.KeyOf(string(body), strconv.Itoa(block.First), strconv.Itoa(block.Last))
 }
 
 // prepareSeries returns what the series' tasks have in common, and whether they can run.

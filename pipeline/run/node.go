@@ -137,7 +137,7 @@ func (n *Node) dispatch(ctx context.Context, jobs []*Job) {
 	}
 	step := r.Observer.Begin(n.Title(), count)
 	var running sync.WaitGroup
-	for _, job := range jobs {
+	for _, job := range n.delegate(ctx, jobs, step) {
 		release, err := r.admit(ctx, job.weight())
 		if err != nil {
 			break

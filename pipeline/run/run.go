@@ -32,6 +32,9 @@ type Options struct {
 	// Recheck, if set, picks cached tasks to compute again. One that comes out otherwise fails.
 	Recheck  func(cache.Key) bool
 	Observer Observer
+	// Executor, if set, gets what is left of a node after it has computed here for Allowance.
+	Executor  Executor
+	Allowance time.Duration
 }
 
 // Observer follows a run. Its methods are called from many goroutines.
