@@ -34,7 +34,7 @@ func (e *executor) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&e.Account, "slurm-account", "", "the `account` to charge")
 	flags.Func("slurm-time", "the `time` limit of a job, such as 90m or 2:00:00", func(text string) error { return e.Time.UnmarshalText([]byte(text)) })
 	flags.Func("slurm-memory", "the memory of a job, a `size` such as 4GB", func(text string) error { return e.Memory.UnmarshalText([]byte(text)) })
-	flags.IntVar(&e.CPUs, "slurm-cpus", 1, "the CPUs of a job, which runs that many tasks at once")
+	flags.IntVar(&e.CPUs, "slurm-cpus", 0, "the CPUs of a job, which runs that many tasks at once (default 1)")
 	flags.StringArrayVar(&e.Sbatch, "slurm-option", nil, "a further `option` for sbatch, such as --qos=short; may be repeated")
 	flags.DurationVar(&e.allowance, "slurm-local", defaultAllowance, "how long a node computes here before the rest of it is sent; 0 sends everything")
 	flags.DurationVar(&e.Pack, "slurm-pack", e.Pack, "how long a job of small tasks should run")
@@ -55,7 +55,7 @@ func (e *executor) check(flags *pflag.FlagSet) (err error) {
 		return err
 	case e.name != "slurm":
 		return fmt.Errorf("--executor is local or slurm, not %q", e.name)
-	case e.CPUs < 1 || e.CPUs > 4096:
+	case (flags.Changed("slurm-cpus") && e.CPUs < 1) || e.CPUs > 4096:
 		return errors.New("--slurm-cpus must be from 1 to 4096")
 	case e.MaxJobs < 1:
 		return errors.New("--slurm-max-jobs must be at least 1")

@@ -41,11 +41,11 @@ cp inputs/input.csv outputs/output.csv
 // site is a project whose runs are processes. Its folder has a name that a shell or sbatch could misread.
 type site struct {
 	*project
-	dir, node string
+	dir, spec, node string
 }
 
 func newSite(t *testing.T, spec string) *site {
-	s := &site{project: &project{T: t}, dir: filepath.Join(t.TempDir(), `a 'b' "c" $(d) %j`), node: filepath.Base(t.Name())}
+	s := &site{project: &project{T: t}, dir: filepath.Join(t.TempDir(), `a 'b' "c" $(d) %j`), spec: "e.yaml", node: filepath.Base(t.Name())}
 	s.write(s.at("e.yaml"), strings.ReplaceAll(spec, "NODE", s.node))
 	s.write(s.at("gate.sh"), gateScript)
 	return s
@@ -93,7 +93,7 @@ func (s *site) start(flags ...string) *process {
 	log, err := os.CreateTemp(s.dir, "log")
 	s.must(err)
 	defer log.Close()
-	p := &process{exec.Command(program, append([]string{"run", "e.yaml", "--allow-exec", "--results=out"}, flags...)...), s, log.Name(), make(chan struct{})}
+	p := &process{exec.Command(program, append([]string{"run", s.spec, "--allow-exec", "--results=out"}, flags...)...), s, log.Name(), make(chan struct{})}
 	p.Dir, p.Stdout, p.Stderr, p.SysProcAttr = s.dir, log, log, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	p.Env = append(os.Environ(), asCommand+"=1", "GATE="+s.dir)
 	s.must(p.Start())
@@ -174,6 +174,7 @@ func TestSlurm(t *testing.T) {
 			})
 		}
 	})
+	t.Run("paper", func(t *testing.T) { paper(newSite(t, "")) })
 	t.Run("node-stopped", func(t *testing.T) { nodeStopped(newSite(t, studySpec), c) })
 }
 
@@ -191,6 +192,18 @@ func sameBytes(s *site) {
 	s.edit(s.at("e.yaml"), "reps: 6", "reps: 12") // now that blocks have been timed, they are packed
 	s.submit("--slurm-pack=10m").ends(0, "6 tasks sent to Slurm as 1 job ", "done: 8 computed")
 	s.submit("--slurm-local=0", "--cache=all-sent").ends(0, "table-1: 1 task sent", "done: 15 computed")
+}
+
+// paper sends every task of one of the papers' Monte Carlo tables.
+func paper(s *site) {
+	if os.Getenv("TICKPAPER_LONG") == "" {
+		s.Skip("set TICKPAPER_LONG=1")
+	}
+	s.spec = "bts"
+	flags := []string{"--only=table-4", "--set=reps=2"}
+	s.submit(append(flags, "--slurm-local=0")...).ends(0, "sent to Slurm", " 0 failed")
+	s.start(append(flags, "--cache=local-cache", "--results=local")...).ends(0)
+	s.same(s.at("local"), s.at("out"))
 }
 
 func jobKilled(s *site) {

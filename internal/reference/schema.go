@@ -78,7 +78,7 @@ type schemer struct {
 }
 
 func (s schemer) resources() *schema {
-	return &schema{Type: "object", Description: "What a Slurm job asks for: partition, account, time, memory and cpus."}
+	return described(settable(s.named(reflect.TypeFor[plan.Resources]())), "What a Slurm job asks for.")
 }
 
 func (s schemer) node() *schema {
@@ -113,7 +113,7 @@ func (s schemer) structure(defaults reflect.Value) *schema {
 	for _, field := range spec.Fields(defaults.Type()) {
 		value := defaults.FieldByIndex(field.Index)
 		property := described(s.value(field.Type, field), s.FieldDoc(field))
-		if encoded, _ := spec.Encode(value); !value.IsZero() && len(spec.Fields(field.Type)) == 0 {
+		if encoded, _ := spec.Encode(value); !value.IsZero() && string(encoded) != `""` && len(spec.Fields(field.Type)) == 0 {
 			property.Default = encoded
 		}
 		structure.Properties.Set(field.Key, property)

@@ -21,6 +21,8 @@ type Plan struct {
 	Nodes []*Node
 	// TakesData reports whether --data has a place in the spec.
 	TakesData bool
+	// Resources yield to a node's own and to the command line's.
+	Resources Resources
 	named     map[string]*Node
 }
 
@@ -100,6 +102,9 @@ func Build(e *spec.Experiment) (*Plan, error) {
 			return nil, err
 		}
 		p.Params = append(p.Params, spec.Entry{Key: name, Value: value})
+	}
+	if err := p.readResources(scope); err != nil {
+		return nil, err
 	}
 	var entries []spec.Entry
 	entries, p.TakesData = withData(e, scope)

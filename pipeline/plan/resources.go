@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"regexp"
@@ -25,6 +26,22 @@ type Resources struct {
 	CPUs int `yaml:"cpus" min:"1" max:"4096"`
 	// Local keeps the node on the machine that started the run.
 	Local bool `yaml:"local"`
+}
+
+// Or fills what r leaves open from other.
+func (r Resources) Or(other Resources) Resources {
+	return Resources{
+		Partition: cmp.Or(r.Partition, other.Partition), Account: cmp.Or(r.Account, other.Account),
+		Time: cmp.Or(r.Time, other.Time), Memory: cmp.Or(r.Memory, other.Memory), CPUs: cmp.Or(r.CPUs, other.CPUs), Local: r.Local,
+	}
+}
+
+func (p *Plan) readResources(scope *spec.Scope) error {
+	header := &spec.Value{Entries: []spec.Entry{{Key: "resources", Value: p.Spec.Resources}}}
+	if err := setting(header, "resources", scope, &p.Resources); err != nil || !p.Resources.Local {
+		return err
+	}
+	return p.Spec.Resources.Pos.Errorf("local is for single nodes; to keep all of them here, leave out --executor slurm")
 }
 
 func (n *Node) readResources(raw *spec.Value, scope *spec.Scope, inBody bool) error {

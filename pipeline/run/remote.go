@@ -22,6 +22,8 @@ type Executor interface {
 type Request struct {
 	Node *Node
 	Jobs []*Job
+	// Defaults are the resources at the top of the spec.
+	Defaults plan.Resources
 	// Seconds is how long each job is expected to take, or 0 if that is not known.
 	Seconds []float64
 	// Step is to be called with the number of tasks of each job that is collected or failed.
@@ -77,7 +79,7 @@ func (n *Node) delegate(ctx context.Context, jobs []*Job, step func(int)) []*Job
 		sampled = n.sample(ctx, jobs, step)
 	}
 	if jobs = stillOpen(jobs); len(jobs) > 0 && ctx.Err() == nil {
-		r.Executor.Compute(Request{Node: n, Jobs: jobs, Seconds: n.expected(jobs, sampled), Step: step})
+		r.Executor.Compute(Request{Node: n, Jobs: jobs, Defaults: n.outcome.Plan.Resources, Seconds: n.expected(jobs, sampled), Step: step})
 	}
 	return stillOpen(jobs)
 }

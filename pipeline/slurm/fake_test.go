@@ -47,6 +47,7 @@ type fake struct {
 	options   Options
 	allowance time.Duration
 	cache     *cache.Cache
+	header    string // of the spec
 	config    string
 	limit     int // on the jobs in the queue, if not 0
 	// fault may fail a call. An sbatch that times out has queued its array all the same.
@@ -153,7 +154,7 @@ func (f *fake) submit(args []string) error {
 func (f *fake) run(nodes, tally string, wanted ...string) *run.Outcome {
 	f.Helper()
 	path := filepath.Join(f.TempDir(), "e.yaml")
-	err := os.WriteFile(path, []byte("nodes: {"+nodes+"}"), 0o666)
+	err := os.WriteFile(path, []byte(f.header+"\nnodes: {"+nodes+"}"), 0o666)
 	e, loadErr := spec.Load(path, spec.DefaultProfile)
 	if err := errors.Join(err, loadErr); err != nil {
 		f.Fatal(err)

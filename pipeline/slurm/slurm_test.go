@@ -78,7 +78,8 @@ func TestSmallNodesStayLocal(t *testing.T) {
 
 func TestNodeResourcesComeFirst(t *testing.T) {
 	f := newFake(t)
-	f.options.Partition, f.options.Account, f.options.Memory = "all", "lab", 100
+	f.options.Partition, f.options.Account = "all", "lab"
+	f.header = "resources: {account: other, memory: 100MB, cpus: 2}"
 	f.run(`a: {stage: number, resources: {partition: "--wrap=x y", time: "1-0:00:30", cpus: 3}}`, "1 computed")
 	for _, want := range []string{"--partition=--wrap=x y", "--account=lab", "--time=1441", "--mem=100M", "--cpus-per-task=3"} {
 		if !slices.Contains(f.submitted[0], want) {

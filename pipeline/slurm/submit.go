@@ -21,13 +21,9 @@ type pack struct {
 	tickets []*ticket
 }
 
-// resources puts a node's own before the run's.
+// resources puts a node's own before the run's, and those before the spec's.
 func (c *Cluster) resources(r *request) plan.Resources {
-	own := r.Node.Resources
-	return plan.Resources{
-		Partition: cmp.Or(own.Partition, c.Partition), Account: cmp.Or(own.Account, c.Account),
-		Time: cmp.Or(own.Time, c.Time), Memory: cmp.Or(own.Memory, c.Memory), CPUs: cmp.Or(own.CPUs, c.CPUs, 1),
-	}
+	return r.Node.Resources.Or(c.Resources).Or(r.Defaults).Or(plan.Resources{CPUs: 1})
 }
 
 func (c *Cluster) packs(r *request) (packs []*pack) {

@@ -27,6 +27,8 @@ type Experiment struct {
 	Params  *Value
 	Nodes   []Entry
 	OwnData []Entry
+	// Resources are what the jobs of any node ask of a cluster, as written.
+	Resources *Value
 	// Data is the path given with --data, if any.
 	Data string
 	// Files lists the spec's own file and those that it includes.
@@ -35,7 +37,7 @@ type Experiment struct {
 
 var (
 	fragmentKeys   = []string{"include", "params", "profiles", "nodes", "own_data"}
-	experimentKeys = append([]string{"name", "title", "seed"}, fragmentKeys...)
+	experimentKeys = append([]string{"name", "title", "seed", "resources"}, fragmentKeys...)
 	validName      = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]{0,79}$`)
 )
 
@@ -47,7 +49,7 @@ func CheckName(pos Pos, what, name string) error {
 	return nil
 }
 
-// Load reads an experiment. An included file's name, title and seed are ignored,
+// Load reads an experiment. An included file's name, title, seed and resources are ignored,
 // so one experiment can build on another.
 func Load(path, profile string) (*Experiment, error) {
 	l := loader{read: map[string]bool{}, nodes: map[string]Pos{}}
@@ -56,7 +58,7 @@ func Load(path, profile string) (*Experiment, error) {
 		return nil, err
 	}
 	e := &l.experiment
-	e.Pos, e.Profile, e.Seed = root.Pos, profile, 1
+	e.Pos, e.Profile, e.Seed, e.Resources = root.Pos, profile, 1, root.Get("resources")
 	if err := e.readHeader(root, path); err != nil {
 		return nil, err
 	}
