@@ -66,8 +66,11 @@ var (
 	typographical = strings.NewReplacer("−", "-", "’", "'")
 )
 
+// parseAny also takes signs, exponents, thousands and a currency's sign.
 func (n Numbers) parseAny(cell []byte) (float64, bool) {
-	cell = bytes.TrimSpace(cell)
+	cell = bytes.TrimFunc(cell, func(r rune) bool {
+		return r == 0 || unicode.IsSpace(r) || r == '$' || (r > 0x7f && unicode.Is(unicode.Sc, r))
+	})
 	if len(cell) == 0 || len(cell) > 400 {
 		return 0, false
 	}

@@ -135,7 +135,7 @@ func TestNumbersEqualStrconv(t *testing.T) {
 			t.Fatalf("%s is read as %v and %v", text, point, comma)
 		}
 	}
-	for _, text := range []string{"", ".", "-", "1.2.3", "1,23", "0,123", "12 34", "0x10", "1_0", "nan", "1e", "$1"} {
+	for _, text := range []string{"", ".", "-", "1.2.3", "1,23", "0,123", "12 34", "0x10", "1_0", "nan", "1e", "$", "1%"} {
 		if value, ok := (Numbers{'.', true}).Parse([]byte(text)); ok {
 			t.Errorf("%q is read as %v", text, value)
 		}

@@ -78,7 +78,7 @@ func NewReader(source io.Reader, encodingName string) (*Reader, error) {
 			return nil, fmt.Errorf("unknown encoding %q: use a name such as utf-8, utf-16le, windows-1250 or shift_jis", encodingName)
 		}
 	} else if markLength == 0 && bytes.IndexByte(head, 0) >= 0 {
-		if decoding = unmarkedUTF16(head); decoding == nil {
+		if decoding = unmarkedUTF16(head); decoding == nil && !isPadded(head) {
 			return nil, ErrBinary
 		}
 	}
@@ -124,6 +124,12 @@ func unmarkedUTF16(head []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
 	return nil
+}
+
+// isPadded recognises lines of text with a few zero bytes, as fixed-width exports leave.
+func isPadded(head []byte) bool {
+	control := func(r rune) bool { return r > 0 && r < ' ' && r != '\t' && r != '\n' && r != '\r' }
+	return 8*bytes.Count(head, []byte{0}) < len(head) && bytes.ContainsAny(head, "\r\n") && !bytes.ContainsFunc(head, control)
 }
 
 // GuessedCodePage tells whether bytes that are not UTF-8 were read as Windows-1252.

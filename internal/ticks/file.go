@@ -140,6 +140,9 @@ func (r *reading) readBatches() error {
 				if cell := b.Cell(bad.row, bad.column); len(p.Wide) == 0 || bad.column != p.column["price"] || !tabular.IsMissing(cell) {
 					line := b.Lines[bad.row]
 					faults[line] = &tabular.Fault{Source: r.reader.Source, Line: line, Column: r.reader.Label(bad.column), Cause: tabular.Quote(cell) + " " + bad.cause, Cells: b.Row(bad.row)}
+					if tabular.Text(cell) == "" {
+						faults[line].Cause = "the cell is empty"
+					}
 				}
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -115,7 +116,9 @@ func (d *Data) readAll(pattern string) error {
 	for _, notice := range d.skipped.Notices() {
 		d.notice(notice)
 	}
-	d.noticeOverlap()
+	if err := d.checkOverlap(); err != nil {
+		return err
+	}
 	d.noticeSpellings()
 	return d.settleBars()
 }
@@ -140,21 +143,27 @@ func (d *Data) next(reader *tabular.Reader) (*tabular.Batch, error) {
 	return b, nil
 }
 
-// noticeOverlap points out files that may hold the same rows, as a raw and a cleaned copy do.
-func (d *Data) noticeOverlap() {
+// checkOverlap points out files that may hold the same rows, as a raw and a cleaned
+// copy do. It refuses those that only their folders tell apart.
+func (d *Data) checkOverlap() error {
+	notice := ""
 	for _, kind := range Kinds {
-		for _, symbol := range d.symbolsOf(kind) {
-			spans := d.series[kind][symbol].spans
+		for _, code := range d.symbolsOf(kind) {
+			symbol, spans := d.symbols.names[code], d.series[kind][code].spans
 			slices.SortStableFunc(spans, func(a, b span) int { return cmp.Compare(a.from, b.from) })
 			for i := 1; i < len(spans); i++ {
-				if spans[i].from < spans[i-1].to {
-					d.notice(fmt.Sprintf("%s and %s both hold %s of %s for the same hours, and both were read; if one is a copy, set files",
-						d.inputs[spans[i-1].file].Name, d.inputs[spans[i].file].Name, kind, d.symbols.names[symbol]))
-					return
+				switch a, b := d.inputs[spans[i-1].file], d.inputs[spans[i].file]; {
+				case spans[i].from >= spans[i-1].to:
+				case symbol == namelessSymbol && filepath.Dir(a.Path) != filepath.Dir(b.Path):
+					return fmt.Errorf("%s and %s cover the same hours and name no symbol; put it in the files' names, or as symbol: in a dataset.yaml in each folder", a.Path, b.Path)
+				case notice == "":
+					notice = fmt.Sprintf("%s and %s both hold %s of %s for the same hours, and both were read; if one is a copy, set files", a.Name, b.Name, kind, symbol)
 				}
 			}
 		}
 	}
+	d.notice(notice)
+	return nil
 }
 
 // noticeSpellings points out two symbols that may be one, typed in two ways.

@@ -4,14 +4,15 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-	"unicode/utf8"
 
+	"github.com/tickpaper/tickpaper/internal/tabular"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -81,39 +82,68 @@ func TestSpillingChangesNothing(t *testing.T) {
 	}
 }
 
-// FuzzRead checks that any bytes give an error that names the file, or rows in order.
+// seeds pairs file names with small valid files.
+var seeds = [][2]string{
+	{"a.csv", "DT,EX,SYMBOL,COND,SIZE,PRICE,CORR\n2018-01-02 05:01:21.479,P,X,\"F I\",2,157.8,0\n2018-01-02 05:01:22,P,X,,2,157.8,0\n"},
+	{"a_20240102.csv", "Title\n\ntime;open;high;low;close\n09:30;1,5;2;1;1\n09:31;1;1;1;1\n15:59;1;1;1;1\n"},
+	{"20131007_a_Trade_Tick.csv", "14430270,1815200,283,P,20002020,0\n"},
+	{"20131007_a_Quote_Tick.csv", "14400054,0,0,1836300,100,Q,1,0\n"},
+	{"A_2012-06-21_message_1.csv", "34200.1,4,1,1,2238200,-1\n"},
+	{"ibm9912-tp.dat", "  1 34215  102.5625\n  2 34215  102.5\n"},
+	{"a.txt", "date hour minute second price\n31/01/2024 9 30 0.5 1e2\n"},
+	{"q.csv", ",time,bid,ask\n0,1704205800250,1,2\n1,1704205800251,1,\n"},
+	{"t.csv", "time\tprice\n1/13/24 3:04 PM EST\t1\n"},
+	{"T_20240102", "Time|Exchange|Symbol|Sale Condition|Trade Volume|Trade Price\n093000000000123|N|A||1|2\nEND|20240102|1\n"},
+}
+
+// checkAnyBytes holds that a file gives an error that names it, or rows in order.
+func checkAnyBytes(t *testing.T, path string, content []byte, skip bool) (read bool) {
+	if err := os.WriteFile(path, content, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	var settings Settings
+	settings.SkipBadRows = skip
+	parts, _, err := readParts(t, path, settings)
+	_, tableErr := tabular.Load(t.Context(), tabular.Source{Path: path, File: path}, settings.Options, nil, nil)
+	for _, err := range []error{err, tableErr} {
+		if err != nil && (!strings.Contains(err.Error(), path) || (strings.Contains(err.Error(), "runtime error") && !bytes.Contains(content, []byte{0}))) {
+			t.Fatalf("%q: %v", content, err)
+		}
+	}
+	for _, part := range parts {
+		price := part.Find("price")
+		if !slices.IsSorted(part.Find("time").Ints()) || part.Find("symbol").Missing(0) || (price != nil && slices.ContainsFunc(price.Floats(), math.IsNaN)) {
+			t.Fatalf("%q: rows are out of order, or lack a symbol or a price", content)
+		}
+	}
+	return err == nil
+}
+
+func TestSpoiledFiles(t *testing.T) {
+	random, dir := rand.New(rand.NewPCG(5, 6)), t.TempDir()
+	const pieces = "0123456789,,;\t \n\n\r\":.-/#e\xff"
+	for _, seed := range seeds {
+		if !checkAnyBytes(t, filepath.Join(dir, seed[0]), []byte(seed[1]), false) {
+			t.Errorf("the seed %s is refused", seed[0])
+		}
+		for i := range 100 {
+			content := []byte(seed[1])
+			for range 1 + random.IntN(4) {
+				at := random.IntN(len(content) + 1)
+				content = slices.Replace(content, at, min(len(content), at+random.IntN(3)*random.IntN(9)), pieces[random.IntN(len(pieces))])
+			}
+			checkAnyBytes(t, filepath.Join(dir, seed[0]), content, i%2 == 0)
+		}
+	}
+}
+
+// Run FuzzRead with -fuzzminimizetime 10x, or it spends its time shrinking inputs.
 func FuzzRead(f *testing.F) {
-	names := []string{"a.csv", "a_20240102.csv", "20131007_a_Trade_Tick.csv", "20131007_a_Quote_Tick.csv", "A_2012-06-21_message_1.csv", "ibm9912-tp.dat"}
-	for name, text := range []string{
-		"DT,EX,SYMBOL,COND,SIZE,PRICE,CORR\n2018-01-02 05:01:21.479,P,X,\"F I\",2,157.8,0\n",
-		"Title\n\ntime;open;high;low;close\n09:30;1,5;2;1;1\n09:31;1;1;1;1\n15:59;1;1;1;1\n",
-		"14430270,1815200,283,P,20002020,0\n", "14400054,0,0,1836300,100,Q,1,0\n", "34200.1,4,1,1,2238200,-1\n", "  1 34215  102.5625\n",
-		"date hour minute second price\n31/01/2024 9 30 0.5 1e2\n", "time,bid,ask\n1704205800250,1,2\n1/2/24 3:04 PM EST,1,\n",
-		"Time|Exchange|Symbol|Sale Condition|Trade Volume|Trade Price\n093000000000123|N|A||1|2\nEND|20240102|1\n",
-	} {
-		f.Add([]byte(text), uint8(name), name%2 == 0)
+	for i, seed := range seeds {
+		f.Add([]byte(seed[1]), uint8(i), i%2 == 0)
 	}
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, content []byte, name uint8, skip bool) {
-		path := filepath.Join(dir, names[int(name)%len(names)])
-		if err := os.WriteFile(path, content, 0o666); err != nil {
-			t.Fatal(err)
-		}
-		var settings Settings
-		settings.SkipBadRows = skip
-		parts, _, err := readParts(t, path, settings)
-		if err != nil && (!strings.Contains(err.Error(), path) || (strings.Contains(err.Error(), "runtime error") && utf8.Valid(content))) {
-			t.Fatal(err)
-		}
-		for _, part := range parts {
-			if !slices.IsSorted(part.Find("time").Ints()) || part.Find("symbol").Missing(0) {
-				t.Fatal("rows are out of order or have no symbol")
-			}
-			for row := 0; part.Has("price") && row < part.Len(); row++ {
-				if part.Find("price").Missing(row) {
-					t.Fatal("a trade has no price")
-				}
-			}
-		}
+		checkAnyBytes(t, filepath.Join(dir, seeds[int(name)%len(seeds)][0]), content, skip)
 	})
 }

@@ -64,7 +64,7 @@ func newTimer(m *mapping, reader *tabular.Reader, numbers tabular.Numbers, order
 	date, dateErr := m.fileDate(reader.Source)
 	t.fileDate, t.hasDate = date, t.date >= 0 || dateErr == nil
 	switch {
-	case len(counts) > texts:
+	case len(counts) > 0 && len(counts) >= texts:
 		if t.date >= 0 {
 			date, _ = t.readDate(sample.Cell(0, t.date))
 		}
@@ -177,11 +177,10 @@ func (t *timer) readTime(cell []byte) (tabular.Stamp, bool) {
 		if c, ok := readCount(cell, t.numbers); ok {
 			return t.counted(c)
 		}
-		return tabular.Stamp{}, false
-	}
-	if t.format == "serial" {
-		serial, ok := t.numbers.Parse(cell)
-		return tabular.SerialStamp(serial), ok && serial >= 0 && serial < 1e5
+	} else if t.format == "serial" {
+		if serial, ok := t.numbers.Parse(cell); ok {
+			return tabular.SerialStamp(serial), serial >= 0 && serial < 1e5
+		}
 	}
 	// Most cells are a clock, alone or after the same date as the row before.
 	if n := len(t.prefix); len(cell) > n && string(cell[:n]) == string(t.prefix) {

@@ -3,6 +3,7 @@ package table
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/suggest"
 )
@@ -72,10 +73,14 @@ func (t *Table) Has(names ...string) bool {
 	return !slices.ContainsFunc(names, func(name string) bool { return t.Find(name) == nil })
 }
 
-// Column returns the named column, or an error that suggests another name.
+// Column returns the named column, or else the only one whose name differs in
+// letter case alone, or an error that suggests another name.
 func (t *Table) Column(name string) (*Column, error) {
 	if c := t.Find(name); c != nil {
 		return c, nil
+	}
+	if alike := slices.DeleteFunc(slices.Clone(t.columns), func(c *Column) bool { return !strings.EqualFold(c.name, name) }); len(alike) == 1 {
+		return alike[0].Renamed(name), nil
 	}
 	return nil, fmt.Errorf("no column %q; %s", name, suggest.Hint(name, t.Names()))
 }

@@ -117,6 +117,15 @@ func TestTableShapes(t *testing.T) {
 	}
 }
 
+func TestTableColumnsAreFoundInAnyCase(t *testing.T) {
+	out := stagetest.Run(t, call("read.table", write(t, "a.csv", "DURATION ,ab,AB\n1.5,1,2\n")+"/a.csv", "")).Out
+	if values, err := out.Floats("duration"); err != nil || values[0] != 1.5 {
+		t.Errorf("got %v, %v", values, err)
+	}
+	_, err := out.Column("Ab")
+	wantError(t, err, "no column")
+}
+
 func TestTableRefusals(t *testing.T) {
 	many := strings.Repeat("1,2.5\n", 20)
 	for text, want := range map[string]string{

@@ -24,6 +24,8 @@ func TestTicksSavedForms(t *testing.T) {
 		"utf-16":        "\xff\xfe" + strings.Join(strings.Split(strings.ReplaceAll(cleanTicks, ",", "\t"), ""), "\x00") + "\x00",
 		"german":        "Export;;\r\n;;\r\n TIME ;Price;Size\r\n02.01.2024 09:30:00,25;1.234,5;1.200\r\n31.01.2024 14:30:59;1.235;7\r\n",
 		"american":      "time,price,size\n1/2/2024 9:30:00.25 AM,\"1,234.50\",\"1,200\"\n1/31/2024 2:30:59 PM,\"1,235.00\",7\n",
+		"currency":      "time,price,size\n2024-01-02 09:30:00.25,\"$1,234.50\",1200\x00\n2024-01-31 14:30:59,1235 €,7\n",
+		"part serial":   "dt,price,size\n2024-01-02 09:30:00.25,1234.5,1200\n45322.604849537034,1235,7\n",
 		"reversed":      "size,price,time\n7,1235,2024-01-31T14:30:59\n1.2e3,1234.5,2024-01-02T09:30:00.25\n",
 		"joined":        strings.Replace(cleanTicks, "1200\n", "1200\ntime,price,size\n", 1),
 		"index":         twoRows(",time", "0,2024-01-02 09:30:00.25", "1,2024-01-31 14:30:59"),
@@ -107,6 +109,16 @@ func TestTicksRefusalsNameTheWayOut(t *testing.T) {
 	} {
 		_, err := stagetest.Try(t, call("read.ticks", write(t, c.name, c.text), c.with))
 		wantError(t, err, c.want)
+	}
+}
+
+func TestFoldersAloneDoNotTellSymbols(t *testing.T) {
+	files := []string{"IBM/trades.csv", cleanTicks, "GE/trades.csv", cleanTicks}
+	_, err := stagetest.Try(t, call("read.ticks", write(t, files...), ""))
+	wantError(t, err, "name no symbol")
+	dir := write(t, append(files, "IBM/dataset.yaml", "symbol: IBM", "GE/dataset.yaml", "symbol: GE")...)
+	if got := stagetest.Run(t, call("read.ticks", dir, "")).Out.Find("symbol").Strings(); !slices.Equal(got, []string{"GE", "GE", "IBM", "IBM"}) {
+		t.Error(got)
 	}
 }
 
