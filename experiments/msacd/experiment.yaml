@@ -20,7 +20,8 @@ nodes:
   # Sections 4.1 and 4.2: trade durations, over a pattern chosen by cross-validation.
   all-durations: {stage: sample.durations, in: cleaned, with: {event: trade}}
   durations: {stage: pick, in: all-durations, with: {prefer: ["${featured}"]}}
-  diurnal: {stage: deseasonalize.polynomial, in: {durations: durations, sessions: cleaned.sessions}, with: {p: [1, 2, 3], max_q: 25}}
+  enough: {stage: require, in: durations, with: {that: [count(duration) >= 500], reason: needs at least 500 durations}}
+  diurnal: {stage: deseasonalize.polynomial, in: {durations: enough, sessions: cleaned.sessions}, with: {p: [1, 2, 3], max_q: 25}}
   adjusted: {stage: select, in: diurnal, with: {columns: [symbol, duration, adjusted]}}
 
   # Section 4.3: log models fitted to the first two thirds. The paper's LACD(0,1) has no lagged mean.

@@ -115,15 +115,3 @@ func TestGeneralizedGammaWithoutAnOptimum(t *testing.T) {
 		near(t, "loglik at kappa "+want["kappa"], fit(t, m, x).LogLik, want.Float(t, "loglik"), 1e-4)
 	}
 }
-
-// BenchmarkFitAdjDur times what bench/peers/acdm.R times: ACD(1,1) with standard errors.
-func BenchmarkFitAdjDur(b *testing.B) {
-	x := adjDur(b)
-	for _, dist := range []string{"exponential", "weibull", "burr"} {
-		b.Run(dist, func(b *testing.B) {
-			for b.Loop() {
-				fit(b, Model{Mean: Linear, Dist: dist, P: 1, Q: 1}, x)
-			}
-		})
-	}
-}

@@ -36,7 +36,7 @@ func (l layout) shareAt(to, from int) int {
 }
 func (l layout) size() int { return l.shareAt(l.Regimes-1, 0) }
 
-func (l layout) box(maxSharpness float64) []mle.Parameter {
+func (l layout) box(o Options) []mle.Parameter {
 	box := make([]mle.Parameter, l.size())
 	for i, name := range l.Names() {
 		box[i] = mle.Parameter{Name: name, Lower: minShare, Upper: 1 - minShare}
@@ -52,13 +52,13 @@ func (l layout) box(maxSharpness float64) []mle.Parameter {
 			case l.Linear:
 				limit(i, 0, math.Inf(1), 0.5)
 			case k > l.P && l.Q == 1 && !l.coupled():
-				limit(i, -1, 1, 0.5)
+				limit(i, o.MinBeta, 1, 0.5)
 			default:
 				limit(i, math.Inf(-1), math.Inf(1), 1)
 			}
 		}
 		if l.shapeSize > 0 {
-			limit(l.shapesAt(j), 0.02, maxSharpness, 3)
+			limit(l.shapesAt(j), 0.02, o.MaxSharpness, 3)
 		}
 		if l.family() == law.Burr {
 			limit(l.shapesAt(j)+1, 1e-4, maxBurrTail, 0.3)

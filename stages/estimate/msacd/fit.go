@@ -21,6 +21,8 @@ type Options struct {
 	// 0 means 20. A climb that ends there has found a spike on a few values. It is rejected,
 	// unless no other beats the fit with one regime fewer; the fit then counts as not converged.
 	MaxSharpness float64
+	// MinBeta, from -1 to 0, is the least beta of a logarithmic mean that lags itself once.
+	MinBeta float64
 	// Unadjusted holds the durations as they were measured, where ties still show; nil means those fitted.
 	// A regime whose probability lies mostly on one of their values is a spike too.
 	Unadjusted []float64
@@ -85,7 +87,7 @@ func (m Model) Fit(ctx context.Context, x []float64, o Options) (*Result, error)
 	if best.redundant {
 		r.Converged, r.Reason = false, "no start beat the fit with one regime fewer, which is shown with a regime repeated"
 	}
-	r.setErrors(f, f.box(o.MaxSharpness), best)
+	r.setErrors(f, f.box(o), best)
 	return r, nil
 }
 

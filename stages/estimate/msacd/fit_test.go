@@ -95,7 +95,7 @@ func TestEMClimbsToTheDirectFit(t *testing.T) {
 		single := fit(t, Model{Regimes: 1, Variant: variant, Dist: m.Dist, P: 1, Q: 1}, x, Options{})
 		f := newFilter(m, direct.normalised(x))
 		start := f.splitStart(m.rescaled(single.Regimes, 1/direct.sampleMean), 0, splits[0])
-		theta, path, err := f.em(t.Context(), f.box(20), start, 1e-8, 3000)
+		theta, path, err := f.em(t.Context(), f.box(Options{MaxSharpness: 20}), start, 1e-8, 3000)
 		if err != nil {
 			t.Fatal(err)
 		}

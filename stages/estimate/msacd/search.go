@@ -40,7 +40,7 @@ func search(ctx context.Context, m Model, x []float64, o Options) (*filter, opti
 		}
 		f = newFilter(level, x)
 		var err error
-		if best, err = (climber{f, ctx, o, f.box(o.MaxSharpness), ties}).best(fewer, best.LogLik); err != nil {
+		if best, err = (climber{f, ctx, o, f.box(o), ties}).best(fewer, best.LogLik); err != nil {
 			return nil, best, err
 		}
 	}

@@ -32,9 +32,10 @@ func duplicate(regimes []Regime, j int, part, stay float64) []Regime {
 	last := len(regimes)
 	for i := range more {
 		toCopy := part
-		if i == j {
+		switch i {
+		case j:
 			toCopy = part * (1 - stay)
-		} else if i == last {
+		case last:
 			toCopy = part*(1-stay) + stay
 		}
 		both := more[i].Next[j]
