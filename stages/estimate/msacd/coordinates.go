@@ -51,7 +51,7 @@ func (l layout) box(o Options) []mle.Parameter {
 				limit(i, 1e-10, math.Inf(1), 1)
 			case l.Linear:
 				limit(i, 0, math.Inf(1), 0.5)
-			case k > l.P && l.Q == 1 && !l.coupled():
+			case k > l.P && l.Q == 1: // above 1 a coupled mean can fit the sample and explode after it
 				limit(i, o.MinBeta, 1, 0.5)
 			default:
 				limit(i, math.Inf(-1), math.Inf(1), 1)

@@ -21,7 +21,7 @@ type Options struct {
 	// 0 means 20. A climb that ends there has found a spike on a few values. It is rejected,
 	// unless no other beats the fit with one regime fewer; the fit then counts as not converged.
 	MaxSharpness float64
-	// MinBeta, from -1 to 0, is the least beta of a logarithmic mean that lags itself once.
+	// MinBeta, from -1 to 0, is the least beta of a logarithmic mean with Q = 1.
 	MinBeta float64
 	// Unadjusted holds the durations as they were measured, where ties still show; nil means those fitted.
 	// A regime whose probability lies mostly on one of their values is a spike too.

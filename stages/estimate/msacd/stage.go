@@ -36,7 +36,7 @@ type estimateParams struct {
 	// A regime that reaches it has collapsed onto a few values, and any other optimum is preferred.
 	// So has one with four fifths of its probability on one value of the column duration.
 	MaxSharpness float64 `yaml:"max_sharpness" min:"2" max:"200"`
-	// MinBeta is the least beta of a log mean with q = 1, except under ur. Below zero, a regime
+	// MinBeta is the least beta of a log mean with q = 1; the greatest is 1. Below zero, a regime
 	// whose alpha is small can fit noise with a mean that alternates.
 	MinBeta float64 `yaml:"min_beta" min:"-1" max:"0"`
 	// Train is the part that is fitted: a share below 1 or a number of rows. 0 fits all,
