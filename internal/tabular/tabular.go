@@ -188,7 +188,7 @@ func (r *Reader) Next() (*Batch, error) {
 func (r *Reader) guarded(step func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%s: the file is damaged: %v", r.Source.Path, cause)
+			err = fmt.Errorf("%s: the file is damaged, or uses a feature that is not read: %v", r.Source.Path, cause)
 		}
 	}()
 	var fault *Fault
