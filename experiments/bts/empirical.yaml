@@ -131,7 +131,9 @@ nodes:
       <<: &by-stock {rows: [symbol], columns: [minutes, scheme], format: '%.2f', labels: *schemes}
       caption: Detected jumps, in percent of the sampled returns
       values: [jumps]
-      notes: ['The sequential test at the level ${jump_level}. Zero returns, which are frequent where trades are sparse, make it find too many.']
+      notes:
+        - The sequential test at the level ${jump_level}. Zero returns make it find too many. They are frequent where trades are
+          sparse, as in the simulated stand-in, which is thinned to one trade in 30 s.
   table-s2:
     stage: tabulate
     in: shares
