@@ -37,7 +37,7 @@ func init() {
 				"Without span and position, a day's rows divide it equally."}},
 			Outputs: []stage.Port{
 				{Name: "blocks", Doc: "date, time (the end), position, k, variance, lower, upper, and with prices the block's open and close."},
-				{Name: "counts", Doc: "For each date: intervals, missing, zero, truncated, blocks, " +
+				{Name: "counts", Doc: "For each date: intervals, missing_returns, zero_returns, truncated_returns, blocks, " +
 					"empty_blocks (with no positive variance) and short (fewer intervals than the median day)."},
 			},
 			By: []string{"symbol"},
@@ -201,7 +201,8 @@ func countColumns(days []market.Rows, perDay [][]block) []*table.Column {
 		columns = append(columns, table.IntColumn(name, counts))
 		return counts
 	}
-	intervals, missing, zero, truncated, blocks, empty := add("intervals"), add("missing"), add("zero"), add("truncated"), add("blocks"), add("empty_blocks")
+	intervals, missing, zero, truncated := add("intervals"), add("missing_returns"), add("zero_returns"), add("truncated_returns")
+	blocks, empty := add("blocks"), add("empty_blocks")
 	for n, rows := range days {
 		intervals[n], missing[n], blocks[n] = int64(rows.Len()), int64(rows.Len()), int64(len(perDay[n]))
 		for _, b := range perDay[n] {

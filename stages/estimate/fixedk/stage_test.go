@@ -45,8 +45,8 @@ func TestBlocksByHand(t *testing.T) {
 		// With two degrees of freedom the quantiles are -2 ln(1 - p).
 		{blocks.Slice(0, 1), "lower", []float64{-0.125 / math.Log(0.05)}},
 		{blocks.Slice(0, 1), "upper", []float64{-0.125 / math.Log(0.95)}},
-		{counts, "missing", []float64{1, 2}},
-		{counts, "zero", []float64{0, 2}},
+		{counts, "missing_returns", []float64{1, 2}},
+		{counts, "zero_returns", []float64{0, 2}},
 		{counts, "empty_blocks", []float64{0, 2}},
 		{counts, "short", []float64{0, 1}},
 	} {
@@ -87,7 +87,7 @@ func TestTruncationDropsAJumpAndSparesABusyOpen(t *testing.T) {
 		}
 	}
 	blocks, counts := estimate(t, days(390, returns), "")
-	if truncated := vecmath.Sum(counts.Find("truncated").Floats()); truncated < 20 || truncated > 25 {
+	if truncated := vecmath.Sum(counts.Find("truncated_returns").Floats()); truncated < 20 || truncated > 25 {
 		t.Errorf("%v returns were truncated, and 20 are jumps", truncated)
 	}
 	for day := range 20 {

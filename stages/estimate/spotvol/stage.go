@@ -78,7 +78,7 @@ func init() {
 			},
 			Outputs: []stage.Port{
 				{Name: "estimates", Doc: "name, value and se (the posterior mean and s.d.), lower, upper, ess, rhat, converged and note."},
-				{Name: "summary", Doc: "loglik (observed-data, at the posterior mean), n, missing, sweeps, converged; dic, deviance, pd and dic_mcse " +
+				{Name: "summary", Doc: "loglik (observed-data, at the posterior mean), n, empty_blocks, sweeps, converged; dic, deviance, pd and dic_mcse " +
 					"of the conditional likelihood; constant, which the paper's deviances leave out; the same four with the prefix observed_."},
 				{Name: "fitted", Doc: "The blocks with the log variance, smoothed and filtered, each with _lower and _upper; " +
 					"smoothed_variance (the posterior mean of the variance); and jump_probability."},
@@ -193,7 +193,7 @@ func summaryTable(t *stage.Task, p fitParams, posterior *Posterior) (*table.Tabl
 			fitstage.Float(prefix+"pd", d.PD), fitstage.Float(prefix+"dic_mcse", d.MCSE)}
 	}
 	data, draws := posterior.problem, posterior.Deviance.Draws
-	return table.Of(fitstage.Float("loglik", -observed.Deviance/2), fitstage.Int("n", data.used), fitstage.Int("missing", data.len()-data.used),
+	return table.Of(fitstage.Float("loglik", -observed.Deviance/2), fitstage.Int("n", data.used), fitstage.Int("empty_blocks", data.len()-data.used),
 		fitstage.Int("sweeps", len(draws)*len(draws[0])), table.BoolColumn("converged", []bool{posterior.Problem() == ""}),
 	).With(dic("", posterior.Conditional)...).With(fitstage.Float("constant", posterior.Constant)).With(dic("observed_", observed)...), nil
 }

@@ -54,8 +54,8 @@ func TestPoorChainsWarnAndEmptyBlocksAreCounted(t *testing.T) {
 	result := stagetest.Run(t, fitCall("{min_draws: 20, max_draws: 20, warmup: 20, model: 6, announcements: false, jumps: false, fixed: {b: 1}}",
 		table.Of(table.FloatColumn("x", variance)), nil))
 	summary := result.Outputs["summary"]
-	if len(result.Warnings) != 1 || summary.Find("converged").Ints()[0] != 0 || summary.Find("missing").Ints()[0] != 2 || summary.Find("n").Ints()[0] != 154 {
-		t.Errorf("warnings %q, missing %v", result.Warnings, summary.Find("missing").Ints())
+	if len(result.Warnings) != 1 || summary.Find("converged").Ints()[0] != 0 || summary.Find("empty_blocks").Ints()[0] != 2 || summary.Find("n").Ints()[0] != 154 {
+		t.Errorf("warnings %q, missing %v", result.Warnings, summary.Find("empty_blocks").Ints())
 	}
 	if notes := result.Out.Find("note").Strings(); !slices.Equal(notes, []string{"not converged", "not converged", "not converged", "fixed"}) {
 		t.Errorf("notes %q", notes)
