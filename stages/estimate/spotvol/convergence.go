@@ -50,13 +50,15 @@ func scoreTable(chains, length int) []float64 {
 // normalScores puts the sorted draws' scores back in the order of drawing. Ties share one score.
 func normalScores(sorted []ranked, scores []float64) []float64 {
 	z := make([]float64, len(sorted))
-	for lo, hi := 0, 0; lo < len(sorted); lo = hi {
-		for hi = lo + 1; hi < len(sorted) && sorted[hi].value == sorted[lo].value; {
+	for lo := 0; lo < len(sorted); {
+		hi := lo + 1
+		for hi < len(sorted) && sorted[hi].value == sorted[lo].value {
 			hi++
 		}
 		for _, draw := range sorted[lo:hi] {
 			z[draw.index] = scores[(lo+hi-1)/2]
 		}
+		lo = hi
 	}
 	return z
 }

@@ -50,9 +50,9 @@ func (s *singleSiteSampler) updateStates() {
 	precision := 1 / (p.Sigma * p.Sigma)
 	s.random.Normals(s.normals)
 	for t := range n {
-		weight, mean := precision, 0.0
+		var weight, mean float64
 		if t > 0 {
-			mean = p.Mu + p.Phi*(s.state[t-1]-p.Mu) + s.jumpInto(t)
+			weight, mean = precision, p.Mu+p.Phi*(s.state[t-1]-p.Mu)+s.jumpInto(t)
 		} else {
 			first, variance := p.initial()
 			weight, mean = 1/variance, first

@@ -17,7 +17,8 @@ type ticks struct {
 	barLength        int64
 }
 
-func (t ticks) slice(rows market.Rows) ticks {
+func (day *ticks) slice(rows market.Rows) ticks {
+	t := *day
 	t.time = t.time[rows.From:rows.To]
 	for _, column := range []*[]float64{&t.close, &t.open, &t.size, &t.sign} {
 		if *column != nil {
