@@ -2,7 +2,7 @@
 # Needs Python 3, and no package.
 name: own-python
 title: A Monte Carlo study of an estimator written in Python
-params: {reps: 20, sizes: [500, 5000]}
+params: {reps: 10, sizes: [500, 5000]}
 profiles:
   full: {reps: 1000}
 nodes:

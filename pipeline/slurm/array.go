@@ -74,7 +74,7 @@ type element struct {
 	idle   time.Time // since when it has not been running
 }
 
-var arrayName = regexp.MustCompile(`^[\pL\pN_-]+\.tickpaper\.([a-z2-7]{10})$`)
+var arrayName = regexp.MustCompile(`^[\w-]+\.tickpaper\.([a-z2-7]{10})$`)
 
 // idOf returns the id in the name of one of our arrays, and "" for any other name.
 func idOf(name string) string {

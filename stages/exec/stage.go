@@ -8,10 +8,11 @@ import (
 	"encoding/json"
 	"errors"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
@@ -111,12 +112,15 @@ func (p params) check() error {
 	return checkPorts("outputs", outputs)
 }
 
-var portName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]{0,49}$`)
+func fitForPort(name string) bool {
+	unfit := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) && r != '_' && r != '-' }
+	return name != "" && name[0] != '-' && utf8.RuneCountInString(name) <= 50 && !strings.ContainsFunc(name, unfit)
+}
 
 // checkPorts admits only names that are fit for a file and for NODE.OUTPUT.
 func checkPorts(key string, ports []stage.Port) error {
 	for i, port := range ports {
-		if !portName.MatchString(port.Name) {
+		if !fitForPort(port.Name) {
 			return stage.BadParam(key, "%q cannot name a port; use up to 50 letters, digits, - and _", port.Name)
 		}
 		if slices.ContainsFunc(ports[:i], func(other stage.Port) bool { return strings.EqualFold(other.Name, port.Name) }) {
