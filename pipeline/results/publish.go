@@ -39,24 +39,26 @@ func Publish(ctx context.Context, o *run.Outcome, root string, say func(string))
 func (m *Manifest) marshal() ([]byte, error) {
 	text, err := json.Marshal(m)
 	lines := make([]byte, 0, len(text)+len(text)/64)
-	depth, quoted := 0, false
-	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
-		case quoted && c == '\\':
-			lines, i = append(lines, c), i+1
-		case c == '"':
-			quoted = !quoted
-		case quoted:
-		case c == '{':
-			if depth++; depth <= 3 && (depth > 1 && text[i-1] != ':') {
-				lines = append(append(lines, '\n'), "    "[:2*depth-2]...)
+	for i, depth := 0, 0; i < len(text); {
+		end := i + 1
+		switch text[i] {
+		case '"':
+			for ; text[end] != '"'; end++ {
+				if text[end] == '\\' {
+					end++
+				}
 			}
-		case c == '}':
+			if end++; depth == 1 && text[i-1] == ',' {
+				lines = append(lines, '\n')
+			}
+		case '{':
+			if depth++; depth > 1 && depth <= 3 && text[i-1] != ':' {
+				lines = append(lines, "\n    "[:2*depth-1]...)
+			}
+		case '}':
 			depth--
 		}
-		if lines = append(lines, text[i]); !quoted && depth == 1 && text[i] == ',' && text[i+1] == '"' {
-			lines = append(lines, '\n')
-		}
+		lines, i = append(lines, text[i:end]...), end
 	}
 	return append(lines, '\n'), err
 }

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 
+	fastjson "github.com/goccy/go-json"
+
 	"github.com/tickpaper/tickpaper/pipeline/cache"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 	"github.com/tickpaper/tickpaper/pipeline/task"
@@ -40,7 +42,7 @@ func ReadRecord(c *cache.Cache, key cache.Key) (*task.Record, error) {
 		return nil, err
 	}
 	record := new(task.Record)
-	if err := json.Unmarshal(content, record); err != nil {
+	if err := fastjson.Unmarshal(content, record); err != nil { // much of a run that has nothing to do
 		return nil, fmt.Errorf("the record %s %w", key, cache.ErrDamaged)
 	}
 	return record, nil

@@ -7,9 +7,9 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
-	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/tickpaper/tickpaper/internal/suggest"
 	"github.com/tickpaper/tickpaper/internal/textfile"
@@ -38,12 +38,12 @@ type Experiment struct {
 var (
 	fragmentKeys   = []string{"include", "params", "profiles", "nodes", "own_data"}
 	experimentKeys = append([]string{"name", "title", "seed", "resources"}, fragmentKeys...)
-	validName      = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]{0,79}$`)
 )
 
 // CheckName refuses a name that is not safe in a file name and a reference.
 func CheckName(pos Pos, what, name string) error {
-	if !validName.MatchString(name) {
+	foreign := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) && r != '_' && r != '-' }
+	if name == "" || name[0] == '-' || len(name) > 80 || strings.ContainsFunc(name, foreign) {
 		return pos.Errorf("%q cannot name %s; use up to 80 letters, digits, - and _", name, what)
 	}
 	return nil
