@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"regexp"
@@ -88,7 +89,7 @@ func Load(ctx context.Context, source Source, options Options, asText []string, 
 func (l *loader) readAll(ctx context.Context) error {
 	for ctx.Err() == nil {
 		b, err := l.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err != nil {

@@ -57,13 +57,13 @@ func (s Source) Open(options Options) (*Reader, error) {
 			return fmt.Errorf("the table has %d columns; the limit is %d", r.Width, MaxColumns)
 		}
 		r.batch.width, r.peeked = r.Width, true
-		if err := r.fill(&r.batch); err != io.EOF {
+		if err := r.fill(&r.batch); !errors.Is(err, io.EOF) {
 			return err
 		}
 		r.batch.reset(nil)
 		return nil
 	})
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		err = fmt.Errorf("%s: the file is cut short; copy or download it again", s.Path)
 	}
 	if err != nil {
@@ -86,7 +86,7 @@ func (r *Reader) open() error {
 	for depth := 0; ; depth++ {
 		buffered := bufio.NewReader(stream)
 		head, err := buffered.Peek(32)
-		if err != nil && err != io.EOF {
+		if err != nil && !errors.Is(err, io.EOF) {
 			return err
 		}
 		if err := refuseForeign(r.Source.Name, head); err != nil {

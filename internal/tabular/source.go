@@ -84,7 +84,7 @@ func Sources(file string) ([]Source, error) {
 	lazy := &lazyFile{path: file}
 	defer lazy.release()
 	head := make([]byte, 4)
-	if _, err := lazy.ReadAt(head, 0); err != nil && err != io.EOF {
+	if _, err := lazy.ReadAt(head, 0); err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	if !isZip(head) {

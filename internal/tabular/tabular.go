@@ -193,7 +193,7 @@ func (r *Reader) guarded(step func() error) (err error) {
 	}()
 	var fault *Fault
 	switch err = step(); {
-	case err == nil || err == io.EOF || errors.As(err, &fault):
+	case err == nil || errors.Is(err, io.EOF) || errors.As(err, &fault):
 		return err
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return fmt.Errorf("%s: the file is cut short; copy or download it again", r.Source.Path)

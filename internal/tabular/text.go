@@ -29,7 +29,7 @@ func (r *Reader) openText(stream io.Reader) error {
 	d := &delimited{Reader: r, blocks: blocks, line: 1}
 	for len(d.ready) < 16<<10 {
 		block, err := d.nextBlock(d.line + bytes.Count(d.ready, []byte{'\n'}))
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		}
 		if err != nil {
@@ -75,7 +75,7 @@ func (d *delimited) fillBatch(b *Batch) error {
 		if d.ready = nil; len(block) == 0 {
 			block, err = d.nextBlock(d.line)
 		}
-		if len(d.pending) > 0 && (err == io.EOF || len(d.pending) > textfile.MaxLine) {
+		if len(d.pending) > 0 && (errors.Is(err, io.EOF) || len(d.pending) > textfile.MaxLine) {
 			return &Fault{Source: d.Source, Line: d.line, Cause: "a quotation mark opens here and is not closed"}
 		}
 		if err != nil {

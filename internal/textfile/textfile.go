@@ -43,7 +43,7 @@ func Decode(data []byte) ([]byte, error) {
 	text := make([]byte, 0, len(data))
 	for {
 		block, err := reader.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return text, nil
 		}
 		if err != nil {
@@ -69,7 +69,7 @@ type Reader struct {
 func NewReader(source io.Reader, encodingName string) (*Reader, error) {
 	buffered := bufio.NewReaderSize(source, 512)
 	head, err := buffered.Peek(512)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	decoding, markLength := marked(head)
@@ -156,7 +156,7 @@ func (r *Reader) wholeLines() ([]byte, error) {
 		for !r.atEOF && r.end < len(r.buffer) {
 			n, err := r.source.Read(r.buffer[r.end:])
 			r.end += n
-			if r.atEOF = err == io.EOF; err != nil && !r.atEOF {
+			if r.atEOF = errors.Is(err, io.EOF); err != nil && !r.atEOF {
 				return nil, err
 			}
 		}

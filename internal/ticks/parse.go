@@ -211,8 +211,9 @@ func (p *parser) parseWholes(b *tabular.Batch, l lane) {
 	words, stride := p.words, p.stride
 	b.ShortNumbers(l.column, '0', p.values) // a digit is never taken for the mark
 	for row, value := range p.values {
-		whole, ok := int64(value), true
+		whole := int64(value)
 		if math.IsNaN(value) {
+			var ok bool
 			if whole, ok = p.anyWhole(b.Cell(row, l.column)); !ok {
 				p.reject(row, l.column, "is not a whole number")
 			}

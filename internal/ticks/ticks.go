@@ -7,6 +7,7 @@ package ticks
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -134,7 +135,7 @@ func (d *Data) notice(text string) {
 // next returns a reader's next batch, or nil at the end and on an error.
 func (d *Data) next(reader *tabular.Reader) (*tabular.Batch, error) {
 	b, err := reader.Next()
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return nil, nil
 	}
 	if err = cmp.Or(err, d.ctx.Err()); err != nil {
