@@ -159,7 +159,7 @@ func Execute(ctx context.Context, call Call) (*Record, error) {
 			made.Omitted = call.Node.Stage.Name + " made no " + made.Port
 		}
 	}
-	return &e.record, err
+	return new(e.record), err // a pointer into e would keep the inputs in memory
 }
 
 func (e *execution) run(t *stage.Task) (err error) {
