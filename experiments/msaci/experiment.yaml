@@ -15,7 +15,6 @@ params:
   # The stand-in:
   days: 61
   stand_in: [AIG, CVX, VZ, SPY, AAPL, AXP]
-  trades: 1200
 profiles:
   full:
     reps: 1000

@@ -12,20 +12,24 @@ nodes:
     in: {trades: cleaned.trades, sessions: cleaned.sessions}
     matrix: {delta: [{label: base, target: 5m}, {label: low, target: 150s}, {label: high, target: 10m}]}
     with: {event: price, price: mid}
-  usable: {stage: require, in: durations, by: [symbol], with: {columns: [volume, spread], reason: needs quotes and volume}}
-  sampled: {stage: join, in: {left: usable, right: samples}, by: [symbol], with: {on: [symbol]}}
+  choices: {stage: join, in: {left: samples, right: deltas}, with: {how: cross}}
+  deltas: {stage: values, with: {columns: [delta], rows: [[base], [low], [high]]}}
+  wanted: {stage: filter, in: choices, with: {where: ["delta == 'base' or sample == 'main'"]}}
+  sampled: {stage: join, in: {left: durations, right: wanted}, by: [symbol], with: {on: [symbol, delta]}}
   monthly:
     stage: select
     in: sampled
     by: [symbol]
     with:
-      where: ["delta == 'base' or sample == 'main'", volume > 0, spread > 0]
-      columns: [symbol, sample, delta, month = year_month(date), date, clock, start, duration, price, return, threshold, volume, spread, log_spread = log(spread)]
+      where: ["column('volume', 1) > 0", spread > 0]
+      columns:
+        [symbol, sample, delta, month = year_month(date), date, clock, start, duration, price, return, threshold,
+         "volume = column('volume', missing)", spread, log_spread = log(spread)]
   enough:
     stage: require
     in: monthly
     by: &stock-month [symbol, sample, delta, month]
-    with: {that: ["count() >= ${min_durations}"], reason: "needs ${min_durations} price durations in the month"}
+    with: {that: ["count(volume) >= ${min_durations}"], reason: "needs ${min_durations} price durations with volume in the month"}
 
   # (5.1), for durations and for log volume.
   adjusted-durations:

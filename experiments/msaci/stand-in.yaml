@@ -11,8 +11,9 @@ nodes:
         - price = if(symbol == 'SPY', 200, 50)
         - variance = 1e-5 * coalesce(icv, if(symbol == 'SPY', 5, 10))
         - volume = 78 * exp(log_volume + 0.5)
+        - trades = if(sample == 'main', 1200, 600)
         - burst_share = if(symbol == 'SPY', 0, burst_share)
   listed: {stage: filter, in: firms, with: {match: {symbol: "${stand_in}"}}}
-  events: {stage: simulate.bursts, in: calibration, with: {days: "${days}", trades: "${trades}"}}
+  events: {stage: simulate.bursts, in: calibration, with: {days: "${days}"}}
   ticks: {stage: simulate.tape, in: events, with: {start: 2016-01-04, quotes: true}}
   assets: {stage: join, in: {left: coverage, right: firms}, with: {on: [symbol]}}

@@ -32,6 +32,7 @@ const (
 // firm describes one stock's trading.
 type firm struct {
 	price, variance, volume float64 // first price; a day's mean variance and shares
+	perDay                  float64 // calm trades
 	spread, burstSpread     float64 // mean spreads
 	burstShare              float64 // of the variance
 }
@@ -65,10 +66,10 @@ func levels(days int, sd, persistence float64, random *rng.Rand) []float64 {
 // activity is the U-shaped rate of trading, of mean 1 over the session's fraction u.
 func activity(u float64) float64 { return 0.65 + 4.2*(u-0.5)*(u-0.5) }
 
-// simulate draws a firm's trades, about perDay on each day of the market factor.
-func (f firm) simulate(market []float64, perDay float64, random *rng.Rand) trades {
+// simulate draws a firm's trades on each day of the market factor.
+func (f firm) simulate(market []float64, random *rng.Rand) trades {
 	var out trades
-	logPrice := math.Log(f.price)
+	logPrice, perDay := math.Log(f.price), f.perDay
 	for day, own := range levels(len(market), ownSD, ownPersistence, random) {
 		level := market[day] * own
 		variance, size := f.variance*level/perDay, f.volume*math.Pow(level, volumeElasticity)*lognormal(volumeSD, random.Normal())/perDay

@@ -13,8 +13,8 @@ import (
 
 func TestTradesHaveTheFirmsMoments(t *testing.T) {
 	const days = 400
-	f := firm{price: 50, variance: 1e-4, volume: 1e6, spread: 0.01, burstSpread: 0.2, burstShare: 0.12}
-	out := f.simulate(slices.Repeat([]float64{1}, days), 600, rng.New([32]byte{1}))
+	f := firm{price: 50, perDay: 600, variance: 1e-4, volume: 1e6, spread: 0.01, burstSpread: 0.2, burstShare: 0.12}
+	out := f.simulate(slices.Repeat([]float64{1}, days), rng.New([32]byte{1}))
 	var total, inBursts, early, volume float64
 	for i := 1; i < len(out.day); i++ {
 		square := math.Pow(math.Log(out.price[i]/out.price[i-1]), 2)
@@ -41,11 +41,11 @@ func TestTradesHaveTheFirmsMoments(t *testing.T) {
 
 func TestFirmsAreIndependentOfTheListAndChecked(t *testing.T) {
 	firms := table.Of(table.StringColumn("symbol", []string{"A", "B"}))
-	for name, value := range map[string]float64{"price": 50, "variance": 1e-4, "volume": 1e6, "spread": 0.01, "burst_spread": 0.05, "burst_share": 0.1} {
+	for name, value := range map[string]float64{"price": 50, "trades": 50, "variance": 1e-4, "volume": 1e6, "spread": 0.01, "burst_spread": 0.05, "burst_share": 0.1} {
 		firms = firms.With(table.FloatColumn(name, []float64{value, value}))
 	}
 	call := func(in *table.Table) stagetest.Call {
-		return stagetest.Call{Stage: "simulate.bursts", With: "{days: 2, trades: 50}", In: in}
+		return stagetest.Call{Stage: "simulate.bursts", With: "{days: 2}", In: in}
 	}
 	both, alone := stagetest.Run(t, call(firms)).Out, stagetest.Run(t, call(firms.Slice(1, 2))).Out
 	if !slices.Equal(both.Find("price").Floats()[both.Len()-alone.Len():], alone.Find("price").Floats()) {

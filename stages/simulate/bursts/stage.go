@@ -18,8 +18,6 @@ import (
 type params struct {
 	// Days is the number of trading days.
 	Days int `yaml:"days" min:"1" max:"2520"`
-	// Trades is about how many calm trades a firm has in a day.
-	Trades float64 `yaml:"trades" min:"10" max:"100000"`
 }
 
 func init() {
@@ -27,12 +25,12 @@ func init() {
 		Info: stage.Info{
 			Name:    "simulate.bursts",
 			Summary: "Simulate trades with volume and spreads, calm but for bursts of news.",
-			Inputs: []stage.Port{{Name: "firms", Doc: "A row a firm: symbol, price, variance and volume (daily means), " +
+			Inputs: []stage.Port{{Name: "firms", Doc: "A row a firm: symbol, price, trades, variance and volume (daily means), " +
 				"spread and burst_spread (means), and burst_share, the share of variance that comes in bursts, which may be 0."}},
 			Outputs: []stage.Port{{Name: "events", Doc: "A row a trade: symbol, day, clock, price (the mid-quote), size and spread."}},
 			Random:  true, Simulates: true,
 		},
-		Defaults: params{Days: 21, Trades: 1500},
+		Defaults: params{Days: 21},
 		Run:      run,
 	})
 }
@@ -61,7 +59,7 @@ func run(t *stage.Task, p params) error {
 			return err
 		}
 		seen[symbol] = true
-		out := f.simulate(market, p.Trades, random.Split("firm "+symbol))
+		out := f.simulate(market, random.Split("firm "+symbol))
 		t.Emit("events", table.Of(symbols.Repeat(row, len(out.day)), table.IntColumn("day", out.day), table.FloatColumn("clock", out.clock),
 			table.FloatColumn("price", out.price), table.FloatColumn("size", out.size), table.FloatColumn("spread", out.spread)))
 	}
@@ -74,7 +72,8 @@ func readFirm(in *table.Table, row int) (f firm, err error) {
 		value       *float64
 		least, most float64
 	}{
-		{"price", &f.price, tick, 1e6}, {"variance", &f.variance, 0, 0.01}, {"volume", &f.volume, 1, 1e12},
+		{"price", &f.price, tick, 1e6}, {"trades", &f.perDay, 10, 1e5},
+		{"variance", &f.variance, 0, 0.01}, {"volume", &f.volume, 1, 1e12},
 		{"spread", &f.spread, 0, 1e3}, {"burst_spread", &f.burstSpread, 0, 1e3}, {"burst_share", &f.burstShare, 0, 0.5},
 	} {
 		values, err := in.Floats(field.name)
