@@ -12,6 +12,7 @@ params:
   featured_months: [AIG 2016-01, VZ 2016-05, SPY 2016-03]
   fund: SPY            # the index fund, which the tables set apart from the stocks
   min_durations: 150   # a month with fewer is skipped
+  tries: 5             # of each automatic start, on your own data
   # The stand-in:
   days: 61
   stand_in: [AIG, CVX, VZ, SPY, AAPL, AXP]

@@ -42,12 +42,13 @@ nodes:
     by: *stock-month
     with: {column: volume, transform: log, as: log_volume}
 
-  # Regime 1 is the rarer one.
-  fit:
+  # Regime 1 is the rarer one. The stand-in's regimes are far apart, so one try of each start finds them.
+  fit: &fit
     stage: estimate.msaci
     in: adjusted
     by: *stock-month
-    with: {column: adjusted, covariates: [log_volume], transition_covariates: [log_spread], labels: share, min_beta: "${min_beta}"}
+    with: &model
+      {column: adjusted, covariates: [log_volume], transition_covariates: [log_spread], labels: share, min_beta: "${min_beta}", tries: 1}
   classified:
     stage: select
     in: fit.fitted
@@ -81,3 +82,5 @@ nodes:
   month-list: {stage: distinct, in: featured, with: {columns: [symbol, delta, month]}}
   months-in-turn: {stage: sort, in: months, with: {columns: [turn]}}
   featured-months: {stage: pick, in: months-in-turn, with: {column: asset, prefer: "${featured_months}"}}
+own_data:
+  fit: {<<: *fit, with: {<<: *model, tries: "${tries}"}}

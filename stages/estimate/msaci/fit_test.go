@@ -51,7 +51,7 @@ func TestAutomaticStartsFindTheRegimes(t *testing.T) {
 		data, regimes := c.draw(t, c.n, 2)
 		o := Options{Schedule: PaperSchedule(), Labels: c.labels, Seed: seed(3)}
 		if c.model.Regimes > 2 || c.model.P > 1 { // these have no kernels
-			o.Chains, o.Sweeps, o.Tolerance = 4, 100, 0.02
+			o.Tries, o.Chains, o.Sweeps, o.Tolerance = 1, 4, 100, 0.02
 		}
 		r := must(Fit(background, c.model, data, o))
 		s := must(newSample(c.model, data))
@@ -122,7 +122,7 @@ func TestKeepingPathsGivesTheSameEstimates(t *testing.T) {
 func TestFitHasTheSameBitsWithoutKernels(t *testing.T) {
 	data, _ := stockLike.draw(t, 400, 5)
 	o := Options{Schedule: PaperSchedule(), Seed: seed(1)}
-	o.Chains, o.Sweeps, o.MaxIterations = 6, 60, 15
+	o.Tries, o.Chains, o.Sweeps, o.MaxIterations = 1, 6, 60, 15
 	var plain []uint64
 	vecmath.EachLevel(func(level vecmath.Kernels) {
 		r := must(Fit(background, stockLike.model, data, o))

@@ -40,9 +40,9 @@ type Schedule struct {
 	KeepPaths bool `yaml:"keep_paths"`
 }
 
-// PaperSchedule returns the paper's choices.
+// PaperSchedule returns the paper's choices, and ours for Tries, MaxIterations and Particles.
 func PaperSchedule() Schedule {
-	return Schedule{Tries: 1, BurnIn: 10, Chains: 20, Decay: 0.75, Window: 5, Tolerance: 0.005, MaxIterations: 1000, Sweeps: 1000, Particles: 200}
+	return Schedule{Tries: 3, BurnIn: 10, Chains: 20, Decay: 0.75, Window: 5, Tolerance: 0.005, MaxIterations: 1000, Sweeps: 1000, Particles: 200}
 }
 
 func (p Schedule) check() error {
