@@ -74,6 +74,11 @@ func Write(root string, say func(string), known ...*results.Manifest) error {
 	}, say)
 }
 
+// Full reports whether all verdicts come from the profile full.
+func (p page) Full() bool {
+	return !slices.ContainsFunc(p.Experiments, func(e *experiment) bool { return e.Tally.Cells() > 0 && e.Profile != "full" })
+}
+
 func (p page) cells() [][]string {
 	cells := [][]string{append([]string{"experiment"}, judgedColumns...)}
 	for _, e := range p.Experiments {

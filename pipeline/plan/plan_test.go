@@ -48,7 +48,7 @@ func TestWrongSpecsAreRefusedWithTheirPlace(t *testing.T) {
 		{"nodes:\n  a: {stage: probe, with: {add: 1e-3}}", "add must be a whole number"},
 		{"nodes:\n  a: {stage: probe, with: {add: [1, 2]}}", "move the key to matrix"},
 		{"nodes:\n  a: {stage: probe, with: {mod: 0}}", "2:33: mod is out of range at 0; it must be at least 1"},
-		{"nodes:\n  a: {stage: probe, with: {act: fial}}", `did you mean "fail"?`},
+		{"nodes:\n  a: {stage: probe, with: {act: faill}}", `did you mean "fail"?`},
 		{"nodes:\n  a: {stage: probe, with: {add: 1, add: 2}}", `the key "add" is given twice`},
 		{"nodes:\n  a: {stage: probe, with: {add: 1}, matrix: {add: [2]}}", "set by matrix and again"},
 		{"nodes:\n  a: {stage: probe, matrix: {ad: [2]}}", `2:30: unknown key "ad"`},

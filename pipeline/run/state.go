@@ -65,12 +65,12 @@ func (t *Task) hinder(gap task.Gap) {
 
 // gap says why a task with no record gave nothing, in words for the nodes below.
 func (t *Task) gap(node string) task.Gap {
-	switch {
-	case t.State == Skipped:
+	switch t.State {
+	case Skipped:
 		return task.Gap{Kind: task.Skipped, Reason: t.Reason}
-	case t.State == Blocked:
+	case Blocked:
 		return task.Gap{Kind: task.Failed, Reason: t.Reason}
-	case t.State == Failed:
+	case Failed:
 		return task.Gap{Kind: task.Failed, Reason: "needs " + node + ", which failed"}
 	}
 	return task.Gap{Kind: task.Pending, Reason: "waits for " + node}
