@@ -1,4 +1,4 @@
-# make paper [PROFILE=quick|full] [DATA=file, folder or glob] [ONLY=msmd] [RESULTS=folder] [JOBS=n]
+# make paper [PROFILE=quick|full] [DATA=file, folder or glob] [ONLY=msmd] [RESULTS=folder] [JOBS=n] [SET="name=value ..."]
 
 PAPERS  := bts msaci spotvol msmd msacd
 PROFILE ?= quick
@@ -12,7 +12,8 @@ export CGO_ENABLED := 0
 # Values reach the shell as variables, so that spaces, quotes and dollars in them stay text.
 override DATA := $(value DATA)
 override RESULTS := $(value RESULTS)
-export DATA RESULTS PROFILE JOBS
+override SET := $(value SET)
+export SET DATA RESULTS PROFILE JOBS
 
 comma := ,
 chosen := $(or $(subst $(comma), ,$(ONLY)),$(PAPERS))
@@ -23,8 +24,8 @@ results_folder = $${RESULTS:-results/$(if $(DATA),own,$$PROFILE)}
 
 paper: build
 	@$(if $(filter-out $(PAPERS),$(chosen)),$(error ONLY takes some of: $(PAPERS)))
-	@bin/tickpaper run $(chosen:%=experiments/%) --profile "$$PROFILE" \
-		$${DATA:+--data "$$DATA"} $${RESULTS:+--results "$$RESULTS"} $${JOBS:+--jobs "$$JOBS"}
+	@set -f; bin/tickpaper run $(chosen:%=experiments/%) --profile "$$PROFILE" \
+		$${DATA:+--data "$$DATA"} $${RESULTS:+--results "$$RESULTS"} $${JOBS:+--jobs "$$JOBS"} $$(for one in $$SET; do echo "--set=$$one"; done)
 
 build:
 	@go build -buildvcs=false -o bin/tickpaper .
@@ -63,9 +64,9 @@ soak:
 	TICKPAPER_LONG=1 go test -count=1 -timeout 2h ./...
 
 fuzz:
-	go test -run '^$$' -fuzz FuzzSpec -fuzztime $(FUZZTIME) ./pipeline/plan
-	go test -run '^$$' -fuzz FuzzExpression -fuzztime $(FUZZTIME) ./internal/expr
-	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) ./internal/ticks
+	go test -run '^$$' -fuzz FuzzSpec -fuzzminimizetime 10x -fuzztime $(FUZZTIME) ./pipeline/plan
+	go test -run '^$$' -fuzz FuzzExpression -fuzzminimizetime 10x -fuzztime $(FUZZTIME) ./internal/expr
+	go test -run '^$$' -fuzz FuzzRead -fuzzminimizetime 10x -fuzztime $(FUZZTIME) ./internal/ticks
 
 bench: build
 	@go run ./bench

@@ -2,6 +2,14 @@
 # defines the node `ticks` (its simulated stand-in) and reads from `cleaned`.
 # Under --data the user's files take the place of `ticks`.
 params:
+  # For your files, where they do not say; a dataset.yaml beside them also does.
+  zone: null
+  symbol: null
+  date: null
+  date_order: null
+  bar_stamp: null
+  skip_bad_rows: null
+  # Cleaning.
   hours: auto          # or "09:30-11:30,13:00-15:00", or always
   trim_open: 0s
   half_days: shorten
@@ -26,4 +34,13 @@ nodes:
       quote_lag: "${quote_lag}"
       sign: "${sign}"
 own_data:
-  ticks: {stage: read.ticks, with: {path: "${data}"}}
+  ticks:
+    stage: read.ticks
+    with:
+      path: "${data}"
+      zone: "${zone}"
+      symbol: "${symbol}"
+      date: "${date}"
+      date_order: "${date_order}"
+      bar_stamp: "${bar_stamp}"
+      skip_bad_rows: "${skip_bad_rows}"

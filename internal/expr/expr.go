@@ -150,6 +150,9 @@ func (e *Expr) Eval(env Env) (Vector, error) {
 
 func (n *node) eval(env Env) (Vector, *Error) {
 	if n.constant != nil {
+		if _, word := constants[n.name]; word && slices.Contains(env.Names(), n.name) {
+			return Vector{}, errorAt(n.pos, "%s is a word of the language, and the table has such a column too; write `%[1]s` for the column, or rename it", n.name)
+		}
 		return *n.constant, nil
 	}
 	if n.function == nil {

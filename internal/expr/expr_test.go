@@ -209,3 +209,14 @@ func BenchmarkLogReturn(b *testing.B) {
 		_, _ = e.Eval(columns{"x": {Kind: Float, Floats: x}})
 	}
 }
+
+func TestAColumnNamedLikeAConstantIsNotPassedOver(t *testing.T) {
+	rows := sampleRows()
+	rows["missing"] = rows["k"]
+	if _, err := evaluate("sum(missing)", rows); err == nil || !strings.Contains(err.Error(), "write `missing` for the column") {
+		t.Errorf("got %v", err)
+	}
+	if v, err := evaluate("sum(`missing`)", rows); err != nil || v.Floats[0] != 14 {
+		t.Errorf("got %v, %v", v, err)
+	}
+}

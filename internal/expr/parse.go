@@ -163,7 +163,7 @@ func (p *parser) operand() (*node, *Error) {
 		return p.call(t)
 	}
 	if v, ok := constants[t.text]; ok {
-		return &node{pos: t.pos, constant: &v}, nil
+		return &node{pos: t.pos, name: t.text, constant: &v}, nil
 	}
 	return &node{pos: t.pos, name: t.text}, nil
 }

@@ -15,7 +15,7 @@ import (
 // Params of montecarlo.summary, which summarises the rows that a montecarlo
 // node kept. It gives one row for each group, value column and statistic: the
 // group's columns, variable (the value column), stat, value, mcse (the Monte Carlo
-// standard error, clustered by rep), reps, observations (those used) and missing
+// standard error, clustered by rep), reps, observations (those used) and left_out
 // (rows left out because a number was missing or infinite).
 type params struct {
 	// Values are the columns to summarise: estimates, errors or p-values.
@@ -57,7 +57,7 @@ type contrast struct {
 	Baseline string `yaml:"baseline" required:"true"`
 }
 
-var resultColumns = []string{"variable", "stat", "contrast", "value", "mcse", "reps", "observations", "missing"}
+var resultColumns = []string{"variable", "stat", "contrast", "value", "mcse", "reps", "observations", "left_out"}
 
 func init() {
 	stage.Register(stage.Def[params]{
@@ -132,7 +132,7 @@ func run(t *stage.Task, p params) error {
 		}
 	}
 	if slices.ContainsFunc(cells, func(c cell) bool { return c.missing > 0 }) {
-		t.Warn("rows with a missing or infinite value were left out of the summary; its column missing counts them")
+		t.Warn("rows with a missing or infinite value were left out of the summary; its column left_out counts them")
 	}
 	keys, err := rows.Select(p.Groups...)
 	if err != nil {
@@ -256,5 +256,5 @@ func cellTable(cells []cell, keys *table.Table, contrasted bool) *table.Table {
 		columns = append(columns, table.StringColumn("contrast", kinds))
 	}
 	return table.Of(append(columns, table.FloatColumn("value", values), table.FloatColumn("mcse", errs),
-		table.IntColumn("reps", reps), table.IntColumn("observations", counts), table.IntColumn("missing", missing))...)
+		table.IntColumn("reps", reps), table.IntColumn("observations", counts), table.IntColumn("left_out", missing))...)
 }

@@ -35,7 +35,7 @@ func TestStatisticsByHand(t *testing.T) {
 	expect(t, result.Out, "value", 3, 1, math.Sqrt(6), math.Sqrt(20.0/3), 0.5, 0.25)
 	expect(t, result.Out.Slice(0, 1), "mcse", math.Sqrt(20.0/3/4))
 	expect(t, result.Out.Slice(0, 1), "reps", 4)
-	expect(t, result.Out.Slice(0, 1), "missing", 1)
+	expect(t, result.Out.Slice(0, 1), "left_out", 1)
 	if len(result.Warnings) != 1 {
 		t.Errorf("warnings: %q", result.Warnings)
 	}
