@@ -8,6 +8,7 @@ nodes:
     in: featured-clocks
     with:
       caption: Intraday volatility and trading activity of {symbol}
+      notes: [&first-minute "The first minute's return starts at the day's first trade, so it is low where trades are sparse."]
       x: clock
       x_axis: Time of day
       columns: 2
@@ -43,7 +44,7 @@ nodes:
       color: blue
       opacity: 0.35
       columns: 2
-      notes: [One curve for each stock.]
+      notes: [One curve for each stock., *first-minute]
       panels:
         - {title: A. Volatility of 1-minute returns, y: volatility, y_axis: {label: Volatility (% a year), min: 0}}
         - {title: B. Trades of all days, y: trades / 60, y_axis: {label: Trades in each second, min: 0}}
@@ -51,7 +52,7 @@ nodes:
   # Section 3.2. Five-minute returns on each clock lose their jumps (appendix A.1) and
   # their drift, and are summed: in equal numbers, or to equal squared sums (ABFN).
   returns: {stage: sample.grid, in: cleaned, matrix: {scheme: [calendar, tick, business]}, with: {minutes: 5}}
-  no-jumps: {stage: test.jumps, in: returns, by: [symbol, scheme], with: {level: "${jump_level}"}}
+  no-jumps: {stage: test.jumps, in: returns, by: [symbol, scheme], with: {level: "${jump_level}", form: "${jump_form}"}}
   summed:
     stage: sample.blocks
     in: no-jumps
@@ -117,7 +118,7 @@ nodes:
       y_axis: Return (standard deviations)
 
   # Footnote 11: the tests on each day's returns.
-  days: {stage: test.semimartingale, in: cleaned, with: {minutes: [1, 5, 10], level: "${jump_level}"}}
+  days: {stage: test.semimartingale, in: cleaned, with: {minutes: [1, 5, 10], level: "${jump_level}", form: "${jump_form}"}}
   shares:
     stage: summarise
     in: days
@@ -132,8 +133,10 @@ nodes:
       caption: Detected jumps, in percent of the sampled returns
       values: [jumps]
       notes:
-        - The sequential test at the level ${jump_level}. Zero returns make it find too many. They are frequent where trades are
+        - The sequential test at the nominal level ${jump_level}, in its ${jump_form} form. The log form exceeds its level on short days, about
+          threefold at 1 % and 5 minutes. Zero returns also make it find too many. They are frequent where trades are
           sparse, as in the simulated stand-in, which is thinned to one trade in 30 s.
+        - &clocks Returns are in calendar time (CTS), tick time (TTS) and business time (BTS).
   table-s2:
     stage: tabulate
     in: shares
@@ -141,6 +144,9 @@ nodes:
       <<: *by-stock
       caption: Days whose no-jump returns fail the Lilliefors test at 5 %, in percent
       values: [no_jumps]
+      notes: &discrete
+        - Short returns of sparse trades are often zero or a few price steps, which alone makes the test reject.
+        - *clocks
   table-s3:
     stage: tabulate
     in: shares
@@ -148,3 +154,4 @@ nodes:
       <<: *by-stock
       caption: Days whose returns, jumps included, fail the Lilliefors test at 5 %, in percent
       values: [all]
+      notes: *discrete

@@ -20,6 +20,7 @@ params:
   strides: sample      # one subsampling stride for all 60 days; day gives each its own
   whole_day: [ME3]     # ME1 and ME2 sum whole durations; ME3 also covers the day's two ends
   jump_level: 0.01
+  jump_form: log       # the statistic of appendix A.1; ratio is nearer its level on short days
   abfn: abfn           # the threshold is the mean realized variance; abfn_search meets the frequency instead
 profiles:
   full: {reps: 1000, stocks: 40, days: 850}

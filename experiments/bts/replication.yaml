@@ -1,5 +1,5 @@
 # Tables 4 to 8 against the published cells. The figures in the notes come from
-# separate runs of 15 to 50 replications; docs/papers/bts.md describes them.
+# separate runs of 10 to 50 replications; docs/papers/bts.md describes them.
 nodes:
   business-cells: {stage: filter, in: tripower-cells, with: {where: ["scheme == 'business'", subsampled]}}
   replication-4:
@@ -48,9 +48,10 @@ nodes:
             That covers half the gap; the rest is not explained.
         - match: {estimator: [ME1, ME2], minutes: [5, 10, 15], stat: rmse}
           when: differs
-          note: &ends Ours sums whole durations; the paper does not say what becomes of the day's unfinished one. Counting it took the RMSE
-            of ME2 (MD1, 5 s, 15 minutes) from 2.52 to 2.78 (published 2.87), but its mean error from 0.76 to 1.43 (published 0.84).
-            Neither reading gives both.
+          note: &spread The mean errors are near the published ones, and our spread is smaller. Our fits have beta near 0.98. Holding it at 0.9
+            or less took the RMSE of ME2 (MD1, 5 s, NSR 0.02 %) at 5, 10 and 15 minutes from 1.83, 2.27 and 2.58 to 2.12, 2.47 and 2.76
+            (published 2.03, 2.51 and 2.87), so the paper's fits may have had a shorter memory. It prints no estimates, and the same bound
+            overshoots at 1 minute. Ours is the higher likelihood.
         - match: {estimator: [ME1, ME2], minutes: 1, sparsity: 20}
           when: differs
           note: A price event here is about three trades, and the cell moves fast with the mean duration reached. Ours is within 0.5 % of
@@ -70,4 +71,4 @@ nodes:
       rules:
         - *md4
         - {match: {estimator: ME3, minutes: 10}, when: differs, note: *memory}
-        - {match: {estimator: [ME1, ME2], minutes: [5, 10, 15]}, when: differs, note: *ends}
+        - {match: {estimator: [ME1, ME2], minutes: [5, 10, 15]}, when: differs, note: *spread}

@@ -20,7 +20,7 @@ nodes:
       rows: [model, process, parameters]
       values: [{value: volatility, label: Volatility (%), format: '%.1f'}, {value: jumps, label: Jumps a day, format: '%.2f'}]
       labels: {model: Model, process: Process, parameters: Parameters}
-      notes: [The last two columns are means over the simulated days. Volatility is annualised and leaves out jumps.]
+      notes: ['The last two columns are means over ${reps} replications of 60 days. Volatility is annualised and leaves out jumps.']
 
   table-4:
     stage: tabulate
@@ -72,7 +72,10 @@ nodes:
       columns: [minutes]
       se: mcse
       labels: {<<: *labels, scheme: Scheme, contrast: Difference, cts: CTS, tts: TTS, diff: In points, percent: In percent of BTS}
-      notes: [&averages 'Means over the five models, three sparsities and three levels of noise.', *md4]
+      notes:
+        - CTS, TTS and BTS are calendar, tick and business time. Points are those of annualised volatility in percent.
+        - &averages Means over the five models, three sparsities and three levels of noise, with ${reps} replications of each.
+        - *md4
 
   # The kernel has no sampling interval, and gets a column of its own.
   icv-shown: {stage: derive, in: icv-cells, with: {columns: [&interval "interval = if(is_missing(minutes), 'Ticks', concat(minutes, ' min'))"]}}

@@ -132,7 +132,27 @@ func TestWrongParameters(t *testing.T) {
 }
 
 // The statistics are normal only in the limit, so on a day of 78 returns they reject somewhat too often.
-func TestJumpTestHoldsItsSize(t *testing.T) {
+func TestJumpStatisticIsThatOfTheAppendix(t *testing.T) {
+	r := make([]float64, 78)
+	rng.New([32]byte{6}).Normals(r)
+	r[10], r[40] = 0, 6
+	n, mu := float64(len(r)), math.Sqrt(2/math.Pi)
+	var rv, bv, tq float64
+	for i, x := range r {
+		rv += x * x
+		if i >= 1 {
+			bv += math.Abs(x*r[i-1]) / (mu * mu) * n / (n - 1)
+		}
+		if i >= 2 {
+			tq += n * math.Pow(math.Abs(x*r[i-1]*r[i-2]), 4.0/3) / math.Pow(math.Cbrt(4)*math.Gamma(7.0/6)/math.SqrtPi, 3) * n / (n - 2)
+		}
+	}
+	want := math.Sqrt(n) * math.Log(rv/bv) / math.Sqrt((math.Pow(mu, -4)+2/(mu*mu)-5)*tq/(bv*bv))
+	tickstest.Near(t, "Z", new(Calculator).JumpStatistic(r, LogForm), want, 1e-9)
+}
+
+// The test rejects too often on short days. Each design bounds the excess that docs/volatility.md reports.
+func TestJumpTestSizeFallsTowardsItsLevel(t *testing.T) {
 	const days, fivePercent, onePercent = 20000, 1.6448536, 2.3263479
 	var c Calculator
 	random := rng.New([32]byte{7})
@@ -140,7 +160,7 @@ func TestJumpTestHoldsItsSize(t *testing.T) {
 		n      int
 		form   JumpForm
 		excess float64
-	}{{2340, LogForm, 0.007}, {390, LogForm, 0.015}, {390, RatioForm, 0.007}, {78, LogForm, 0.035}, {78, RatioForm, 0.012}} {
+	}{{2340, LogForm, 0.007}, {390, LogForm, 0.015}, {390, RatioForm, 0.007}, {78, LogForm, 0.035}, {78, RatioForm, 0.012}, {39, LogForm, 0.05}} {
 		returns := make([]float64, design.n)
 		var five, one float64
 		for range days {
