@@ -30,6 +30,9 @@ nodes:
       beside: true
       format: '%.3f'
       labels: {symbol: Symbol, m0: '$m_0$', gamma: '$\gamma_{\bar{k}}$', b: '$b$'}
+      notes:
+        - Standard errors, in parentheses, describe the highest of several maxima of nearly equal height, and take the calendar effects as known.
+          They understate the uncertainty, so an estimate may lie several of them from the truth.
 own_data:
   stand-in-firms: null
   stand-in-draws: null

@@ -28,7 +28,7 @@ nodes:
           values: [value]
           footer:
             - {value: loglik, label: '$\ln L$', format: '%,.2f'}
-            - {value: white, label: White, se: white_p, se_format: 'p = %.2f'}
+            - {value: white, label: White, se: white_p, se_format: 'p = %.3f'}
             - {value: white_df, label: Degrees of freedom, format: '%d'}
         - title: Fit
           rows: [model]
@@ -50,9 +50,10 @@ nodes:
       formats: {m0: '%.3f', gamma: '%.3f'}
       notes:
         - >-
-          Standard errors are in parentheses. White is the information-matrix test, over the parameters that are
+          Standard errors are in parentheses. They describe one maximum of a likelihood that has many, and can
+          understate the uncertainty severalfold. White is the information-matrix test, over the parameters that are
           not on a bound. BIC is $\ln L - k \ln(n) / 2$ for $k$ parameters, so more is better. Forecasts
-          use parameters fixed on the first $n_0$ durations of Table 4.
+          use parameters fixed on the first $n_0$ durations of Table 4, and calendar effects from all of them.
   # Tables 5 to 29.
   table-5: {stage: tabulate, in: results, by: [symbol], with: *estimation}
 
@@ -76,7 +77,7 @@ nodes:
       rows: [symbol]
       values: [mean, median, max, min, sd, skewness, kurtosis, dispersion, n, n0]
       format: '%.2f'
-      formats: {n: '%,d', n0: '%,d'}
+      formats: {min: '%.5f', n: '%,d', n0: '%,d'}
       labels:
         {symbol: Symbol, mean: Mean, median: Median, max: Max, min: Min, sd: SD, skewness: Skewness,
          kurtosis: Kurtosis, dispersion: SD / mean, n: '$n$', n0: '$n_0$'}

@@ -55,6 +55,32 @@ func TestFitBeatsAClimbFromTheTruthWhenComponentsAreStuck(t *testing.T) {
 	}
 }
 
+// Maxima with different numbers of active components are nearly equally high. The likelihood
+// ratio then accepts the truth, although the standard errors of one maximum often do not.
+func TestLikelihoodRatioAcceptsTheTruthAmongRivalMaxima(t *testing.T) {
+	wellsFargo, reps := Model{Kbar: 7, M0: 1.36, Lambda: 0.86, Gamma: 0.99, B: 5.88}, 2
+	if os.Getenv("TICKPAPER_LONG") != "" {
+		reps = 50
+	}
+	const fivePercent, tenthOfAPerMille = 9.488, 23.51 // of chi-squared with 4 degrees of freedom
+	var covered, accepted int
+	for seed := range reps {
+		x := simulated(t, wellsFargo, 4047, seed)
+		r := must(Fit(t.Context(), x, wellsFargo.Kbar, Options{}))
+		ratio := 2 * (r.MaxLogLik - must(wellsFargo.LogLik(x)))
+		if ratio < 0 || ratio > tenthOfAPerMille {
+			t.Errorf("seed %d: twice the log-likelihood ratio to the truth is %g", seed, ratio)
+		}
+		if ratio <= fivePercent {
+			accepted++
+		}
+		if math.Abs(r.M0-wellsFargo.M0) <= 1.96*r.Estimates[spread].SE {
+			covered++
+		}
+	}
+	t.Logf("of %d samples, the interval for m0 covers the truth in %d, and the likelihood ratio accepts it in %d", reps, covered, accepted)
+}
+
 func TestFitWithoutSwitchingIsTheExponential(t *testing.T) {
 	x := make([]float64, 500)
 	for i := range x {
