@@ -16,7 +16,7 @@ import (
 // the defaults that the table has, or else the table's only numeric column.
 func Choose(in *table.Table, name string, defaults ...string) (string, []float64, error) {
 	for _, candidate := range defaults {
-		if name == "" && in.Has(candidate) {
+		if _, err := in.Column(candidate); name == "" && err == nil {
 			name = candidate
 		}
 	}

@@ -42,7 +42,7 @@ func (b *Batch) splitRegular(block []byte, separator byte, firstLine int) bool {
 }
 
 // kernelSlack is how far beyond the last cell the kernel may write.
-const kernelSlack = 16
+const kernelSlack = 12
 
 // markCells stores the position after each separator and line end.
 func markCells(starts []uint32, block []byte, separator byte) {

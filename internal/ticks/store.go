@@ -94,8 +94,9 @@ func (s *store) add(kind Kind, r *rows, file int) (kept int, err error) {
 			all = s.series[kind]
 		}
 		// Take the run of rows that go to the same chunk.
-		first, from, to := row, min(into.span.from, instant), max(into.span.to, instant)
-		room := cap(into.open.words) - len(into.open.words) - stride
+		open, first, from, to := into.open, row, min(into.span.from, instant), max(into.span.to, instant)
+		end := len(open.words)
+		room := cap(open.words) - end - stride
 		for row++; row < len(symbols) && symbols[row] == symbol && room > 0; row++ {
 			if instant = int64(words[row*stride]); instant>>slotBits != into.slot {
 				break
@@ -103,7 +104,9 @@ func (s *store) add(kind Kind, r *rows, file int) (kept int, err error) {
 			from, to, room = min(from, instant), max(to, instant), room-stride
 		}
 		into.span.from, into.span.to = from, to
-		into.open.words = append(into.open.words, words[first*stride:row*stride]...)
+		run := words[first*stride : row*stride]
+		open.words = open.words[:end+len(run)]
+		copy(open.words[end:], run)
 		kept += row - first
 	}
 	if s.held > heldBytes {

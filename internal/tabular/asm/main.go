@@ -19,7 +19,7 @@ func broadcast(value reg.Register) reg.Register {
 	return all
 }
 
-// markCells stores positions sixteen at a time, so that few branches depend on
+// markCells stores positions twelve at a time, so that few branches depend on
 // the text. What it writes beyond the count that it returns is rubbish.
 func markCells(vecgen.ISA) reg.Register {
 	starts, block, found := vecgen.Base("starts"), vecgen.Base("block"), vecgen.Zeroed()
@@ -44,14 +44,14 @@ func markCells(vecgen.ISA) reg.Register {
 		asm.MOVQ(found, at)
 		asm.ADDQ(count, found)
 		vecgen.While(at, found, func() {
-			for i := range 16 {
+			for i := range 12 {
 				position := asm.GP64()
 				asm.TZCNTQ(mask, position)
 				asm.BLSRQ(mask, mask)
 				asm.ADDQ(after, position)
 				asm.MOVL(position.As32(), operand.Mem{Base: starts, Index: at, Scale: 4, Disp: 4 * i})
 			}
-			asm.ADDQ(operand.Imm(16), at)
+			asm.ADDQ(operand.Imm(12), at)
 		})
 	})
 	return found
