@@ -37,7 +37,7 @@ func (b *Batch) ShortNumbers(column int, mark byte, values []float64) {
 			values[row] = math.NaN()
 			continue
 		}
-		digits := (binary.LittleEndian.Uint64(text[start:start+8]) ^ zeroDigits) << ((64 - 8*length) & 63)
+		digits := (binary.LittleEndian.Uint64(text[start:start+8:start+8]) ^ zeroDigits) << ((64 - 8*length) & 63)
 		others := nonDigits(digits)
 		if others == 0 {
 			values[row] = float64(int64(eightDigits(digits)))
@@ -53,19 +53,43 @@ func (b *Batch) ShortNumbers(column int, mark byte, values []float64) {
 	}
 }
 
-// Keys packs each cell of up to seven bytes, with its length, into a number. The rest become 0.
-func (b *Batch) Keys(column int, keys []uint64) {
-	text, starts, width := b.text, b.starts, b.width
-	for row := range keys {
-		start := uint(starts[column])
-		length := uint(starts[column+1]) - start - 1
-		column += width
-		key := uint64(0)
-		if length < 8 && start+8 <= uint(len(text)) {
-			key = binary.LittleEndian.Uint64(text[start:start+8])&(1<<(8*length&63)-1) | uint64(length+1)<<56
-		}
-		keys[row] = key
+// Recent remembers a word for cells of up to seven bytes.
+type Recent [1 << recentBits]struct{ key, word uint64 }
+
+const recentBits = 11
+
+func recentSlot(key uint64) uint64 { return key * 0x9e3779b97f4a7c15 >> (64 - recentBits) }
+
+// Remember stores the word of a cell, if the cell is short.
+func (r *Recent) Remember(cell []byte, word uint64) {
+	if len(cell) < 8 {
+		var padded [8]byte
+		padded[copy(padded[:], cell)] = 1 // marks the length
+		key := binary.LittleEndian.Uint64(padded[:])
+		r[recentSlot(key)].key, r[recentSlot(key)].word = key, word
 	}
+}
+
+// Recall goes down a column from a row, and returns the first row whose cell is not
+// remembered. Of words[row*stride] it keeps the bits in kept, and adds the cell's word.
+func (b *Batch) Recall(row, column int, recent *Recent, words []uint64, stride int, kept uint64) int {
+	text, starts, width := b.text, b.starts, b.width
+	cell, at := row*width+column, row*stride
+	for ; uint(cell+1) < uint(len(starts)) && uint(at) < uint(len(words)); cell, at = cell+width, at+stride {
+		start := uint(starts[cell])
+		length := uint(starts[cell+1]) - start - 1
+		if length >= 8 || start+8 > uint(len(text)) {
+			break
+		}
+		end := uint64(1) << (8 * length & 63)
+		key := binary.LittleEndian.Uint64(text[start:start+8:start+8])&(end-1) | end
+		entry := &recent[recentSlot(key)]
+		if entry.key != key {
+			break
+		}
+		words[at] = words[at]&kept | entry.word
+	}
+	return at / stride
 }
 
 // Clocks reads cells from a row on while they are the prefix, of up to 16 bytes,

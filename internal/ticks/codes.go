@@ -1,7 +1,6 @@
 package ticks
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 
@@ -105,44 +104,39 @@ func (l *levels) code(name string) uint64 {
 // memo remembers what a column's few distinct cells mean.
 type memo struct {
 	meaning func(text string) (uint64, bool)
-	// recent holds short cells by the hash of their keys.
-	recent [1 << memoBits]struct{ key, word uint64 }
-	all    map[string]uint64
+	recent  tabular.Recent
+	all     map[string]uint64
 }
-
-const memoBits = 11
 
 func newMemo(meaning func(string) (uint64, bool)) *memo {
 	return &memo{meaning: meaning, all: map[string]uint64{}}
 }
 
-// unknownWord stands for a cell that has no meaning.
-const unknownWord = 1 << 62
-
-// column returns the word for each cell of a column, in the space given.
-func (m *memo) column(b *tabular.Batch, column int, space []uint64) []uint64 {
-	words := slices.Grow(space[:0], b.Len())[:b.Len()]
-	b.Keys(column, words)
-	for row, key := range words {
-		entry := &m.recent[key*0x9e3779b97f4a7c15>>(64-memoBits)]
-		if entry.key != key || key == 0 {
-			entry.key, entry.word = key, m.lookUp(b.Cell(row, column))
+// fill puts each cell's word in words[row*stride], above the given number of bits,
+// which it keeps. It calls unknown for a cell that has no meaning, and puts 0.
+func (m *memo) fill(b *tabular.Batch, column int, words []uint64, stride int, shift uint, unknown func(row int)) {
+	kept := uint64(1)<<shift - 1
+	for row := 0; ; row++ {
+		if row = b.Recall(row, column, &m.recent, words, stride, kept); row >= b.Len() {
+			return
 		}
-		words[row] = entry.word
+		cell := b.Cell(row, column)
+		word, ok := m.lookUp(cell)
+		if words[row*stride] &= kept; !ok {
+			unknown(row)
+			continue
+		}
+		words[row*stride] |= word << shift
+		m.recent.Remember(cell, word<<shift)
 	}
-	return words
 }
 
-func (m *memo) lookUp(cell []byte) uint64 {
+func (m *memo) lookUp(cell []byte) (uint64, bool) {
 	word, ok := m.all[string(cell)]
-	if ok {
-		return word
+	if !ok {
+		if word, ok = m.meaning(tabular.Text(cell)); ok && len(m.all) < 1<<18 {
+			m.all[string(cell)] = word
+		}
 	}
-	if word, ok = m.meaning(tabular.Text(cell)); !ok {
-		return unknownWord
-	}
-	if len(m.all) < 1<<18 {
-		m.all[string(cell)] = word
-	}
-	return word
+	return word, ok
 }

@@ -113,6 +113,7 @@ func (p *parser) parse(b *tabular.Batch) {
 	p.resize(b.Len())
 	p.bad = p.bad[:0]
 	p.values, p.clocks = slices.Grow(p.values[:0], b.Len())[:b.Len()], slices.Grow(p.clocks[:0], b.Len())[:b.Len()]
+	p.codes = slices.Grow(p.codes[:0], b.Len())[:b.Len()]
 	p.parseSymbols(b)
 	if p.layout.partner[0] == "" { // a message that is no trade still times a quote
 		p.applyFilters(b)
@@ -135,22 +136,23 @@ func (p *parser) parseSymbols(b *tabular.Batch) {
 		return
 	}
 	column, suffix := p.column["symbol"], p.columnOr("suffix")
-	p.codes = p.symbol.column(b, column, p.codes)
-	for row, code := range p.codes {
-		if suffix >= 0 && code != unknownWord {
-			if class := b.Cell(row, suffix); len(class) > 0 && !tabular.IsMissing(class) {
-				code = p.symbol.lookUp([]byte(tabular.Text(b.Cell(row, column)) + "." + tabular.Text(class)))
+	p.symbol.fill(b, column, p.codes, 1, 0, func(row int) { p.bad = append(p.bad, badRow{row, misread{column, "is not a symbol"}}) })
+	for row := 0; suffix >= 0 && row < len(p.codes); row++ {
+		if class := b.Cell(row, suffix); len(class) > 0 && !tabular.IsMissing(class) {
+			if root := tabular.Text(b.Cell(row, column)); root != "" {
+				p.codes[row], _ = p.symbol.lookUp([]byte(root + "." + tabular.Text(class)))
 			}
 		}
-		if p.symbols[row] = uint32(code); code == unknownWord {
-			p.bad = append(p.bad, badRow{row, misread{column, "is not a symbol"}})
-		}
+	}
+	symbols := p.symbols[:len(p.codes)]
+	for row, code := range p.codes {
+		symbols[row] = uint32(code)
 	}
 }
 
 func (p *parser) applyFilters(b *tabular.Batch) {
 	for _, f := range p.filters {
-		p.codes = f.memo.column(b, f.column, p.codes)
+		f.memo.fill(b, f.column, p.codes, 1, 0, nil) // every cell has a meaning
 		for row, kept := range p.codes {
 			if kept == 0 {
 				p.symbols[row] = 0
@@ -179,7 +181,7 @@ func (p *parser) parseLanes(b *tabular.Batch) {
 	for _, l := range p.lanes {
 		switch {
 		case l.memo != nil:
-			p.parseCodes(b, l)
+			l.memo.fill(b, l.column, p.words[min(l.slot, len(p.words)):], p.stride, l.shift, func(row int) { p.reject(row, l.column, notACode[l.field.form]) })
 		case l.field.form == wholeForm:
 			p.parseWholes(b, l)
 		default:
@@ -192,19 +194,6 @@ var notACode = map[form]string{
 	smallForm: "is not a whole number",
 	signForm:  "is not a side: 1 or -1, buy or sell",
 	codeForm:  "is beyond the limit of two million distinct codes in a column",
-}
-
-func (p *parser) parseCodes(b *tabular.Batch, l lane) {
-	words, stride, at, shift := p.words, p.stride, l.slot, l.shift&63
-	earlier := uint64(1)<<shift - 1 // the codes that share the word
-	p.codes = l.memo.column(b, l.column, p.codes)
-	for row, code := range p.codes {
-		if code == unknownWord {
-			p.reject(row, l.column, notACode[l.field.form])
-		}
-		words[at] = words[at]&earlier | code<<shift
-		at += stride
-	}
 }
 
 func (p *parser) parseWholes(b *tabular.Batch, l lane) {
@@ -240,18 +229,25 @@ func (p *parser) parseFloats(b *tabular.Batch, l lane) {
 	}
 	words, stride, usual := p.words, p.stride, min(limit, math.Nextafter(absent, 0))
 	b.ShortNumbers(l.column, p.numbers.Decimal, p.values)
-	for row, value := range p.values {
-		if !(value <= usual) && p.symbols[row] != 0 {
-			var cause string
-			if value, cause = p.anyFloat(b.Cell(row, l.column), limit, absent, mayLack); cause != "" {
+	for row := 0; ; row++ {
+		if row = placeUsual(words[min(l.slot, len(words)):], stride, p.values, row, usual, scale); row == len(p.values) {
+			return
+		}
+		if p.symbols[row] != 0 {
+			value, cause := p.anyFloat(b.Cell(row, l.column), limit, absent, mayLack)
+			if words[row*stride+l.slot] = math.Float64bits(value / scale); cause != "" {
 				p.reject(row, l.column, cause)
 			}
 		}
-		if scale != 1 {
-			value /= scale
-		}
-		words[row*stride+l.slot] = math.Float64bits(value)
 	}
+}
+
+// placeUsual stores values from a row on, and returns the first row whose value is NaN or above usual.
+func placeUsual(words []uint64, stride int, values []float64, row int, usual, scale float64) int {
+	for ; row < len(values) && values[row] <= usual; row++ {
+		words[row*stride] = math.Float64bits(values[row] / scale)
+	}
+	return row
 }
 
 // anyFloat reads a number in any spelling, or says what is wrong with the cell.
