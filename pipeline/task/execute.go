@@ -192,14 +192,17 @@ func (e *execution) emit(port string, rows *table.Table) {
 }
 
 func (e *execution) flush() {
-	own := table.Marks{}
+	var own []table.Notice
 	for _, text := range e.record.Warnings {
-		own.Notices = append(own.Notices, table.Notice{Labels: e.Labels.Plain(), Text: text})
+		own = append(own, table.Notice{Labels: e.Labels.Plain(), Text: text})
 	}
 	for _, held := range e.held {
-		own.Simulated = held.rows.Marks().Simulated // a file that is read may say so
 		rows, added := e.Repeats.Label(held.rows, e.Labels)
-		part := Hold(rows.Marked(table.Merge(e.marks.About(rows), own)), added)
+		marks := table.Marks{
+			Simulated: e.marks.Simulated || held.rows.Marks().Simulated, // a file that is read may say so
+			Notices:   append(follow(e.Inputs, rows), anchor(own, rows)...),
+		}
+		part := Hold(rows.Marked(table.Merge(marks)), added)
 		if e.Store != nil {
 			var err error
 			if part, err = e.Store(part); err != nil {

@@ -124,7 +124,7 @@ func Gather(result string, cell plan.Labels, reps int, rows, events *table.Table
 	switch {
 	case rows != nil:
 		rows, added := Repeats(nil).Label(rows, cell)
-		record.hold(Rows, rows.Marked(table.Marks{Simulated: rows.Marks().Simulated, Notices: notices}), added)
+		record.hold(Rows, rows.Marked(table.Marks{Simulated: rows.Marks().Simulated, Notices: anchor(notices, rows)}), added)
 		for _, notice := range notices {
 			record.Warnings = append(record.Warnings, notice.String())
 		}
