@@ -106,7 +106,7 @@ func (c *Cache) checkFormat() (formatted bool, err error) {
 	}
 	entries, _ := os.ReadDir(c.dir)
 	for _, entry := range entries {
-		if entry.Name() == "lock" || entry.Name() == "format" {
+		if !entry.IsDir() && (entry.Name() == "lock" || entry.Name() == "format") {
 			return false, nil
 		}
 	}

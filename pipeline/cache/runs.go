@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -41,11 +42,21 @@ func (c *Cache) portable(path string) string {
 		return ""
 	}
 	path, _ = filepath.Abs(path) // with no working directory nothing would have run
-	dir, _ := filepath.Abs(c.dir)
+	dir, _ := filepath.Abs(c.home())
 	if relative, err := filepath.Rel(filepath.Dir(dir), path); err == nil && filepath.IsLocal(relative) {
 		return filepath.Join("..", relative)
 	}
 	return path
+}
+
+// home is the cache's folder, or where it leads if it is a link, by which several projects may share it.
+func (c *Cache) home() string {
+	if _, err := os.Readlink(filepath.Clean(c.dir)); err == nil {
+		if target, err := filepath.EvalSymlinks(c.dir); err == nil {
+			return target
+		}
+	}
+	return c.dir
 }
 
 // Runs lists the noted runs, the latest first. Its error names the notes that are damaged.
@@ -59,7 +70,7 @@ func (c *Cache) Runs() (runs []Run, err error) {
 		}
 		for _, path := range []*string{&run.Results, &run.Spec, &run.Data} {
 			if *path != "" && !filepath.IsAbs(*path) {
-				*path = filepath.Join(c.dir, *path)
+				*path = filepath.Join(c.home(), *path)
 			}
 		}
 		runs = append(runs, run)
@@ -100,9 +111,10 @@ func (c *Cache) Records() []Entry { return c.list(tasksDir) }
 // Tidy removes what is made again at no cost. The cache must have been opened alone.
 func (c *Cache) Tidy() error {
 	err := errors.Join(os.RemoveAll(filepath.Join(c.dir, BuiltinDir)), os.RemoveAll(filepath.Join(c.dir, ClusterDir)))
+	tempName := regexp.MustCompile(`^[0-9a-f]{8}-[A-Z2-7]{26,}(\.lock)?$`) // as claimTemp makes them; the folder may be older than the cache
 	leftovers, _ := os.ReadDir(filepath.Join(c.dir, tempDir))
 	for _, entry := range leftovers {
-		if !strings.HasPrefix(entry.Name(), filepath.Base(c.temp)) {
+		if tempName.MatchString(entry.Name()) && !strings.HasPrefix(entry.Name(), filepath.Base(c.temp)) {
 			err = errors.Join(err, os.RemoveAll(filepath.Join(c.dir, tempDir, entry.Name())))
 		}
 	}
