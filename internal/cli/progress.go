@@ -61,7 +61,7 @@ func (p *progress) Say(text string) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if p.screen != nil {
-		fmt.Fprintln(p.screen, text)
+		fmt.Fprintln(p.screen, "\r"+text) // an echoed ^C has moved the cursor
 	} else {
 		fmt.Fprintln(p.out, text)
 	}

@@ -115,6 +115,9 @@ func (w *workspace) load(names []string) ([]experiment, error) {
 	var settable []string
 	for _, name := range names {
 		e, err := w.loadOne(name)
+		if err != nil && w.data != "" && len(names) > 1 && exists(name) && strings.EqualFold(filepath.Ext(name), filepath.Ext(w.data)) {
+			return nil, fmt.Errorf("%s was taken for a spec; --data takes one file, a folder, or a glob in quotes, as in --data 'ticks/*.csv'", name)
+		}
 		if err != nil {
 			return nil, err
 		}

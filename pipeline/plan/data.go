@@ -3,6 +3,7 @@ package plan
 import (
 	"slices"
 
+	"github.com/tickpaper/tickpaper/internal/suggest"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
@@ -27,6 +28,26 @@ func withData(e *spec.Experiment, scope *spec.Scope) (nodes []spec.Entry, taken 
 		}
 	}
 	return nodes, taken
+}
+
+// checkOwnData refuses own_data that leaves every node as it was, as a misspelt name does.
+// The run would go on with the stand-in.
+func (p *Plan) checkOwnData() error {
+	e := p.Spec
+	if e.Data == "" || len(e.OwnData) == 0 || e.Params.Get("data") != nil {
+		return nil
+	}
+	written := &spec.Value{Entries: e.Nodes}
+	for _, own := range e.OwnData {
+		if s := stageOf(own); written.Get(own.Key) != nil || (s != nil && s.Publishes) ||
+			slices.ContainsFunc(p.Nodes, func(n *Node) bool {
+				return written.Get(n.Name) != nil && slices.Contains(n.Needs, p.Node(own.Key))
+			}) {
+			return nil
+		}
+	}
+	last := e.OwnData[len(e.OwnData)-1]
+	return last.Pos.Errorf("own_data replaces no node, so your data would not be used; %s", suggest.Hint(last.Key, written.Keys()))
 }
 
 func stageOf(node spec.Entry) *stage.Stage {

@@ -114,8 +114,10 @@ func Build(e *spec.Experiment) (*Plan, error) {
 		return nil, err
 	}
 	p.named = d.named
-	p.Nodes, err = d.connect()
-	return p, err
+	if p.Nodes, err = d.connect(); err != nil {
+		return nil, err
+	}
+	return p, p.checkOwnData()
 }
 
 // Walk visits every node of the plan, and of every cell's body.

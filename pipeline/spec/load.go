@@ -73,6 +73,8 @@ func (e *Experiment) readHeader(root *Value, path string) error {
 	pos := root.Pos
 	if name := root.Get("name"); name != nil {
 		pos = name.Pos
+	} else if CheckName(pos, "", e.Name) != nil {
+		return pos.Errorf(`the file's name cannot name the experiment's folder; add a line such as "name: study"`)
 	}
 	return errors.Join(
 		Decode(root.Get("name"), reflect.ValueOf(&e.Name).Elem(), "name"),

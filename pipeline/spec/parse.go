@@ -62,10 +62,12 @@ func (p *parser) syntaxError(err error, text []byte) error {
 		pos.Line, message = max(line, 1), parts[2]
 	}
 	lines := strings.Split(string(text), "\n")
-	for _, line := range lines[min(pos.Line-1, len(lines)):min(pos.Line+1, len(lines))] {
+	for _, line := range lines[min(max(pos.Line-2, 0), len(lines)):min(pos.Line+1, len(lines))] {
 		switch {
 		case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
 			return pos.Errorf("not valid YAML: %s; indent with spaces, not tabs", message)
+		case strings.Contains(line, "\u00a0"):
+			return pos.Errorf("not valid YAML: %s; replace the no-break spaces, as pasting leaves them, with plain ones", message)
 		case strings.Contains(line, " ${") || strings.Contains(line, "[${"):
 			return pos.Errorf(`not valid YAML: %s; inside {} or [] put a parameter in quotes, as "${name}"`, message)
 		}

@@ -209,6 +209,9 @@ func ParseSetting(setting string, list func(name string) bool) (Entry, error) {
 	if name = strings.TrimSpace(name); !ok || name == "" {
 		return Entry{}, pos.Errorf("write name=value")
 	}
+	if strings.TrimSpace(text) == "" { // as from a shell's variable that is not set
+		return Entry{}, pos.Errorf(`the value is missing; for none write null, [] or ""`)
+	}
 	if list(name) && !strings.HasPrefix(strings.TrimSpace(text), "[") {
 		text = "[" + text + "]"
 	}
