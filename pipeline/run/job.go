@@ -137,9 +137,13 @@ func (j *Job) compute(ctx context.Context) (records []*task.Record, err error) {
 		records, err = j.execute(ctx)
 	}
 	for _, inner := range nodes {
-		for i := range inner.Cells {
-			if files, read := n.Files[&inner.Cells[i]]; read && (n.Loop != nil || i == j.Tasks[0].Cell) {
-				if changed := unchanged(&inner.Cells[i], files); changed != nil {
+		cells := inner.Cells
+		if n.Loop == nil {
+			cells = cells[j.Tasks[0].Cell:][:1]
+		}
+		for i := range cells {
+			if files, read := n.Files[&cells[i]]; read {
+				if changed := unchanged(&cells[i], files); changed != nil {
 					return nil, changed
 				}
 			}

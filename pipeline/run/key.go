@@ -41,15 +41,15 @@ func (r *Runner) Fingerprint(s *stage.Stage) (code.Print, cache.Key) {
 // File is a user's file that a cell reads.
 type File struct {
 	cache.Input
-	// Name is its base name, or its path within the folder that the spec names.
+	// Name is its base name, or its path within the folder that the spec names or above its wildcards.
 	Name string
 }
 
-func (r *Runner) files(cell *plan.Cell) ([]File, error) {
+func (r *Runner) files(n *plan.Node, cell *plan.Cell) ([]File, error) {
 	paths, err := cell.Files()
 	files := make([]File, len(paths))
 	for i := 0; err == nil && i < len(paths); i++ {
-		files[i].Name = nameOf(paths[i], cell.Paths)
+		files[i].Name = nameOf(paths[i], cell.Paths, n.Stage.RunsCommands)
 		files[i].Input, err = r.Cache.Input(paths[i])
 	}
 	if failure, ok := errors.AsType[*fs.PathError](err); ok {
@@ -58,12 +58,21 @@ func (r *Runner) files(cell *plan.Cell) ([]File, error) {
 	return files, err
 }
 
-func nameOf(path string, given []string) string {
+// nameOf keeps all of a file's path that a stage may go by, as in finding its dataset.yaml.
+// A command also sees the name of a folder that it is given.
+func nameOf(path string, given []string, withFolder bool) string {
 	for _, folder := range given {
+		if folder == path {
+			continue
+		}
+		for _, err := os.Stat(folder); err != nil && folder != filepath.Dir(folder); _, err = os.Stat(folder) {
+			folder = filepath.Dir(folder) // above a wildcard
+		}
 		if relative, err := filepath.Rel(folder, path); err == nil && relative != "." && filepath.IsLocal(relative) {
-			if info, err := os.Stat(folder); err == nil && info.IsDir() {
-				return filepath.ToSlash(relative)
+			if absolute, _ := filepath.Abs(folder); withFolder { // it has just been listed
+				relative = filepath.Join(filepath.Base(absolute), relative)
 			}
+			return filepath.ToSlash(relative)
 		}
 	}
 	return filepath.Base(path)

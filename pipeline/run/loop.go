@@ -78,7 +78,7 @@ func (n *Node) prepareSeries(ctx context.Context, cell int, result string) (t Ta
 	}
 	for _, inner := range nodes {
 		for i := range inner.Cells {
-			if err := n.hashFiles(&inner.Cells[i]); err != nil {
+			if err := n.hashFiles(inner, &inner.Cells[i]); err != nil {
 				n.fail(ctx, &t, err)
 				return t, false
 			}
@@ -145,6 +145,7 @@ func (n *Node) gather(ctx context.Context, s series) {
 		gaps.Worst().AddTo(failures, labels)
 		return
 	}
+	n.noteShadows(s.blocks[0], record)
 	failures[0].Parts = append(failures[0].Parts, record.Parts(plan.Failures)...)
 	result[0].Parts = append(result[0].Parts, record.Parts(task.Rows)...)
 	for _, t := range s.blocks {

@@ -2,10 +2,12 @@ package run
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"sync"
 
 	"github.com/tickpaper/tickpaper/pipeline/plan"
+	"github.com/tickpaper/tickpaper/pipeline/table"
 	"github.com/tickpaper/tickpaper/pipeline/task"
 )
 
@@ -30,9 +32,9 @@ func (n *Node) prepare(ctx context.Context) (jobs []*Job, assemble func()) {
 		for i := range n.Cells {
 			t := &Task{Labels: slices.Concat(group.Labels, n.Cells[i].Labels), Cell: i, selected: selected}
 			n.Tasks = append(n.Tasks, t)
-			if group.Gap.Kind != 0 {
+			if err := n.hashFiles(n.Node, &n.Cells[i]); group.Gap.Kind != 0 { // the manifest lists even a hindered task's files
 				t.hinder(group.Gap)
-			} else if err := n.hashFiles(&n.Cells[i]); err != nil {
+			} else if err != nil {
 				n.fail(ctx, t, err)
 			} else {
 				t.Inputs = inputs
@@ -48,17 +50,39 @@ func (n *Node) assemble() {
 	for _, t := range n.Tasks {
 		if t.Record != nil {
 			t.Record.AddTo(n.Node, n.Out, t.Labels)
+			n.noteShadows(t, t.Record)
 		} else {
 			t.gap(n.Name).AddTo(n.Out, t.Labels)
 		}
 	}
 }
 
-func (n *Node) hashFiles(cell *plan.Cell) error {
+// noteShadows warns of a matrix axis whose name an output has for other values. Such
+// a column stays as it is, so a later "by" or summary on it would mix the cells.
+func (n *Node) noteShadows(t *Task, record *task.Record) {
+	if t.State != Computed || len(n.Cells) == 1 {
+		return
+	}
+	for _, label := range n.Cells[t.Cell].Labels {
+		shadows := func(part task.Part) bool {
+			found, constant := part.Constant.Get(label.Name)
+			return part.Rows > 0 && found.Text != label.Text && (constant || label.Kind == table.String) // no float is known as a constant
+		}
+		if !slices.ContainsFunc(record.Outputs, func(made task.Made) bool { return slices.ContainsFunc(made.Parts, shadows) }) {
+			continue
+		}
+		warning := fmt.Sprintf("has a column %q of its own, which hides that axis of the matrix; rename the axis and use it as ${NAME}", label.Name)
+		if !slices.Contains(n.Warnings, warning) {
+			n.Warnings = append(n.Warnings, warning)
+		}
+	}
+}
+
+func (n *Node) hashFiles(of *plan.Node, cell *plan.Cell) error {
 	if _, done := n.Files[cell]; done || (len(cell.Paths) == 0 && cell.Bound.Files == nil) {
 		return nil
 	}
-	files, err := n.outcome.runner.files(cell)
+	files, err := n.outcome.runner.files(of, cell)
 	if err != nil {
 		return err
 	}

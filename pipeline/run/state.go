@@ -86,7 +86,7 @@ type Node struct {
 	Files map[*plan.Cell][]File
 	// Derived lists the records that regroup its inputs and gather its blocks.
 	Derived []cache.Key
-	// Warnings are those of a Monte Carlo node's results.
+	// Warnings are about the node as a whole, or a Monte Carlo node's results.
 	Warnings []string
 	Elapsed  time.Duration
 

@@ -146,13 +146,13 @@ func (n *Node) rekey(t *Task, inputs [][]task.Part) error {
 		for _, parts := range inputs {
 			t.Inputs = append(t.Inputs, digest(parts))
 		}
-		err := n.hashFiles(&n.Cells[t.Cell])
+		err := n.hashFiles(n.Node, &n.Cells[t.Cell])
 		t.Key = n.key(t)
 		return err
 	}
 	for _, inner := range n.Cells[t.Cell].Behind(t.Result) {
 		for i := range inner.Cells {
-			if err := n.hashFiles(&inner.Cells[i]); err != nil {
+			if err := n.hashFiles(inner, &inner.Cells[i]); err != nil {
 				return err
 			}
 		}
