@@ -138,13 +138,32 @@ func (a *Audit) Against(now *results.Manifest, dir string) {
 		for _, t := range old.Tasks {
 			before[t.Identity()] = t
 		}
-		for _, t := range n.Tasks {
-			if fault := differs(t, before); fault != "" {
-				a.faultf("%s: %s %s", dir, n.Name, fault)
-				break
-			}
+		fault := ""
+		for i := 0; fault == "" && i < len(n.Tasks); i++ {
+			fault = differs(n.Tasks[i], before)
+		}
+		if fault == "" && unseen(n, old) && results.Redefined(now, written, &n, old) {
+			fault = outOfDate
+		}
+		if fault != "" {
+			a.faultf("%s: %s %s", dir, n.Name, fault)
 		}
 	}
+	for _, file := range written.Files {
+		if now.Node(file.Node) == nil {
+			a.faultf("%s: the spec no longer makes %s; run the experiment again", dir, file.Name)
+		}
+	}
+}
+
+const outOfDate = `is out of date; "tickpaper status" says why`
+
+// unseen reports whether a node had results that its keys do not vouch for, since
+// it has fewer tasks now, or the cache lacks their inputs.
+func unseen(n results.Node, old *results.Node) bool {
+	keyless := func(t results.Task) bool { return t.Key == "" && t.State == results.NotRun }
+	return (len(n.Tasks) < len(old.Tasks) || slices.ContainsFunc(n.Tasks, keyless)) &&
+		slices.ContainsFunc(old.Tasks, func(t results.Task) bool { return t.State == results.Done })
 }
 
 func differs(t results.Task, before map[string]results.Task) string {
@@ -155,7 +174,7 @@ func differs(t results.Task, before map[string]results.Task) string {
 	case t.Key == "" || was.State == results.NotRun:
 		return ""
 	case !known || (t.State == results.NotRun && t.Key != was.Key):
-		return `is out of date; "tickpaper status" says why`
+		return outOfDate
 	case t.State == results.Done && !slices.Equal(t.Outputs, was.Outputs):
 		return "now gives other bytes than the manifest names"
 	}

@@ -28,11 +28,17 @@ func Publish(ctx context.Context, o *run.Outcome, root string, say func(string))
 			m.Files, contents, unread = append(m.Files, files...), append(contents, made...), errors.Join(unread, err)
 		}
 	}
+	dir := filepath.Join(root, m.Experiment)
+	for _, kept := range m.inherit(dir) {
+		if !taken[strings.ToLower(kept.Name)] {
+			contents = append(contents, kept)
+		}
+	}
 	manifest, err := m.marshal()
 	if err != nil {
 		return nil, err
 	}
-	return m, errors.Join(unread, Sync(filepath.Join(root, m.Experiment), append(contents, Content{ManifestName, manifest}), say))
+	return m, errors.Join(unread, Sync(dir, append(contents, Content{ManifestName, manifest}), say))
 }
 
 // marshal writes JSON with a line for each file and task, which suits grep and diff.
