@@ -93,3 +93,10 @@ func TestGcLeavesFilesThatAreNotTheCaches(t *testing.T) {
 	p.write("project/format/main.c", "mine")
 	p.contains(p.call(2, "gc --cache project"), "is no cache")
 }
+
+func TestOneResultsFolderMayLieInAnother(t *testing.T) {
+	p := newChain(t)
+	p.run(0, "--results results")
+	p.contains(p.call(0, "gc"), "removed 0 files")
+	p.call(0, "package --results results")
+}

@@ -28,12 +28,13 @@ func Folders(runs []cache.Run) []string {
 	return folders
 }
 
-// Experiments lists the subfolders of a results folder that a run wrote.
+// Experiments lists the subfolders of a results folder that a run wrote for an experiment.
+// Another results folder within it is none.
 func Experiments(root string) (dirs []string) {
 	entries, _ := os.ReadDir(root) // no folder, no experiments
 	for _, entry := range entries {
 		dir := filepath.Join(root, entry.Name())
-		if _, err := os.Stat(filepath.Join(dir, results.ManifestName)); err == nil || len(results.ReadLedger(dir)) > 0 {
+		if _, err := os.Stat(filepath.Join(dir, results.ManifestName)); err == nil || results.ReadLedger(dir)[results.ManifestName] != nil {
 			dirs = append(dirs, dir)
 		}
 	}
