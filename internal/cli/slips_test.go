@@ -35,3 +35,9 @@ nodes:
 		t.Errorf("a false alarm:\n%s", text)
 	}
 }
+
+func TestAMonteCarloAxisMustBeUsed(t *testing.T) {
+	p := newProject(t, study)
+	p.edit("e.yaml", `n: "${size}", `, "")
+	p.contains(p.call(2, "run e.yaml"), "e.yaml:7:14: the body of mc never uses ${size}")
+}

@@ -68,9 +68,15 @@ func (b *builder) loop(n *Node, raw *spec.Value, cases [][]choice, scope *spec.S
 		return clash.Pos.Errorf("%q is an output of every Monte Carlo node; rename this one", Failures)
 	}
 	for _, choices := range cases {
-		body, err := b.declare(entries, inner(scope, choices), outer)
+		cell := inner(scope, choices)
+		body, err := b.declare(entries, cell, outer)
 		if err != nil {
 			return err
+		}
+		for i, c := range choices {
+			if c.label != cases[0][i].label && !cell.Used(c.Key) {
+				return c.Pos.Errorf(`the body of %s never uses ${%s}, so its cells would all run one design; use it, as in with: {%[2]s: "${%[2]s}"}`, n.Name, c.Key)
+			}
 		}
 		n.Loop.bodies, n.Cells = append(n.Loop.bodies, body), append(n.Cells, Cell{Labels: labelsOf(choices)})
 	}
