@@ -18,7 +18,9 @@ var papers = []string{"bts", "msacd", "msaci", "msmd", "spotvol"}
 
 func inRoot(elements ...string) string { return filepath.Join(append([]string{root}, elements...)...) }
 
-func results(elements ...string) string { return inRoot(append([]string{"results", "quick"}, elements...)...) }
+func results(elements ...string) string {
+	return inRoot(append([]string{"results", "quick"}, elements...)...)
+}
 
 func must(t *testing.T, err error) {
 	t.Helper()

@@ -130,7 +130,7 @@ nodes:
   # How do the weakly identified specifications depend on the start?
   mc-starts:
     stage: montecarlo
-    with: {reps: "${start_reps}", block: 4}
+    with: {reps: "${start_reps}", block: 1}
     matrix: {spec: "${weak_specifications}"}
     body:
       sim: *sim

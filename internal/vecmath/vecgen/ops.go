@@ -66,6 +66,7 @@ func (g ISA) Apply(instruction func(...operand.Op), a Vec, b operand.Op) Vec {
 }
 
 // Arithmetic on float64 lanes.
+
 func (g ISA) Add(a, b Vec) Vec { return g.Apply(Asm.VADDPD, a, b) }
 func (g ISA) Sub(a, b Vec) Vec { return g.Apply(Asm.VSUBPD, a, b) }
 func (g ISA) Mul(a, b Vec) Vec { return g.Apply(Asm.VMULPD, a, b) }
@@ -73,6 +74,7 @@ func (g ISA) Div(a, b Vec) Vec { return g.Apply(Asm.VDIVPD, a, b) }
 func (g ISA) Neg(a Vec) Vec    { return g.Xor(a, g.Bits(1<<63)) }
 
 // Arithmetic on 64-bit words.
+
 func (g ISA) And(a, b Vec) Vec              { return g.Apply(Asm.VANDPD, a, b) }
 func (g ISA) Or(a, b Vec) Vec               { return g.Apply(Asm.VORPD, a, b) }
 func (g ISA) Xor(a, b Vec) Vec              { return g.Apply(Asm.VXORPD, a, b) }
