@@ -87,6 +87,9 @@ func vary(t *testing.T, name string, v reflect.Value, visit func(name string)) {
 	visit(name)
 }
 
+// unkeyed lists the parameters that docs/cache.md declares to be outside the key.
+var unkeyed = []string{"exec.timeout", "simulate.exec.timeout"}
+
 // TestEveryParameterChangesTheKey walks the canonical parameters, which the key hashes whole.
 func TestEveryParameterChangesTheKey(t *testing.T) {
 	walked := 0
@@ -96,8 +99,8 @@ func TestEveryParameterChangesTheKey(t *testing.T) {
 		seen := map[string]string{string(defaults): "the defaults"}
 		vary(t, name, params, func(changed string) {
 			encoded, _ := spec.Encode(params)
-			if other, met := seen[string(encoded)]; met {
-				t.Errorf("changing %s gives the key of %s", changed, other)
+			if other, met := seen[string(encoded)]; met != slices.Contains(unkeyed, changed) {
+				t.Errorf("changing %s gives the key of %q", changed, other)
 			}
 			seen[string(encoded)], walked = changed, walked+1
 		})

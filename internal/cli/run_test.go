@@ -37,6 +37,7 @@ func TestASkippedGroupLetsTheRestGoOn(t *testing.T) {
 	if table := p.read("results/quick/e/table.csv"); table != "symbol,x\nB,3\n" {
 		t.Errorf("the table is %q", table)
 	}
+	p.contains(p.read("results/quick/index.html"), "<code>fit symbol=A</code>: skipped; told to skip")
 	p.edit("e.yaml", "when: A", "when: symbol")
 	p.contains(p.run(0), "skipped: e/table: told to skip")
 }
@@ -201,6 +202,11 @@ func TestWrongCalls(t *testing.T) {
 	} {
 		p.contains(p.call(2, line), message)
 	}
+}
+
+func TestAGuessedCodePageIsSaid(t *testing.T) {
+	p := newProject(t, "title: \xb9\xc9\xc6\xb1\nnodes: {a: {stage: probe}}")
+	p.contains(p.run(1), "e.yaml is not UTF-8")
 }
 
 func TestShowAndGraph(t *testing.T) {

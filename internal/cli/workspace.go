@@ -171,6 +171,9 @@ func (w *workspace) loadOne(name string) (loaded experiment, err error) {
 	if err != nil {
 		return loaded, err
 	}
+	for _, warning := range e.Warnings {
+		fmt.Fprintln(w.err, "warning:", warning)
+	}
 	if e.Data = w.data; w.data != "" && !strings.HasPrefix(w.data, "~/") {
 		if e.Data, err = filepath.Abs(w.data); err != nil {
 			return loaded, err

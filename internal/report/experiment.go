@@ -40,7 +40,7 @@ type result struct {
 	Path []string
 }
 
-// absence is a result that was not made.
+// absence is a result that was not made, or a task whose rows the results lack.
 type absence struct{ Name, State, Reason string }
 
 func newExperiment(dir string, m *results.Manifest, say func(string)) *experiment {
@@ -71,7 +71,8 @@ func newExperiment(dir string, m *results.Manifest, say func(string)) *experimen
 
 func (e *experiment) noteAbsences(n *results.Node) {
 	for _, t := range n.Tasks {
-		if (n.Publishes && t.State != results.Done) || t.State == results.Failed {
+		began := t.State == results.Failed || (t.State == results.Skipped && t.Key != "") // here, and not above
+		if began || (n.Publishes && t.State != results.Done) {
 			reason, _, _ := strings.Cut(t.Reason, "\n")
 			if a := (absence{strings.TrimSpace(n.Name + " " + t.Labels), t.State, reason}); len(e.Absent) == 0 || e.Absent[len(e.Absent)-1] != a {
 				e.Absent = append(e.Absent, a)

@@ -51,7 +51,7 @@ func Write(root string, say func(string), known ...*results.Manifest) error {
 		var m *results.Manifest
 		if i := slices.IndexFunc(known, func(m *results.Manifest) bool { return m != nil && m.Experiment == entry.Name() }); i >= 0 {
 			m = known[i]
-		} else if entry.IsDir() {
+		} else if len(results.ReadLedger(filepath.Join(root, entry.Name()))) > 0 {
 			if m, err = results.Read(filepath.Join(root, entry.Name())); err != nil {
 				say("warning: " + err.Error())
 			}

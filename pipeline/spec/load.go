@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"io/fs"
@@ -10,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/tickpaper/tickpaper/internal/suggest"
 	"github.com/tickpaper/tickpaper/internal/textfile"
@@ -33,6 +35,8 @@ type Experiment struct {
 	Data string
 	// Files lists the spec's own file and those that it includes.
 	Files []string
+	// Warnings say what had to be guessed.
+	Warnings []string
 }
 
 var (
@@ -163,7 +167,7 @@ func (l *loader) include(path string, from Pos) (*Value, error) {
 	}
 	l.read[absolute] = false
 	l.experiment.Files = append(l.experiment.Files, path)
-	root, err := readFile(path, from)
+	root, err := l.readFile(path, from)
 	if err != nil {
 		return nil, err
 	}
@@ -182,10 +186,13 @@ func (l *loader) include(path string, from Pos) (*Value, error) {
 	return root, l.merge(root)
 }
 
-func readFile(path string, from Pos) (*Value, error) {
+func (l *loader) readFile(path string, from Pos) (*Value, error) {
 	text, err := readBounded(path)
 	if failure, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, from.Errorf("cannot read %s: %v", path, failure.Err)
+	}
+	if !utf8.Valid(text) && bytes.IndexByte(text, 0) < 0 {
+		l.experiment.Warnings = append(l.experiment.Warnings, path+" is not UTF-8, and is read as Windows-1252; if its text looks wrong, save it as UTF-8")
 	}
 	if len(text) <= MaxBytes {
 		text, err = textfile.Decode(text)
