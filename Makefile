@@ -7,7 +7,9 @@ FUZZTIME ?= 5m
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 
+# All targets build alike, and so share Go's build cache.
 export CGO_ENABLED := 0
+export GOFLAGS := $(shell go env GOFLAGS) -trimpath
 
 # Values reach the shell as variables, so that spaces, quotes and dollars in them stay text.
 override DATA := $(value DATA)
@@ -39,7 +41,7 @@ dist: $(PLATFORMS:%=dist-%)
 
 dist-%:
 	rm -rf dist/tickpaper-$* dist/tickpaper-$*.*
-	GOOS=$(word 1,$(subst -, ,$*)) GOARCH=$(word 2,$(subst -, ,$*)) go build -trimpath -ldflags=-s -o dist/tickpaper-$*/ .
+	GOOS=$(word 1,$(subst -, ,$*)) GOARCH=$(word 2,$(subst -, ,$*)) go build -ldflags=-s -o dist/tickpaper-$*/ .
 	cp -R LICENSE README.md docs dist/tickpaper-$*/
 	cd dist && $(if $(filter windows-%,$*),zip -qr tickpaper-$*.zip,tar -czf tickpaper-$*.tar.gz) tickpaper-$*
 	rm -r dist/tickpaper-$*

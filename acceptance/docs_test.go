@@ -18,7 +18,7 @@ func pages(t *testing.T) []string {
 const clone = `ln -s "$1"/{bin,experiments,.tickpaper,Makefile} . && mkdir data taq && cp -R "$1"/data/examples data/ && cp -R data/examples data/mine
 	echo '{nodes: {tape: {stage: simulate.tape, with: {days: 3, mean_duration: 30s, quotes: true, bars: 1m}},
 		durations: {stage: simulate.acd, with: {n: 1500, dist: weibull}}, series: {stage: select, in: durations, with: {columns: [duration]}},
-		returns: {stage: sample.intervals, in: tape}, blocks: {stage: estimate.fixedk, in: returns}}}' > files.yaml
+		cleaned: {stage: clean, in: tape}, returns: {stage: sample.intervals, in: cleaned}, blocks: {stage: estimate.fixedk, in: returns}}}' > files.yaml
 	for file in trades:tape.trades quotes:tape.quotes minutes:tape.bars durations:series blocks:blocks; do
 		tickpaper show files.yaml "${file#*:}" --output "${file%:*}.csv"
 	done

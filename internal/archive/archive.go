@@ -195,6 +195,21 @@ func (s *study) call() string {
 	return strings.Join(words, " ")
 }
 
+// only narrows a run to the results that are in the archive, if those are not all.
+func (s *study) only() string {
+	partial := slices.ContainsFunc(s.Nodes, func(n results.Node) bool {
+		return slices.ContainsFunc(n.Tasks, func(t results.Task) bool { return t.State == results.NotRun })
+	})
+	var nodes []string
+	for _, file := range s.Files {
+		nodes = append(nodes, file.Node)
+	}
+	if !partial || len(nodes) == 0 {
+		return ""
+	}
+	return " --only " + Quote(strings.Join(slices.Compact(nodes), ","))
+}
+
 // Quote makes text one word for a POSIX shell.
 func Quote(text string) string {
 	if text != "" && strings.Trim(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-./=,:") == "" {

@@ -119,7 +119,7 @@ func (a *Archive) requirementSections(d *document) {
 func (a *Archive) instructions(d *document) {
 	var runs, checks string
 	for _, s := range a.studies {
-		runs, checks = runs+"    tickpaper run "+escape.Line(s.call())+"\n", checks+"    tickpaper verify "+escape.Line(s.call())+" --recompute\n"
+		runs, checks = runs+"    tickpaper run "+escape.Line(s.call()+s.only())+"\n", checks+"    tickpaper verify "+escape.Line(s.call())+" --recompute\n"
 	}
 	d.section("## Instructions to replicators", "Install tickpaper, supply any file that is not provided, and go to this folder. "+
 		"To compute everything anew and compare its bytes with the results here:\n\n"+checks+

@@ -30,7 +30,7 @@ const figure = `\begin{figure}[htbp]
 func (p page) proofs() []byte {
 	text := []byte(preamble)
 	for _, e := range p.Experiments {
-		text = fmt.Appendf(text, "\n\\section*{%s}\n\\suppressfloats[t]\n", escape.LaTeX(cmp.Or(e.Title, e.Experiment)))
+		text = fmt.Appendf(text, "\n\\section*{\\raggedright %s}\n\\suppressfloats[t]\n", escape.LaTeX(cmp.Or(e.Title, e.Experiment)))
 		for i, r := range e.Results {
 			for _, file := range r.Files {
 				switch name := e.Experiment + "/" + file.Name; {
