@@ -209,4 +209,4 @@ nodes:
         weight: 'Weight of $\ln \xi$ in probit model 10'
         news: News
         informed: Probability of any other regime (informed trading)
-      notes: [The regime most tied to buys is read as good news and the one least tied as bad news. Table 5 shows whether the weights differ from zero.]
+      notes: [The regime most tied to buys is read as good news and the one least tied as bad news. The ranking is not tested.]

@@ -100,11 +100,11 @@ nodes:
         - match: {model: incomplete, spec: [4, 5, 6]}
           when: differs
           note: >-
-            The regimes are weakly identified and SAEM stops near its start (see table-starts).
-            The paper does not give its starts for w.
-        - match: {spec: 3, param: sor, stat: mean}
+            The regimes are weakly identified, and the estimates depend on the start (see table-starts).
+            The paper gives no values for its starts of w. None of our three gives its biases in specifications 4 and 5.
+        - match: {spec: [1, 2, 3], param: sor, stat: mean}
           when: differs
-          note: Ours follows the most probable path, as section 3.2 says. Along an ordinary draw SoR is about 0.002 lower.
+          note: The gap is small, but this mean is very precise. Ours follows the most probable path, as section 3.2 says; the cause is not known.
 
   # How often do 95 % intervals hold the truth?
   intervals: {stage: filter, in: mc.errors, with: {where: [not is_missing(se)]}}

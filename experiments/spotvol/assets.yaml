@@ -48,7 +48,7 @@ nodes:
                lead: Lead, dic_mcse: MC error, observed: Observed-data choice}
       notes:
         - The model with the least conditional DIC among Models 1 to 3. DIC and D are on the paper's scale; the full DIC has the density's constant.
-          A lead over the next model that is within the Monte Carlo error of a DIC decides nothing.
+          A lead of less than three times the MC error, or two standard errors of the difference, decides nothing.
   table-3: {stage: tabulate, in: chosen, with: {<<: *chosen, where: [place == 2]}}
   table-4: {stage: tabulate, in: chosen, with: {<<: *chosen, where: [place == 3]}}
 

@@ -112,8 +112,9 @@ nodes:
         - match: {dgp: 2, model: [1, 3]}
           when: [differs]
           note: >-
-            The published cell is not what this model's posterior gives. The paper's sampler gives deviances of this size when
-            it starts from a flat path, because after a jump the proposal of Remark 4.1 overshoots and is never accepted.
+            The published cell is not what this model's posterior gives. A likely cause is that the paper's sampler sticks: after a
+            jump the proposal of Remark 4.1 overshoots and is never accepted. From a flat path it gave us a deviance in the
+            tens of thousands. The paper does not state its start.
         - &unreported-priors
           match: {model: [2, 4], stat: pd}
           when: [differs]

@@ -32,7 +32,7 @@ func stepsOf(nodes []results.Node) (steps []step) {
 				made = append(made, string(output.Hash))
 			}
 		}
-		s := step{Node: &nodes[i], Lines: settings(&nodes[i], "")}
+		s := step{Node: &nodes[i], Lines: settings(&nodes[i], "", nil)}
 		if len(made) == 1 {
 			s.Hash = "sha256 " + made[0][:min(16, len(made[0]))]
 		} else if len(made) > 1 {
@@ -44,8 +44,9 @@ func stepsOf(nodes []results.Node) (steps []step) {
 }
 
 // settings words the first cell's parameters, then what differs in each other cell.
-func settings(n *results.Node, prefix string) (lines []string) {
-	var first map[string]string
+// Given first, it words only what differs from that.
+func settings(n *results.Node, prefix string, first map[string]string) (lines []string) {
+	known := first != nil
 	for i, c := range n.Cells {
 		if i == mostCells {
 			lines = append(lines, fmt.Sprintf("%sand %d more cells", prefix, len(n.Cells)-i))
@@ -61,14 +62,21 @@ func settings(n *results.Node, prefix string) (lines []string) {
 		for _, file := range c.Files[:min(len(c.Files), mostCells)] {
 			words = append(words, fmt.Sprintf("reads %s (sha256 %.16s)", file.Name, file.Hash))
 		}
+		if known && (len(words) == 0 || i > 0) {
+			break
+		}
 		if c.Labels != "" {
 			words = slices.Insert(words, 0, "["+c.Labels+"]")
 		}
 		if lines = append(lines, prefix+strings.Join(words, "  ")); i == 0 {
 			first = params
-			for j := range c.Body {
-				lines = append(lines, settings(&c.Body[j], fmt.Sprintf("↳ %s (%s) ", c.Body[j].Name, c.Body[j].Stage))...)
+		}
+		for j, inner := range c.Body {
+			var was map[string]string
+			if i > 0 && j < len(n.Cells[0].Body) {
+				was = paramsOf(n.Cells[0].Body[j].Cells[0].Params)
 			}
+			lines = append(lines, settings(&inner, fmt.Sprintf("↳ %s (%s) ", inner.Name, inner.Stage), was)...)
 		}
 	}
 	return lines

@@ -68,6 +68,11 @@ func (s *sample) estimates(theta, covariance []float64, notes []string) []Estima
 	var estimates []Estimate
 	for _, j := range s.shown() {
 		e := Estimate{Term: s.terms[j], Value: values[j], SE: math.NaN(), RobustSE: math.NaN(), Note: notes[j]}
+		for k, note := range notes { // such as an intercept, which moves with the slope of a covariate whose mean is not zero
+			if loose := note == noteUnidentified || note == noteSeparated; loose && e.Note == "" && math.Abs(jacobian.At(j, k)) > 1e-6 {
+				e.Note = noteUnidentified
+			}
+		}
 		if e.Note == "" {
 			e.SE = mle.DeltaError(covariance, jacobian.RawRowView(j))
 		}
