@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"log"
 	"math"
 	"os/exec"
@@ -38,7 +39,10 @@ func suite(pkg, pattern, benchtime string) func(name, unit string) figure {
 // peer runs an R script once. If R or the package is not installed, its figures are absent.
 func peer(script string) func(pattern string) figure {
 	output := sync.OnceValue(func() []byte {
-		text, _ := exec.Command("Rscript", "bench/peers/"+script).Output()
+		text, err := exec.Command("Rscript", "bench/peers/"+script).Output()
+		if failure, ran := errors.AsType[*exec.ExitError](err); ran {
+			log.Printf("%s: %s", script, failure.Stderr)
+		}
 		return text
 	})
 	return func(pattern string) figure { return printed(output, pattern) }

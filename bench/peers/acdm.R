@@ -5,7 +5,7 @@ if (!requireNamespace("ACDm", quietly = TRUE)) {
   quit(status = 3)
 }
 data("adjDurData", package = "ACDm", envir = environment())
-durations <- adjDurData$adjDur
+durations <- as.numeric(adjDurData$adjDur)
 
 cat("peer,version,case,seconds\n")
 for (dist in c("exponential", "weibull", "burr")) {

@@ -58,10 +58,10 @@ func KeyOf(texts ...string) Key {
 
 // wellFormed keeps names from a manifest or a record from leading out of the cache.
 func wellFormed(name string) bool {
-	for i := range len(name) {
-		if c := name[i]; (c < '0' || c > '9') && (c < 'a' || c > 'f') {
-			return false
-		}
+	var sum [sha256.Size]byte
+	if len(name) != 2*len(sum) {
+		return false
 	}
-	return len(name) == 2*sha256.Size
+	_, err := hex.Decode(sum[:], []byte(name))
+	return err == nil
 }

@@ -2,7 +2,6 @@ package results
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -39,34 +38,6 @@ func Publish(ctx context.Context, o *run.Outcome, root string, say func(string))
 		return nil, err
 	}
 	return m, errors.Join(unread, Sync(dir, append(contents, Content{ManifestName, manifest}), say))
-}
-
-// marshal writes JSON with a line for each file and task, which suits grep and diff.
-func (m *Manifest) marshal() ([]byte, error) {
-	text, err := json.Marshal(m)
-	lines := make([]byte, 0, len(text)+len(text)/64)
-	for i, depth := 0, 0; i < len(text); {
-		end := i + 1
-		switch text[i] {
-		case '"':
-			for ; text[end] != '"'; end++ {
-				if text[end] == '\\' {
-					end++
-				}
-			}
-			if end++; depth == 1 && text[i-1] == ',' {
-				lines = append(lines, '\n')
-			}
-		case '{':
-			if depth++; depth > 1 && depth <= 3 && text[i-1] != ':' {
-				lines = append(lines, "\n    "[:2*depth-1]...)
-			}
-		case '}':
-			depth--
-		}
-		lines, i = append(lines, text[i:end]...), end
-	}
-	return append(lines, '\n'), err
 }
 
 func filesOf(ctx context.Context, r *run.Runner, node string, t *run.Task, taken map[string]bool) (files []File, contents []Content, err error) {

@@ -23,7 +23,7 @@ func (n *Node) prepare(ctx context.Context) (jobs []*Job, assemble func()) {
 		n.fail(ctx, t, err)
 		n.Tasks = []*Task{t}
 	}
-	var all []*Job
+	all := make([]*Job, 0, len(groups)*len(n.Cells))
 	for _, group := range groups {
 		inputs := make([]string, len(group.Inputs))
 		for i, parts := range group.Inputs {
@@ -47,6 +47,7 @@ func (n *Node) prepare(ctx context.Context) (jobs []*Job, assemble func()) {
 }
 
 func (n *Node) assemble() {
+	n.Out[0].Parts = make([]task.Part, 0, len(n.Tasks))
 	for _, t := range n.Tasks {
 		if t.Record != nil {
 			t.Record.AddTo(n.Node, n.Out, t.Labels)
