@@ -42,7 +42,7 @@ func TestWrongSpecsAreRefusedWithTheirPlace(t *testing.T) {
 		{"nodes: [a]", "1:8: nodes must be a mapping"},
 		{"nodes:\n  a: {stage: prob}", `2:14: unknown stage "prob"; did you mean "probe"?`},
 		{"nodes:\n  a: {}", `2:3: node a needs the key "stage"`},
-		{"nodes:\n  a: {stage: probe, withh: {}}", `2:21: unknown key "withh" in node a; did you mean "with"?`},
+		{"nodes:\n  a: {stage: probe, wit: {}}", `2:21: unknown key "wit" in node a; did you mean "with"?`},
 		{"nodes:\n  a: {stage: probe, with: {ad: 1}}", `2:28: unknown key "ad" in probe; did you mean "add"?`},
 		{"nodes:\n  a: {stage: probe, with: {add: 1.5}}", "2:33: add must be a whole number"},
 		{"nodes:\n  a: {stage: probe, with: {add: 1e-3}}", "add must be a whole number"},
