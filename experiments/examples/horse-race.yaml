@@ -21,7 +21,8 @@ nodes:
     in: adjusted
     matrix:
       model: [{label: "ACD, exponential", dist: exponential}, {label: "ACD, Burr", dist: burr}]
-    with: &split {train: "${train}", horizons: "${horizons}"}
+    # With a negative coefficient the mean could turn negative out of sample.
+    with: {<<: &split {train: "${train}", horizons: "${horizons}"}, positive: true}
   msacd:
     stage: estimate.msacd
     in: adjusted
