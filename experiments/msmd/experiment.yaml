@@ -71,7 +71,8 @@ nodes:
   training: {stage: join, in: {left: adjusted, right: split}, by: [symbol], with: {on: [symbol]}}
   long-enough: {stage: require, in: training, by: [symbol], with: {columns: [train], reason: needs more than 2000 durations}}
   msmd-forecast: {stage: estimate.msmd, in: long-enough, with: {kbar: "${preferred}", effort: "${effort}", horizons: "${horizons}"}}
-  acd-forecast: {stage: estimate.acd, in: long-enough, with: {mean: linear, dist: exponential, p: 1, q: 1, horizons: "${horizons}"}}
+  # With a negative coefficient the mean could turn negative out of sample.
+  acd-forecast: {stage: estimate.acd, in: long-enough, with: {mean: linear, dist: exponential, p: 1, q: 1, positive: true, horizons: "${horizons}"}}
   msmd-errors:
     stage: summarise
     in: msmd-forecast.forecasts
