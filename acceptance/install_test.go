@@ -23,12 +23,15 @@ func TestInstallFromAnArchive(t *testing.T) {
 	firstHour(t, filepath.Join(dir, "tickpaper-"+runtime.GOOS+"-"+runtime.GOARCH))
 }
 
-// TestInstallWithGo has git fetch the module's address from this repository, as it is committed.
+// TestInstallWithGo has git fetch the module's address from a local repository. That is
+// a new one, since a checkout may be shallow.
 func TestInstallWithGo(t *testing.T) {
 	need(t, "git")
 	bin := t.TempDir()
-	use(t, t.TempDir(), `export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.file://$1.insteadOf" GIT_CONFIG_VALUE_0=https://github.com/tickpaper/tickpaper
+	use(t, t.TempDir(), `mkdir source && cp -R "$1"/{go.mod,go.sum,main.go,app,experiments,internal,pipeline,stages} source/
+		git -C source init -q && git -C source add . && git -C source -c user.name=test -c user.email=test@example.invalid commit -qm Source
+		export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.file://$PWD/source.insteadOf" GIT_CONFIG_VALUE_0=https://github.com/tickpaper/tickpaper
 		export GIT_ALLOW_PROTOCOL=file GOPRIVATE=github.com/tickpaper GOBIN="$2" CGO_ENABLED=0
-		go install "github.com/tickpaper/tickpaper@$(git -C "$1" rev-parse HEAD)"`, root, bin)
+		go install "github.com/tickpaper/tickpaper@$(git -C source rev-parse HEAD)"`, root, bin)
 	firstHour(t, bin)
 }
