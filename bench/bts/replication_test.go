@@ -5,22 +5,15 @@ package bts_test
 
 import (
 	"runtime"
-	"syscall"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/cputime"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/task"
 	_ "github.com/tickpaper/tickpaper/stages"
 )
-
-func cpuSeconds() float64 {
-	var usage syscall.Rusage
-	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // cannot fail for the own process
-	return market.Seconds(usage.Utime.Nano() + usage.Stime.Nano())
-}
 
 // BenchmarkReplication runs the Monte Carlo body of experiments/bts through the
 // runner: one replication of one model over its nine cells. It reports CPU
@@ -43,16 +36,16 @@ func BenchmarkReplication(b *testing.B) {
 			results = append(results, cell.Result(name))
 		}
 		memory := &task.Memory{Nodes: cell.Behind(loop.Results()...)}
-		spent := meter(memory.Nodes)
+		spent := meter(b, memory.Nodes)
 		b.Run(cell.Labels[0].Text, func(b *testing.B) {
 			clear(spent)
-			start := cpuSeconds()
+			start := cputime.Seconds(b)
 			stream := task.Stream{Seed: 1, Within: loop.Stream, Cell: cell.Labels}
 			records, err := memory.Replicate(b.Context(), stream, task.Block{First: 1, Last: b.N}, results...)
 			if err != nil || records[0].Outputs[0].Port != task.Rows {
 				b.Fatalf("the replications gave no rows: %v", err)
 			}
-			b.ReportMetric((cpuSeconds()-start)/float64(b.N), "cpu-s/op")
+			b.ReportMetric((cputime.Seconds(b)-start)/float64(b.N), "cpu-s/op")
 			for name, seconds := range spent {
 				b.ReportMetric(seconds/float64(b.N), name+"-s/op")
 			}
@@ -61,14 +54,14 @@ func BenchmarkReplication(b *testing.B) {
 }
 
 // meter makes the nodes' tasks add their CPU seconds to a map, by stage.
-func meter(nodes []*plan.Node) map[string]float64 {
+func meter(b *testing.B, nodes []*plan.Node) map[string]float64 {
 	spent := map[string]float64{}
 	for _, node := range nodes {
 		for i := range node.Cells {
 			run := node.Cells[i].Bound.Run
 			node.Cells[i].Bound.Run = func(t *stage.Task) error {
-				start := cpuSeconds()
-				defer func() { spent[node.StageName()] += cpuSeconds() - start }()
+				start := cputime.Seconds(b)
+				defer func() { spent[node.StageName()] += cputime.Seconds(b) - start }()
 				return run(t)
 			}
 		}

@@ -3,34 +3,26 @@
 package clean
 
 import (
-	"syscall"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/cputime"
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 	_ "github.com/tickpaper/tickpaper/stages/simulate/tape"
 )
 
-func cpuSeconds(b *testing.B) float64 {
-	var usage syscall.Rusage
-	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-		b.Fatal(err)
-	}
-	return market.Seconds(usage.Utime.Nano() + usage.Stime.Nano())
-}
-
 // throughput reports input rows a second of CPU time, the garbage collector's included.
 func throughput(b *testing.B, name, with string, in ports) {
 	b.Run(name, func(b *testing.B) {
-		rows, start := 0, cpuSeconds(b)
+		rows, start := 0, cputime.Seconds(b)
 		for b.Loop() {
 			cleaned(b, with, in)
 			for _, data := range in {
 				rows += data.Len()
 			}
 		}
-		b.ReportMetric(float64(rows)/1e6/(cpuSeconds(b)-start), "Mrows/cpu-s")
+		b.ReportMetric(float64(rows)/1e6/(cputime.Seconds(b)-start), "Mrows/cpu-s")
 	})
 }
 

@@ -13,10 +13,10 @@ import (
 	"runtime/debug"
 	"strconv"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
+	"github.com/tickpaper/tickpaper/internal/cputime"
 	"github.com/tickpaper/tickpaper/internal/ticks"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -51,12 +51,6 @@ func writeTrades(path string, rows, symbols int) {
 	check(file.Close())
 }
 
-func cpuSeconds() float64 {
-	var usage syscall.Rusage
-	check(syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
-	return float64(usage.Utime.Nano()+usage.Stime.Nano()) / 1e9
-}
-
 // BenchmarkReadTicks reads two million trades into sorted tables on one core, in CPU
 // time. Where R has data.table, fread reads the same file, and x-fread is the ratio.
 func BenchmarkReadTicks(b *testing.B) {
@@ -69,14 +63,14 @@ func BenchmarkReadTicks(b *testing.B) {
 			megabytes, seconds := float64(must(os.Stat(path)).Size())/1e6, 0.0
 			for b.Loop() {
 				debug.FreeOSMemory() // so that each pass pays for its memory, as a new process does
-				start := cpuSeconds()
+				start := cputime.Seconds(b)
 				data := must(ticks.Read(b.Context(), []string{path}, ticks.Settings{}, func() (string, error) { return b.TempDir(), nil }))
 				read := 0
 				check(data.Parts(ticks.Trades, func(part *table.Table) { read += part.Len() }))
 				if data.Close(); read != rows {
 					b.Fatalf("read %d rows", read)
 				}
-				seconds += cpuSeconds() - start
+				seconds += cputime.Seconds(b) - start
 			}
 			seconds /= float64(b.N)
 			b.ReportMetric(megabytes/seconds, "MB/cpu-s")

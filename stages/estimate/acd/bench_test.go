@@ -6,18 +6,10 @@ import (
 	"os/exec"
 	"strconv"
 	"strings"
-	"syscall"
 	"testing"
-	"time"
-)
 
-func cpuTime(b *testing.B) time.Duration {
-	var usage syscall.Rusage
-	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-		b.Fatal(err)
-	}
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
-}
+	"github.com/tickpaper/tickpaper/internal/cputime"
+)
 
 // acdmSeconds returns ACDm's CPU time by distribution, or nothing where it is not installed.
 func acdmSeconds(b *testing.B) map[string]float64 {
@@ -36,11 +28,11 @@ func BenchmarkFitAdjDur(b *testing.B) {
 	x, peer := adjDur(b), acdmSeconds(b)
 	for _, dist := range []string{"exponential", "weibull", "burr"} {
 		b.Run(dist, func(b *testing.B) {
-			start := cpuTime(b)
+			start := cputime.Seconds(b)
 			for b.Loop() {
 				fit(b, Model{Mean: Linear, Dist: dist, P: 1, Q: 1}, x)
 			}
-			seconds := (cpuTime(b) - start).Seconds() / float64(b.N)
+			seconds := (cputime.Seconds(b) - start) / float64(b.N)
 			b.ReportMetric(1000*seconds, "cpu-ms/op")
 			if peer[dist] > 0 {
 				b.ReportMetric(peer[dist]/seconds, "x-ACDm")

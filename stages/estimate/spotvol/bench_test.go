@@ -5,19 +5,11 @@ package spotvol
 import (
 	"fmt"
 	"math"
-	"syscall"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/cputime"
 	"github.com/tickpaper/tickpaper/internal/rng"
 )
-
-func cpuSeconds(b *testing.B) float64 {
-	var usage syscall.Rusage
-	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-		b.Fatal(err)
-	}
-	return float64(usage.Utime.Nano()+usage.Stime.Nano()) / 1e9
-}
 
 // effectiveRate reports effective draws a CPU second, for the worst parameter and for sigma,
 // over a few series of 1,716 blocks. Warm-up and diagnostics count towards the time.
@@ -29,7 +21,7 @@ func effectiveRate(b *testing.B, series func(i int) Series, singleSite bool) {
 	}
 	o.MaxDraws = o.MinDraws
 	var worst, sigma float64
-	start := cpuSeconds(b)
+	start := cputime.Seconds(b)
 	for b.Loop() {
 		for i := range 3 {
 			e := mustFit(b, series(i), Model{}, o, i).Estimates
@@ -37,7 +29,7 @@ func effectiveRate(b *testing.B, series func(i int) Series, singleSite bool) {
 			sigma += e[roleSigma].ESS
 		}
 	}
-	seconds := cpuSeconds(b) - start
+	seconds := cputime.Seconds(b) - start
 	b.ReportMetric(worst/seconds, "worst-ess/cpu-s")
 	b.ReportMetric(sigma/seconds, "sigma-ess/cpu-s")
 }
@@ -74,7 +66,7 @@ func BenchmarkModel5(b *testing.B) {
 		{"frequent", month(Params{Phi: 0.93, Mu: -13.1, Sigma: 0.22, Kappa: 0.046, MuEta: 1.04, SigmaEta: 0.59, B: 0.75})},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			start, least := cpuSeconds(b), math.Inf(1)
+			start, least := cputime.Seconds(b), math.Inf(1)
 			for b.Loop() {
 				posterior := mustFit(b, c.series, numbered(5), DefaultOptions(), 1)
 				if problem := posterior.Problem(); problem != "" {
@@ -84,7 +76,7 @@ func BenchmarkModel5(b *testing.B) {
 					least = min(least, e.ESS)
 				}
 			}
-			b.ReportMetric((cpuSeconds(b)-start)/float64(b.N), "cpu-s/fit")
+			b.ReportMetric((cputime.Seconds(b)-start)/float64(b.N), "cpu-s/fit")
 			b.ReportMetric(least, "least-ess")
 		})
 	}
@@ -101,11 +93,11 @@ func BenchmarkSweep(b *testing.B) {
 				}
 				s := newChain(p, rng.New(seed(1))).newSampler(singleSite)
 				s.warmUp(400)
-				start := cpuSeconds(b)
+				start := cputime.Seconds(b)
 				for b.Loop() {
 					s.sweep()
 				}
-				b.ReportMetric((cpuSeconds(b)-start)/float64(b.N)*1e6, "cpu-us/sweep")
+				b.ReportMetric((cputime.Seconds(b)-start)/float64(b.N)*1e6, "cpu-us/sweep")
 			})
 		}
 	}
