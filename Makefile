@@ -68,7 +68,7 @@ soak:
 fuzz:
 	go test -run '^$$' -fuzz FuzzSpec -fuzzminimizetime 10x -fuzztime $(FUZZTIME) ./pipeline/plan
 	go test -run '^$$' -fuzz FuzzExpression -fuzzminimizetime 10x -fuzztime $(FUZZTIME) ./internal/expr
-	go test -run '^$$' -fuzz FuzzRead -fuzzminimizetime 10x -fuzztime $(FUZZTIME) ./internal/ticks
+	go test -run '^$$' -fuzz FuzzRead -fuzzminimizetime 10x -fuzztime $(FUZZTIME) ./internal/ingest/tickfile
 
 bench: build
 	@go run ./bench

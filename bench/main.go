@@ -62,7 +62,7 @@ func rows() (all []row) {
 	for _, name := range []string{"trades/bnhls", "trades/highfrequency", "quotes/bnhls"} {
 		add("Cleaning TAQ "+strings.Replace(name, "/", ", rules: ", 1), "million rows/s", cleaning("CleanTAQ/"+name, "Mrows/cpu-s"), "", nil)
 	}
-	vectors := suite("./internal/vecmath", "Operations", "300ms")
+	vectors := suite("./internal/numeric/vecmath", "Operations", "300ms")
 	for _, name := range []string{"Exp", "Log", "Pow", "Dot"} {
 		add("vecmath."+name+" with AVX2, an element", "ns", vectors("Operations/"+name+"/AVX2", "ns/element"), "a loop in Go", vectors("Operations/"+name+"/stdlib", "ns/element"))
 	}

@@ -15,7 +15,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal"
-	"github.com/tickpaper/tickpaper/internal/reference"
+	"github.com/tickpaper/tickpaper/internal/cli/stagedoc"
 	"github.com/tickpaper/tickpaper/pipeline/code"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
@@ -109,8 +109,8 @@ func TestEveryParameterChangesTheKey(t *testing.T) {
 }
 
 func TestEveryStageIsDocumented(t *testing.T) {
-	book := reference.New(trees)
-	for _, name := range reference.Names() {
+	book := stagedoc.New(trees)
+	for _, name := range stagedoc.Names() {
 		page, _ := book.Page(name)
 		if page.Summary == "" {
 			t.Errorf("%s has no summary", name)
@@ -148,13 +148,13 @@ func TestImportRules(t *testing.T) {
 func allowed(file, imported string) bool {
 	switch {
 	case strings.HasPrefix(file, "pipeline/"):
-		return strings.HasPrefix(imported, "pipeline") || slices.Contains([]string{"internal/suggest", "internal/textfile"}, imported)
+		return strings.HasPrefix(imported, "pipeline") || slices.Contains([]string{"internal/text/suggest", "internal/text/textfile"}, imported)
 	case strings.HasPrefix(file, "stages/estimate/") && strings.HasPrefix(imported, "pipeline/") && !strings.HasPrefix(path.Base(file), "stage"):
 		return false
 	case strings.HasPrefix(imported, "pipeline/"):
 		return imported == "pipeline/stage" || imported == "pipeline/table"
 	}
-	return imported != "internal/cli" && imported != "internal/probe"
+	return imported != "internal/cli" && imported != "internal/testkit/probe"
 }
 
 // TestEveryStageHasItsSourceEmbedded guards against a fingerprint that falls back on the executable.

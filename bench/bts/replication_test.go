@@ -7,7 +7,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/cputime"
+	"github.com/tickpaper/tickpaper/internal/testkit/cputime"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
 	"github.com/tickpaper/tickpaper/pipeline/stage"

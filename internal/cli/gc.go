@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tickpaper/tickpaper/internal/upkeep"
+	"github.com/tickpaper/tickpaper/internal/cli/upkeep"
 	"github.com/tickpaper/tickpaper/pipeline/cache"
 )
 

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/probe"
+	"github.com/tickpaper/tickpaper/internal/testkit/probe"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 

@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tickpaper/tickpaper/internal/archive"
-	"github.com/tickpaper/tickpaper/internal/reference"
-	"github.com/tickpaper/tickpaper/internal/scaffold"
-	"github.com/tickpaper/tickpaper/internal/suggest"
+	"github.com/tickpaper/tickpaper/internal/cli/archive"
+	"github.com/tickpaper/tickpaper/internal/cli/scaffold"
+	"github.com/tickpaper/tickpaper/internal/cli/stagedoc"
+	"github.com/tickpaper/tickpaper/internal/text/suggest"
 )
 
 const examples = "examples"
@@ -42,7 +42,7 @@ func (p *program) initCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			schema, err := reference.New(p.trees).Schema()
+			schema, err := stagedoc.New(p.trees).Schema()
 			if err == nil {
 				err = files.Write(dir, schema)
 			}
@@ -66,7 +66,7 @@ func (p *program) schemaCommand() *cobra.Command {
 		Example: "  tickpaper schema > " + scaffold.SchemaName,
 		Args:    arguments(0, 0),
 		RunE: func(*cobra.Command, []string) error {
-			schema, err := reference.New(p.trees).Schema()
+			schema, err := stagedoc.New(p.trees).Schema()
 			if err == nil {
 				_, err = fmt.Fprintf(p.out, "%s\n", schema)
 			}

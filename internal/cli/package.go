@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tickpaper/tickpaper/internal/archive"
-	"github.com/tickpaper/tickpaper/internal/upkeep"
+	"github.com/tickpaper/tickpaper/internal/cli/archive"
+	"github.com/tickpaper/tickpaper/internal/cli/upkeep"
 	"github.com/tickpaper/tickpaper/pipeline/results"
 )
 

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tickpaper/tickpaper/internal/probe"
+	"github.com/tickpaper/tickpaper/internal/testkit/probe"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tickpaper/tickpaper/internal/reference"
-	"github.com/tickpaper/tickpaper/internal/suggest"
+	"github.com/tickpaper/tickpaper/internal/cli/stagedoc"
+	"github.com/tickpaper/tickpaper/internal/text/suggest"
 )
 
 func (p *program) stagesCommand() *cobra.Command {
@@ -16,11 +16,11 @@ func (p *program) stagesCommand() *cobra.Command {
 		Short: "List the stages, or describe some with their parameters",
 		Example: `  tickpaper stages
   tickpaper stages estimate.acd`,
-		ValidArgsFunction: cobra.FixedCompletions(reference.Names(), cobra.ShellCompDirectiveNoFileComp),
+		ValidArgsFunction: cobra.FixedCompletions(stagedoc.Names(), cobra.ShellCompDirectiveNoFileComp),
 	}
 	markdown := command.Flags().Bool("markdown", false, "print the whole reference as Markdown")
 	command.RunE = func(_ *cobra.Command, names []string) error {
-		book := reference.New(p.trees)
+		book := stagedoc.New(p.trees)
 		if *markdown {
 			fmt.Fprint(p.out, book.Markdown())
 			return nil
@@ -28,14 +28,14 @@ func (p *program) stagesCommand() *cobra.Command {
 		for _, name := range names {
 			page, ok := book.Page(name)
 			if !ok {
-				return fmt.Errorf("unknown stage %q; %s", name, suggest.Hint(name, reference.Names()))
+				return fmt.Errorf("unknown stage %q; %s", name, suggest.Hint(name, stagedoc.Names()))
 			}
 			fmt.Fprint(p.out, page.Text())
 		}
 		list := tabwriter.NewWriter(p.out, 0, 0, 2, ' ', 0)
-		for _, name := range reference.Names() {
+		for _, name := range stagedoc.Names() {
 			if len(names) == 0 {
-				fmt.Fprintf(list, "%s\t%s\n", name, reference.Info(name).Summary)
+				fmt.Fprintf(list, "%s\t%s\n", name, stagedoc.Info(name).Summary)
 			}
 		}
 		return failed(list.Flush())

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 )
 
 // Aggregates skip missing values.
@@ -167,7 +167,7 @@ func correlation(x, y []float64) float64 {
 	return stat.Correlation(x, y, nil)
 }
 
-func quantile(x []float64, p float64) float64 { return diagnostics.Quantile(diagnostics.Sorted(x), p) }
+func quantile(x []float64, p float64) float64 { return stats.Quantile(stats.Sorted(x), p) }
 
 // atExtreme gives the first argument in the first row where the last is least (sign -1) or greatest.
 func atExtreme(sign int) func(call) (Vector, error) {

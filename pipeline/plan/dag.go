@@ -7,7 +7,7 @@ import (
 
 	"github.com/dominikbraun/graph"
 
-	"github.com/tickpaper/tickpaper/internal/suggest"
+	"github.com/tickpaper/tickpaper/internal/text/suggest"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
 )
 

@@ -3,7 +3,7 @@ package plan
 import (
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/suggest"
+	"github.com/tickpaper/tickpaper/internal/text/suggest"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )

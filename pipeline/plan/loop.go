@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/suggest"
+	"github.com/tickpaper/tickpaper/internal/text/suggest"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
 )
 

@@ -4,7 +4,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/suggest"
+	"github.com/tickpaper/tickpaper/internal/text/suggest"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )

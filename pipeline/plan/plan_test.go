@@ -8,7 +8,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	_ "github.com/tickpaper/tickpaper/internal/probe"
+	_ "github.com/tickpaper/tickpaper/internal/testkit/probe"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
 )

@@ -13,8 +13,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/tickpaper/tickpaper/internal/suggest"
-	"github.com/tickpaper/tickpaper/internal/textfile"
+	"github.com/tickpaper/tickpaper/internal/text/suggest"
+	"github.com/tickpaper/tickpaper/internal/text/textfile"
 )
 
 // DefaultProfile is the profile of a run that names none. Every spec has it.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/suggest"
+	"github.com/tickpaper/tickpaper/internal/text/suggest"
 )
 
 // Pos is a place in a spec. A value from the command line has only a File: its flag.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/suggest"
+	"github.com/tickpaper/tickpaper/internal/text/suggest"
 )
 
 // Table is a list of columns with equal lengths and distinct names.

@@ -5,8 +5,8 @@ package clean
 import (
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/cputime"
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/testkit/cputime"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 	_ "github.com/tickpaper/tickpaper/stages/simulate/tape"

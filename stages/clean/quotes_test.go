@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 )
 
 func TestNBBOEqualsBruteForce(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/realdata"
+	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 

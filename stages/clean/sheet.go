@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/sessions"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -226,7 +226,7 @@ func (s *sheet) table() *table.Table {
 		}
 		rows = append(rows, d.rows...)
 	}
-	out := sessions.Label(table.Of(table.TimeColumn("time", time, stamps.Zone()), table.DateColumn("date", date), table.FloatColumn("clock", clock)), s.source)
+	out := ticktable.Label(table.Of(table.TimeColumn("time", time, stamps.Zone()), table.DateColumn("date", date), table.FloatColumn("clock", clock)), s.source)
 	for _, name := range slices.Concat(numberColumns, s.source.Names()) {
 		switch {
 		case out.Has(name):

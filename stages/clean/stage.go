@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/sessions"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -121,8 +121,8 @@ func run(task *stage.Task, p params) error {
 		}
 	}
 	ordered := slices.SortedFunc(maps.Values(days), func(a, b market.Session) int { return int(a.Date - b.Date) })
-	task.Emit("report", sessions.Label(c.report.table(), first.source))
-	task.Emit("sessions", sessions.Label(sessions.Table(ordered, first.source.Find("time").Zone()), first.source))
+	task.Emit("report", ticktable.Label(c.report.table(), first.source))
+	task.Emit("sessions", ticktable.Label(ticktable.SessionTable(ordered, first.source.Find("time").Zone()), first.source))
 	return nil
 }
 
@@ -137,7 +137,7 @@ func load(task *stage.Task) (sheets map[string]*sheet, first *sheet, err error) 
 		if in == nil || in.Len() == 0 {
 			continue
 		}
-		if err := sessions.OneSymbol(in); err != nil {
+		if err := ticktable.OneSymbol(in); err != nil {
 			return nil, nil, err
 		}
 		if sheets[port], err = newSheet(port, in); err != nil {
@@ -161,7 +161,7 @@ func attachedQuotes(trades *table.Table) *table.Table {
 	if !trades.Has("bid", "ask") {
 		return nil
 	}
-	return sessions.Label(table.Of(trades.Find("time"), trades.Find("bid"), trades.Find("ask")), trades)
+	return ticktable.Label(table.Of(trades.Find("time"), trades.Find("bid"), trades.Find("ask")), trades)
 }
 
 // readWholeNumbers loads the trades' own signs and counts. A column of signs that

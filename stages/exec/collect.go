@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/tabular"
+	"github.com/tickpaper/tickpaper/internal/ingest/cells"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -59,19 +59,19 @@ func linesOf(path string) (lines []string) {
 	return lines
 }
 
-func (o output) load(ctx context.Context, path string) (tabular.Loaded, error) {
-	sources, err := tabular.Sources(path)
+func (o output) load(ctx context.Context, path string) (cells.Loaded, error) {
+	sources, err := cells.Sources(path)
 	if err != nil {
-		return tabular.Loaded{}, err
+		return cells.Loaded{}, err
 	}
-	options := tabular.Options{Separator: "comma", Decimal: "point", Header: new(true)}
+	options := cells.Options{Separator: "comma", Decimal: "point", Header: new(true)}
 	reader, err := sources[0].Open(options)
 	if err != nil {
-		return tabular.Loaded{}, err
+		return cells.Loaded{}, err
 	}
 	texts := slices.DeleteFunc(slices.Clone(reader.Names), func(name string) bool { return o.Columns[name] != "text" })
 	reader.Close()
-	return tabular.Load(ctx, sources[0], options, texts, nil)
+	return cells.Load(ctx, sources[0], options, texts, nil)
 }
 
 var kinds = map[string]table.Kind{

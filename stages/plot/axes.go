@@ -3,7 +3,7 @@ package plot
 import (
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/canvas"
+	"github.com/tickpaper/tickpaper/internal/render/canvas"
 )
 
 const (

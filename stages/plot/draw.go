@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/canvas"
-	"github.com/tickpaper/tickpaper/internal/escape"
+	"github.com/tickpaper/tickpaper/internal/render/canvas"
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 )
 
 // A ruler places an axis on the canvas.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/escape"
-	"github.com/tickpaper/tickpaper/internal/frame"
-	"github.com/tickpaper/tickpaper/internal/present"
+	"github.com/tickpaper/tickpaper/internal/expr/frame"
+	"github.com/tickpaper/tickpaper/internal/render/caption"
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -179,14 +179,14 @@ func (f *figure) fill(c *cell, p panel, rows *table.Table) error {
 
 // annotate words the caption and what stands under the panels.
 func (f *figure) annotate(input *table.Table) {
-	f.caption = present.Caption(f.task, f.Caption, input).String()
+	f.caption = caption.Caption(f.task, f.Caption, input).String()
 	for _, note := range f.Notes {
 		f.notes = append(f.notes, note.Fill(f.task.Labels(), input))
 	}
 	if slices.ContainsFunc(f.cells, func(c *cell) bool { return c.x.dropped || c.y.dropped || c.right.dropped }) {
 		f.notes = append(f.notes, escape.Literal("Values at or below zero are left out of the logarithmic axis."))
 	}
-	warnings := present.Warnings(f.task.Marks(), input)
+	warnings := caption.Warnings(f.task.Marks(), input)
 	for i, w := range warnings {
 		notice := "Notice: " + w.String() + "."
 		if f.caption += " " + notice; i < maxNotices {

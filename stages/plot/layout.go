@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/canvas"
-	"github.com/tickpaper/tickpaper/internal/escape"
+	"github.com/tickpaper/tickpaper/internal/render/canvas"
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 )
 
 // Sizes in points.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/tickpaper/tickpaper/internal/canvas"
-	"github.com/tickpaper/tickpaper/internal/suggest"
+	"github.com/tickpaper/tickpaper/internal/render/canvas"
+	"github.com/tickpaper/tickpaper/internal/text/suggest"
 )
 
 // A paint is a colour's name or "#rrggbb".

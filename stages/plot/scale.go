@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tickpaper/tickpaper/internal/escape"
-	"github.com/tickpaper/tickpaper/internal/present"
+	"github.com/tickpaper/tickpaper/internal/render/caption"
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -27,7 +27,7 @@ const secondsADay = 86400
 // A scale is an axis with the range of its data.
 type scale struct {
 	axis
-	naming     present.Naming
+	naming     caption.Naming
 	title      escape.Label
 	unit       unit
 	categories []escape.Label

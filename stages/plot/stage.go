@@ -5,8 +5,8 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/tickpaper/tickpaper/internal/frame"
-	"github.com/tickpaper/tickpaper/internal/present"
+	"github.com/tickpaper/tickpaper/internal/expr/frame"
+	"github.com/tickpaper/tickpaper/internal/render/caption"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
@@ -15,11 +15,11 @@ import (
 // The figure says so if the data are simulated, and shows the input's notices.
 type params struct {
 	// Caption is the figure's caption in the report. {symbol} stands for that label's or column's value.
-	Caption present.Text `yaml:"caption"`
+	Caption caption.Text `yaml:"caption"`
 	// Notes are printed under the figure.
-	Notes          []present.Text `yaml:"notes"`
+	Notes          []caption.Text `yaml:"notes"`
 	panel          `yaml:",inline"`
-	present.Naming `yaml:",inline"`
+	caption.Naming `yaml:",inline"`
 	// Panels are different plots in one figure.
 	Panels []panel `yaml:"panels"`
 	// Facet names the columns whose values each get their own panels. Rows with no value there appear in all.
@@ -44,7 +44,7 @@ type params struct {
 
 type panel struct {
 	// Title stands above the panel. It may hold placeholders, such as a facet's {symbol}.
-	Title present.Text `yaml:"title"`
+	Title caption.Text `yaml:"title"`
 	layer `yaml:",inline"`
 	// Layers are drawn in order. Without it, the panel's own keys are its one layer.
 	Layers []layer `yaml:"layers"`
@@ -85,7 +85,7 @@ type layer struct {
 	// Group names columns whose values are drawn apart in one style, as in a bundle of curves.
 	Group []string `yaml:"group"`
 	// Label is the layer's entry in the legend.
-	Label present.Text `yaml:"label"`
+	Label caption.Text `yaml:"label"`
 	// Color is blue, red, green, orange, purple, sky, black, brown, grey, lightgrey or "#rrggbb".
 	Color paint `yaml:"color"`
 	// Dash is the pattern of lines.
@@ -114,7 +114,7 @@ type layer struct {
 
 type axis struct {
 	// Label names the axis and its unit. The label alone may stand for the whole mapping.
-	Label present.Text `yaml:"label"`
+	Label caption.Text `yaml:"label"`
 	// Log makes the axis logarithmic.
 	Log bool `yaml:"log"`
 	// Min is the lower end. Without it, the data decide.

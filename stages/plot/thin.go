@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/canvas"
+	"github.com/tickpaper/tickpaper/internal/render/canvas"
 )
 
 // strip is the width, in points, within which a curve's course cannot be seen.

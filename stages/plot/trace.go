@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/escape"
-	"github.com/tickpaper/tickpaper/internal/frame"
+	"github.com/tickpaper/tickpaper/internal/expr/frame"
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 

@@ -16,8 +16,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tickpaper/tickpaper/internal/cputime"
-	"github.com/tickpaper/tickpaper/internal/ticks"
+	"github.com/tickpaper/tickpaper/internal/ingest/tickfile"
+	"github.com/tickpaper/tickpaper/internal/testkit/cputime"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -64,9 +64,9 @@ func BenchmarkReadTicks(b *testing.B) {
 			for b.Loop() {
 				debug.FreeOSMemory() // so that each pass pays for its memory, as a new process does
 				start := cputime.Seconds(b)
-				data := must(ticks.Read(b.Context(), []string{path}, ticks.Settings{}, func() (string, error) { return b.TempDir(), nil }))
+				data := must(tickfile.Read(b.Context(), []string{path}, tickfile.Settings{}, func() (string, error) { return b.TempDir(), nil }))
 				read := 0
-				check(data.Parts(ticks.Trades, func(part *table.Table) { read += part.Len() }))
+				check(data.Parts(tickfile.Trades, func(part *table.Table) { read += part.Len() }))
 				if data.Close(); read != rows {
 					b.Fatalf("read %d rows", read)
 				}

@@ -16,7 +16,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/xuri/excelize/v2"
 
-	"github.com/tickpaper/tickpaper/internal/tabular"
+	"github.com/tickpaper/tickpaper/internal/ingest/cells"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 )
 
@@ -114,13 +114,13 @@ func TestContainers(t *testing.T) {
 }
 
 func TestArchiveLimits(t *testing.T) {
-	blank := cleanTicks + strings.Repeat(strings.Repeat(" ", 1<<16)+"\n", 2*tabular.FreeExpansion>>16)
+	blank := cleanTicks + strings.Repeat(strings.Repeat(" ", 1<<16)+"\n", 2*cells.FreeExpansion>>16)
 	for name, c := range map[string]struct{ content, want string }{
 		"a.zip": {zipped("a.csv", blank), "over 200 times its size"},
 		"a.zst": {zstandard(blank), "over 200 times its size"},
 		"b.zip": {zipped("b.zip", zipped("a.csv", cleanTicks)), "unpack the outer one"},
 		"b.gz":  {gzipped(gzipped(gzipped(cleanTicks))), "more than twice"},
-		"a.csv": {strings.Repeat("a,", tabular.MaxColumns) + "a\n", "the limit is 20000"},
+		"a.csv": {strings.Repeat("a,", cells.MaxColumns) + "a\n", "the limit is 20000"},
 		"c.zip": {zipped("a.csv", cleanTicks, "b.csv", cleanTicks), "holds 2 tables"},
 	} {
 		_, err := stagetest.Try(t, call("read.table", filepath.Join(write(t, name, c.content), name), ""))

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/tickpaper/tickpaper/internal/ingest/cells"
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/tabular"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
@@ -21,8 +21,8 @@ type tableParams struct {
 	Text []string `yaml:"text"`
 	// Zone is the IANA zone of the table's times. Without it, times that have no
 	// offset keep their clock reading and are labelled UTC.
-	Zone            string `yaml:"zone"`
-	tabular.Options `yaml:",inline"`
+	Zone          string `yaml:"zone"`
+	cells.Options `yaml:",inline"`
 }
 
 func init() {
@@ -47,7 +47,7 @@ func readTable(task *stage.Task, p tableParams) error {
 	if err != nil {
 		return err
 	}
-	sources, err := tabular.Sources(path)
+	sources, err := cells.Sources(path)
 	if err != nil {
 		return err
 	}
@@ -60,7 +60,7 @@ func readTable(task *stage.Task, p tableParams) error {
 			return err
 		}
 	}
-	loaded, err := tabular.Load(task.Context(), sources[0], p.Options, p.Text, zone)
+	loaded, err := cells.Load(task.Context(), sources[0], p.Options, p.Text, zone)
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,7 @@
 package read
 
 import (
-	"github.com/tickpaper/tickpaper/internal/ticks"
+	"github.com/tickpaper/tickpaper/internal/ingest/tickfile"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -12,9 +12,9 @@ import (
 // path, url and sha256 may also stand in a dataset.yaml beside the files.
 type ticksParams struct {
 	// Path is a file, a folder or a glob.
-	Path           stage.Path `yaml:"path"`
-	remote         `yaml:",inline"`
-	ticks.Settings `yaml:",inline"`
+	Path              stage.Path `yaml:"path"`
+	remote            `yaml:",inline"`
+	tickfile.Settings `yaml:",inline"`
 }
 
 func init() {
@@ -39,7 +39,7 @@ func init() {
 			if p.Path == "" {
 				return nil, nil
 			}
-			return ticks.Files([]string{string(p.Path)}, p.Settings)
+			return tickfile.Files([]string{string(p.Path)}, p.Settings)
 		},
 		Run: readTicks,
 	})
@@ -50,7 +50,7 @@ func readTicks(task *stage.Task, p ticksParams) error {
 	if err != nil {
 		return err
 	}
-	data, err := ticks.Read(task.Context(), []string{path}, p.Settings, task.TempDir)
+	data, err := tickfile.Read(task.Context(), []string{path}, p.Settings, task.TempDir)
 	if err != nil {
 		return err
 	}
@@ -58,7 +58,7 @@ func readTicks(task *stage.Task, p ticksParams) error {
 	for _, notice := range data.Notices {
 		task.Warn("%s", notice)
 	}
-	for _, kind := range ticks.Kinds {
+	for _, kind := range tickfile.Kinds {
 		if !data.Has(kind) {
 			task.Omit(kind.String(), "the data have no %s", kind)
 		} else if err := data.Parts(kind, func(part *table.Table) { task.Emit(kind.String(), part) }); err != nil {

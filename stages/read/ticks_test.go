@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/ticks"
+	"github.com/tickpaper/tickpaper/internal/ingest/tickfile"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 )
 
@@ -172,7 +172,7 @@ func TestFilesListsAllThatIsRead(t *testing.T) {
 		"X_message_1.csv": {"X_message_1.csv", "X_orderbook_1.csv", "dataset.yaml"},
 		"*.txt":           {"dataset.yaml", "y.txt"},
 	} {
-		files, err := ticks.Files([]string{filepath.Join(dir, "d [1]", pattern)}, ticks.Settings{})
+		files, err := tickfile.Files([]string{filepath.Join(dir, "d [1]", pattern)}, tickfile.Settings{})
 		for i := range files {
 			files[i] = filepath.Base(files[i])
 		}

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/escape"
-	"github.com/tickpaper/tickpaper/internal/frame"
-	"github.com/tickpaper/tickpaper/internal/present"
+	"github.com/tickpaper/tickpaper/internal/expr/frame"
+	"github.com/tickpaper/tickpaper/internal/render/caption"
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -86,7 +86,7 @@ func compose(t *stage.Task, p params) (*document, error) {
 		return nil, err
 	}
 	c := composer{params: p, task: t}
-	c.name, c.caption, c.simulated = fullName(t), present.Caption(t, p.Caption, input), t.Marks().Simulated
+	c.name, c.caption, c.simulated = fullName(t), caption.Caption(t, p.Caption, input), t.Marks().Simulated
 	for i, part := range p.parts() {
 		if err := c.addPart(input, part); err != nil && len(p.Parts) > 0 {
 			return nil, fmt.Errorf("part %d: %w", i+1, err)
@@ -116,7 +116,7 @@ func fullName(t *stage.Task) string {
 
 // remark adds a sentence to the notes, unless the spec's own notes have the given word.
 func (c *composer) remark(sentence, word string) {
-	said := slices.ContainsFunc(c.Notes, func(note present.Text) bool { return strings.Contains(string(note), word) })
+	said := slices.ContainsFunc(c.Notes, func(note caption.Text) bool { return strings.Contains(string(note), word) })
 	if !said && !slices.Contains(c.remarks, sentence) {
 		c.remarks = append(c.remarks, sentence)
 	}

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/escape"
-	"github.com/tickpaper/tickpaper/internal/frame"
-	"github.com/tickpaper/tickpaper/internal/present"
+	"github.com/tickpaper/tickpaper/internal/expr/frame"
+	"github.com/tickpaper/tickpaper/internal/render/caption"
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -26,7 +26,7 @@ func (c *composer) addPart(input *table.Table, part part) error {
 	for _, head := range p.columnHeads {
 		g.columns = append(g.columns, p.column(head))
 	}
-	warnings := present.Warnings(c.task.Marks(), input)
+	warnings := caption.Warnings(c.task.Marks(), input)
 	notices := make([]*footnote, len(warnings))
 	for i, w := range warnings {
 		notices[i] = c.footnote(w.String())
@@ -89,7 +89,7 @@ func (c *composer) cell(p *pivot, e entry, count bool) cell {
 }
 
 // annotate attaches the notices that concern a cell, and what its row's columns note and converged say.
-func (c *composer) annotate(content *cell, p *pivot, e entry, warnings []present.Warning, notices []*footnote) {
+func (c *composer) annotate(content *cell, p *pivot, e entry, warnings []caption.Warning, notices []*footnote) {
 	for i, w := range warnings {
 		if w.Concerns(p.input, e.row) {
 			content.footnotes = append(content.footnotes, notices[i])

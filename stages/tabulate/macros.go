@@ -7,9 +7,9 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/tickpaper/tickpaper/internal/escape"
-	"github.com/tickpaper/tickpaper/internal/frame"
-	"github.com/tickpaper/tickpaper/internal/present"
+	"github.com/tickpaper/tickpaper/internal/expr/frame"
+	"github.com/tickpaper/tickpaper/internal/render/caption"
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -80,14 +80,14 @@ func runMacros(t *stage.Task, p macrosParams) error {
 		prefix += commandName(label.Value, true)
 	}
 	file := macroFile{defined: map[string]string{}}
-	caption := present.Caption(t, "Numbers for the text", input).String()
-	fmt.Fprintf(&file, "%% %s\n", escape.LaTeX(caption))
+	title := caption.Caption(t, "Numbers for the text", input).String()
+	fmt.Fprintf(&file, "%% %s\n", escape.LaTeX(title))
 	data := "observed"
 	if t.Marks().Simulated {
 		data = "simulated"
 	}
 	var notices []string
-	for _, w := range present.Warnings(t.Marks(), input) {
+	for _, w := range caption.Warnings(t.Marks(), input) {
 		notices = append(notices, w.String())
 	}
 	err = cmp.Or(
@@ -96,7 +96,7 @@ func runMacros(t *stage.Task, p macrosParams) error {
 		p.defineValues(&file, prefix, input),
 	)
 	if err == nil {
-		t.Emit(stage.FilesPort, stage.Files(stage.File{Extension: "tex", Caption: caption, Content: file.Bytes()}))
+		t.Emit(stage.FilesPort, stage.Files(stage.File{Extension: "tex", Caption: title, Content: file.Bytes()}))
 	}
 	return err
 }

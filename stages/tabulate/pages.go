@@ -4,7 +4,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/tickpaper/tickpaper/internal/escape"
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 )
 
 // Sizes in characters and lines of \small type. They only decide where a table is cut: TeX itself

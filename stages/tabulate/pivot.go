@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/present"
+	"github.com/tickpaper/tickpaper/internal/render/caption"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -23,7 +23,7 @@ type key func(entry) (value string, rank int)
 // A pivot assigns entries to rows and columns.
 type pivot struct {
 	layout
-	naming   present.Naming
+	naming   caption.Naming
 	input    *table.Table
 	measures []measure // the values, then the footer
 	body     int       // how many are values
@@ -33,7 +33,7 @@ type pivot struct {
 	cells                 map[[2]int]entry
 }
 
-func newPivot(t *table.Table, l layout, naming present.Naming) (*pivot, error) {
+func newPivot(t *table.Table, l layout, naming caption.Naming) (*pivot, error) {
 	if _, err := t.Select(slices.DeleteFunc(l.keys(), func(name string) bool { return name == valuesKey })...); err != nil {
 		return nil, err
 	}

@@ -4,8 +4,8 @@ package tabulate
 import (
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/frame"
-	"github.com/tickpaper/tickpaper/internal/present"
+	"github.com/tickpaper/tickpaper/internal/expr/frame"
+	"github.com/tickpaper/tickpaper/internal/render/caption"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
@@ -13,11 +13,11 @@ import (
 // The caption says so if the data are simulated, and the input's notices become footnotes.
 type params struct {
 	// Caption is the table's caption. {symbol} stands for that label's or column's value.
-	Caption present.Text `yaml:"caption"`
+	Caption caption.Text `yaml:"caption"`
 	// Notes are paragraphs under the table.
-	Notes          []present.Text `yaml:"notes"`
+	Notes          []caption.Text `yaml:"notes"`
 	layout         `yaml:",inline"`
-	present.Naming `yaml:",inline"`
+	caption.Naming `yaml:",inline"`
 	// Parts are blocks with layouts of their own, one under the other, in place of rows, columns and values.
 	// Where and format apply to all of them.
 	Parts []part `yaml:"parts"`
@@ -26,12 +26,12 @@ type params struct {
 	// Levels are the significance levels of one, two and more stars.
 	Levels []float64 `yaml:"levels" above:"0" below:"1"`
 	// Missing is shown in a cell that has no value.
-	Missing present.Text `yaml:"missing"`
+	Missing caption.Text `yaml:"missing"`
 }
 
 type part struct {
 	// Title stands above the part.
-	Title  present.Text `yaml:"title"`
+	Title  caption.Text `yaml:"title"`
 	layout `yaml:",inline"`
 }
 
@@ -61,7 +61,7 @@ type value struct {
 	// Value is a column's name, or an assignment such as "percent = 100 * share".
 	Value frame.Assignment `yaml:"value" required:"true"`
 	// Label is shown in place of the name.
-	Label present.Text `yaml:"label"`
+	Label caption.Text `yaml:"label"`
 	style `yaml:",inline"`
 }
 

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/escape"
-	"github.com/tickpaper/tickpaper/internal/frame"
-	"github.com/tickpaper/tickpaper/internal/present"
+	"github.com/tickpaper/tickpaper/internal/expr/frame"
+	"github.com/tickpaper/tickpaper/internal/render/caption"
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -57,7 +57,7 @@ func (l layout) chosenValues(t *table.Table) []value {
 	return values
 }
 
-func (v value) evaluate(t *table.Table, naming present.Naming) (m measure, err error) {
+func (v value) evaluate(t *table.Table, naming caption.Naming) (m measure, err error) {
 	m.value = v
 	if m.values = t.Find(string(v.Value)); m.values == nil { // a column's name need not be an expression
 		if m.values, err = v.Value.Eval(t, v.Group...); err != nil {

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/expr"
-	"github.com/tickpaper/tickpaper/internal/frame"
+	"github.com/tickpaper/tickpaper/internal/expr/frame"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )

@@ -5,9 +5,9 @@ package activity
 import (
 	"fmt"
 
-	"github.com/tickpaper/tickpaper/internal/intraday"
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -23,7 +23,7 @@ func init() {
 		Info: stage.Info{
 			Name:    "deseasonalize.time",
 			Summary: "Measure durations on a clock that runs with the number of trades at each time of day.",
-			Inputs:  append([]stage.Port{{Name: "durations", Doc: "date, time (the end) and duration, in trading seconds."}}, ticks.Ports...),
+			Inputs:  append([]stage.Port{{Name: "durations", Doc: "date, time (the end) and duration, in trading seconds."}}, ticktable.Ports...),
 			Outputs: []stage.Port{{Name: "durations", Doc: "The input with adjusted, and factor, the trading seconds for each adjusted one."}},
 			By:      []string{"symbol"},
 		},
@@ -32,17 +32,17 @@ func init() {
 }
 
 func run(t *stage.Task, _ params) error {
-	tape, err := ticks.Load(t)
+	tape, err := ticktable.Load(t)
 	if err != nil {
 		return err
 	}
 	defer tape.Release()
 	rows := t.Input("durations")
-	dates, err := ticks.Stamps(rows, "date", table.Date)
+	dates, err := ticktable.Stamps(rows, "date", table.Date)
 	if err != nil {
 		return err
 	}
-	ends, err := ticks.Stamps(rows, "time", table.Time)
+	ends, err := ticktable.Stamps(rows, "time", table.Time)
 	if err != nil {
 		return err
 	}

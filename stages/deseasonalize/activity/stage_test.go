@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks/tickstest"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )

@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/sessions"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -31,7 +31,7 @@ func draw(n int) (t, y []float64) {
 }
 
 func call(name, with string, calendar market.Calendar, start, y []float64) stagetest.Call {
-	days := sessions.Table([]market.Session{calendar.Session(market.DateOf(2018, 1, 2))}, calendar.Zone.String())
+	days := ticktable.SessionTable([]market.Session{calendar.Session(market.DateOf(2018, 1, 2))}, calendar.Zone.String())
 	return stagetest.Call{Stage: "deseasonalize." + name, With: "{" + with + "}", Ports: map[string]*table.Table{"sessions": days},
 		In: table.Of(table.FloatColumn("start", start), table.FloatColumn("duration", y))}
 }

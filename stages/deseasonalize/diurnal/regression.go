@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // basis is 1, t, ..., t^degree, then cos(2 pi q t) and sin(2 pi q t) for q = 1 to

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/sessions"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -73,7 +73,7 @@ func (h hours) length() float64 { return h.elapsed(h.close) }
 
 // readHours spans the sessions, or if there are none the rows.
 func readHours(days, in *table.Table, clock []float64) (hours, error) {
-	byDate, err := sessions.Read(days)
+	byDate, err := ticktable.ReadSessions(days)
 	if err != nil {
 		return hours{}, err
 	}
@@ -111,7 +111,7 @@ type sample struct {
 
 func readSample(task *stage.Task, p series) (*sample, error) {
 	in := task.Input("durations")
-	if err := sessions.OneSymbol(in); err != nil {
+	if err := ticktable.OneSymbol(in); err != nil {
 		return nil, err
 	}
 	if p.Clock == "" {
@@ -170,7 +170,7 @@ func (s *sample) known() (t, y []float64) {
 
 // emit sends a table to a port, under the input's symbol.
 func (s *sample) emit(port string, columns ...*table.Column) {
-	s.task.Emit(port, sessions.Label(table.Of(columns...), s.task.Input("durations")))
+	s.task.Emit(port, ticktable.Label(table.Of(columns...), s.task.Input("durations")))
 }
 
 // timeColumns returns clock and hour for trading times.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/cputime"
+	"github.com/tickpaper/tickpaper/internal/testkit/cputime"
 )
 
 // acdmSeconds returns ACDm's CPU time by distribution, or nothing where it is not installed.
@@ -30,7 +30,7 @@ func BenchmarkFitAdjDur(b *testing.B) {
 		b.Run(dist, func(b *testing.B) {
 			start := cputime.Seconds(b)
 			for b.Loop() {
-				fit(b, Model{Mean: Linear, Dist: dist, P: 1, Q: 1}, x)
+				mustFit(b, Model{Mean: Linear, Dist: dist, P: 1, Q: 1}, x)
 			}
 			seconds := (cputime.Seconds(b) - start) / float64(b.N)
 			b.ReportMetric(1000*seconds, "cpu-ms/op")

@@ -3,7 +3,7 @@ package acd
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // exponentialBlock does the work of evaluate on one whole block of a linear model with exponential errors,

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Filtered holds what a fitted model says of each duration, given the earlier ones.
@@ -23,7 +23,7 @@ func (r *Result) Filter(x []float64) (Filtered, error) {
 		return Filtered{}, err
 	}
 	l, c := newLikelihood(&r.Model, x, r.sampleMean), r.Model.split(r.Values)
-	errors, _ := law.New(r.Model.family(), c.shapes)
+	errors, _ := errdist.New(r.Model.family(), c.shapes)
 	out := arrays(3, len(x))
 	f := Filtered{Mean: out[0], PIT: out[1], LogDensity: out[2]}
 	for from := 0; from < len(x); from += blockSize {
@@ -48,7 +48,7 @@ func (r *Result) checkSeries(x []float64) error {
 	if err := r.Model.check(len(x)); err != nil {
 		return err
 	}
-	return diagnostics.CheckPositive(x)
+	return stats.CheckPositive(x)
 }
 
 // persistence is the sum of the weights of past states in the expected state, given the residuals.
@@ -61,7 +61,7 @@ func (r *Result) persistence(x, psi []float64) float64 {
 }
 
 // residualLaw is the law of the errors, as the single component of a mixture.
-func (r *Result) residualLaw() []law.Component {
-	errors, _ := law.New(r.Model.family(), r.Model.split(r.Values).shapes)
-	return []law.Component{{Law: errors}}
+func (r *Result) residualLaw() []errdist.Component {
+	errors, _ := errdist.New(r.Model.family(), r.Model.split(r.Values).shapes)
+	return []errdist.Component{{Law: errors}}
 }

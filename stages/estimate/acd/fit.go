@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Result is a fitted model. Its slices follow [Model.Names].
@@ -61,7 +61,7 @@ func (m *Model) checkSample(x []float64) error {
 	if err := m.checkFixed(); err != nil {
 		return err
 	}
-	if err := diagnostics.CheckDurations(x, len(m.Names())); err != nil {
+	if err := stats.CheckDurations(x, len(m.Names())); err != nil {
 		return err
 	}
 	for _, z := range m.Regressors {
@@ -183,7 +183,7 @@ func (l *likelihood) standardErrors(r mle.Result) (ordinary, robust []float64) {
 	bread, err := mle.Covariance(problem, r) // zero on an error, which gives NaN
 	ordinary = mle.StandardErrors(bread)
 	outer, fisher := make([]float64, k*k), []float64(nil)
-	if err == nil && l.family() == law.Exponential {
+	if err == nil && l.family() == errdist.Exponential {
 		fisher = make([]float64, k*k)
 	}
 	l.evaluate(r.Theta, make([]float64, k), outer, fisher)

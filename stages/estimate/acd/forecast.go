@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // forecastPaths is how many futures a nonlinear mean is averaged over.

@@ -3,9 +3,9 @@ package acd
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // likelihood evaluates a model on one series.
@@ -17,13 +17,13 @@ type likelihood struct {
 
 	// Of the current block.
 	logPsi, u, factor []float64
-	terms             law.Terms
+	terms             errdist.Terms
 	jacobian          [][]float64 // derivatives of ln psi
 	scores            [][]float64
 }
 
 func newLikelihood(m *Model, x []float64, sampleMean float64) *likelihood {
-	l := &likelihood{recursion: newRecursion(m, x, sampleMean), terms: law.NewTerms(blockSize)}
+	l := &likelihood{recursion: newRecursion(m, x, sampleMean), terms: errdist.NewTerms(blockSize)}
 	if m.Startup == StartAtOne {
 		l.firstPsi, l.skipped = 1, m.lags()
 	}
@@ -37,7 +37,7 @@ func newLikelihood(m *Model, x []float64, sampleMean float64) *likelihood {
 }
 
 // block fills logPsi, u, terms, jacobian and scores for durations from to to-1.
-func (l *likelihood) block(c *coefficients, errors *law.Law, from, to int) {
+func (l *likelihood) block(c *coefficients, errors *errdist.Law, from, to int) {
 	l.advance(c, from, to)
 	n, lags := to-from, l.lags()
 	h, logPsi, u, factor := l.h[lags:lags+n], l.logPsi[:n], l.u[:n], l.factor[:n]
@@ -71,7 +71,7 @@ func (l *likelihood) block(c *coefficients, errors *law.Law, from, to int) {
 // and fisher with those of the derivatives of ln psi.
 func (l *likelihood) evaluate(theta, gradient, outer, fisher []float64) float64 {
 	c := l.split(theta)
-	errors, ok := law.New(l.family(), c.shapes)
+	errors, ok := errdist.New(l.family(), c.shapes)
 	if !ok {
 		return math.Inf(-1)
 	}
@@ -119,7 +119,7 @@ func (l *likelihood) problem() mle.Problem {
 	parameters := l.parameters()
 	curvature := make([]float64, len(parameters)*len(parameters))
 	outer, fisher := curvature, []float64(nil)
-	if l.family() == law.Exponential {
+	if l.family() == errdist.Exponential {
 		outer, fisher = nil, curvature
 	}
 	return mle.Problem{

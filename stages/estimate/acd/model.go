@@ -14,9 +14,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Mean names a mean equation.
@@ -65,9 +65,9 @@ type Model struct {
 // The range of the power ACD's lambda. Towards zero the model becomes Log1.
 const minLambda, maxLambda = 0.01, 4
 
-func (m *Model) family() law.Family { return law.Family(m.Dist) }
-func (m *Model) lags() int          { return max(m.P, m.Q) }
-func (m *Model) hasExponent() bool  { return m.Mean == BoxCox || m.Mean == Power }
+func (m *Model) family() errdist.Family { return errdist.Family(m.Dist) }
+func (m *Model) lags() int              { return max(m.P, m.Q) }
+func (m *Model) hasExponent() bool      { return m.Mean == BoxCox || m.Mean == Power }
 
 // Names lists the parameters in the order of every slice of values: omega, the alphas, the betas,
 // delta or lambda, the regressors' coefficients, and the shapes of the distribution.

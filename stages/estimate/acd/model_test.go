@@ -6,10 +6,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 var allMeans = []Mean{Linear, Log1, Log2, BoxCox, Power}
@@ -39,7 +39,7 @@ func regressor(n int) []Regressor {
 // plainLogLik is the likelihood as a textbook writes it.
 func plainLogLik(m Model, theta, x []float64) float64 {
 	c, psi, total := m.split(theta), make([]float64, len(x)), 0.0
-	errors, _ := law.New(m.family(), c.shapes)
+	errors, _ := errdist.New(m.family(), c.shapes)
 	for i := range x {
 		switch {
 		case i < m.lags() && m.Startup == StartAtOne:
@@ -87,7 +87,7 @@ func TestFitRecoversTheParameters(t *testing.T) {
 	const n = 8000
 	for i, mean := range allMeans {
 		m := Model{Mean: mean, Dist: []string{"burr", "gengamma", "weibull", "exponential", "weibull"}[i], P: 1, Q: 1, Regressors: regressor(n)}
-		r := fit(t, m, simulate(t, m, n, 2))
+		r := mustFit(t, m, simulate(t, m, n, 2))
 		for k, want := range typical(m) {
 			near(t, string(mean)+" "+m.Names()[k], r.Values[k], want, 3.5*r.SE[k])
 			near(t, "robust over ordinary error", r.RobustSE[k]/r.SE[k], 1, 0.25)
@@ -99,11 +99,11 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	for _, mean := range allMeans {
 		m := Model{Mean: mean, Dist: "weibull", P: 1, Q: 1}
 		x := simulate(t, m, 3000, 3)
-		want := fit(t, m, x)
+		want := mustFit(t, m, x)
 		for _, unit := range []float64{1e-6, 1e9} {
 			scaled := make([]float64, len(x))
 			vecmath.Scale(scaled, x, unit)
-			got := fit(t, m, scaled)
+			got := mustFit(t, m, scaled)
 			near(t, fmt.Sprint(mean, " loglik in units of ", unit), got.LogLik+float64(len(x))*math.Log(unit), want.LogLik, 1e-4)
 			near(t, fmt.Sprint(mean, " se of alpha in units of ", unit), got.SE[1]/want.SE[1], 1, 0.01)
 		}
@@ -113,7 +113,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 func TestMoreLagsNeverFitWorse(t *testing.T) {
 	x, last := simulate(t, Model{Mean: Linear, Dist: "weibull", P: 1, Q: 1}, 600, 4), math.Inf(-1)
 	for _, order := range [][2]int{{1, 0}, {1, 1}, {2, 1}, {2, 2}, {3, 2}} {
-		r := fit(t, Model{Mean: Linear, Dist: "weibull", P: order[0], Q: order[1], Positive: true}, x)
+		r := mustFit(t, Model{Mean: Linear, Dist: "weibull", P: order[0], Q: order[1], Positive: true}, x)
 		if slices.Min(r.Values) < 0 || r.LogLik < last-0.5 { // the start-up grows by a duration
 			t.Errorf("order %v: %v, loglik %g after %g", order, r.Values, r.LogLik, last)
 		}
@@ -127,7 +127,7 @@ func TestForecastsAverageSimulatedFutures(t *testing.T) {
 		m := Model{Mean: mean, Dist: "weibull", P: 2, Q: 1}
 		x := simulate(t, m, n+2, 5)
 		x[n] *= 30
-		r := fit(t, m, x[:n])
+		r := mustFit(t, m, x[:n])
 		f, _ := r.Filter(x)
 		got, err := r.Forecast(t.Context(), x, []int{1, steps})
 		if err != nil {
@@ -158,5 +158,5 @@ func TestPowerStartIsTheMaximum(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "loglik", plainLogLik(m, m.arrange(start), x), fit(t, m, x).LogLik, 1e-5)
+	near(t, "loglik", plainLogLik(m, m.arrange(start), x), mustFit(t, m, x).LogLik, 1e-5)
 }

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // powerStart fits the power ACD(1,1) by exponential quasi-likelihood in well-conditioned parameters,

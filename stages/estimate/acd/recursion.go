@@ -1,6 +1,6 @@
 package acd
 
-import "github.com/tickpaper/tickpaper/internal/vecmath"
+import "github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 
 // blockSize is how many durations are worked on at a time, so that all arrays stay in the cache.
 const blockSize = 512

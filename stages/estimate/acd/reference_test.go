@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/realdata"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 )
 
 func adjDur(tb testing.TB) []float64 {
@@ -25,7 +25,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 	}
 }
 
-func fit(tb testing.TB, m Model, x []float64) *Result {
+func mustFit(tb testing.TB, m Model, x []float64) *Result {
 	tb.Helper()
 	r, err := m.Fit(tb.Context(), x)
 	if err != nil {
@@ -47,7 +47,7 @@ func TestFitsEqualACDm(t *testing.T) {
 			}
 			t.Run(file+"/"+want["model"]+want["p"]+"/"+want["dist"], func(t *testing.T) {
 				m := Model{Mean: means[want["model"]], Dist: want["dist"], P: int(want.Float(t, "p")), Q: int(want.Float(t, "q"))}
-				r := fit(t, m, x)
+				r := mustFit(t, m, x)
 				near(t, "loglik", r.LogLik, want.Float(t, "loglik"), 1e-5)
 				f, _ := r.Filter(x)
 				near(t, "last psi", f.Mean[len(x)-1], want.Float(t, "psi_last"), 1e-4)
@@ -55,7 +55,7 @@ func TestFitsEqualACDm(t *testing.T) {
 				for i := range x {
 					residuals[i] = x[i] / f.Mean[i]
 				}
-				near(t, "Ljung-Box", diagnostics.LjungBox(residuals, 10).Statistic, want.Float(t, "resid_ljung_box_10"), 0.01)
+				near(t, "Ljung-Box", stats.LjungBox(residuals, 10).Statistic, want.Float(t, "resid_ljung_box_10"), 0.01)
 				compared, worst := 0, 0.0
 				for _, row := range estimates {
 					if row["model"] != want["model"] || row["dist"] != want["dist"] || row["p"] != want["p"] {
@@ -86,13 +86,13 @@ func TestTsaysTextbookEstimates(t *testing.T) {
 			continue
 		}
 		m := Model{Mean: Linear, Dist: want["dist"], P: 1, Q: 1, Startup: StartAtOne}
-		r := fit(t, m, x)
+		r := mustFit(t, m, x)
 		if m.Dist == "gengamma" {
 			// The book stops short on a ridge in kappa and gamma: the maximum is at kappa = 4.069, 0.02 higher.
 			// At the book's kappa the other four estimates are the book's.
 			best := r.LogLik
 			m.Fixed = map[string]float64{"kappa": want.Float(t, "kappa")}
-			r = fit(t, m, x)
+			r = mustFit(t, m, x)
 			near(t, "height of the maximum above the book's point", best-r.LogLik, 0.025, 0.025)
 			t.Log(best - r.LogLik)
 		}
@@ -112,6 +112,6 @@ func TestGeneralizedGammaWithoutAnOptimum(t *testing.T) {
 	}
 	for _, want := range realdata.Rows(t, "reference/acd_gengamma_profile.csv")[1:] {
 		m.Fixed = map[string]float64{"kappa": want.Float(t, "kappa")}
-		near(t, "loglik at kappa "+want["kappa"], fit(t, m, x).LogLik, want.Float(t, "loglik"), 1e-4)
+		near(t, "loglik at kappa "+want["kappa"], mustFit(t, m, x).LogLik, want.Float(t, "loglik"), 1e-4)
 	}
 }

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 )
 
 // Simulate draws n durations and their conditional means, given values in the order of [Model.Names].
@@ -23,9 +23,9 @@ func (m Model) Simulate(ctx context.Context, values []float64, n, burn int, seed
 		return nil, nil, fmt.Errorf("%d values for the parameters %v", len(values), m.Names())
 	}
 	c := m.split(values)
-	errorLaw, ok := law.New(m.family(), c.shapes)
+	errorLaw, ok := errdist.New(m.family(), c.shapes)
 	if !ok {
-		return nil, nil, law.ErrShapes
+		return nil, nil, errdist.ErrShapes
 	}
 	states, shocks := make([]float64, m.lags()), make([]float64, m.lags()) // the latest first
 	for j := range states {

@@ -3,7 +3,7 @@ package acd
 import (
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
@@ -48,7 +48,7 @@ func init() {
 			Outputs: []stage.Port{
 				{Name: "estimates", Doc: "name, value, se, robust_se, converged, note."},
 				{Name: "summary", Doc: "loglik, n, parameters, aic, bic, converged, persistence, and lag_parameters (p + q)."},
-				fitstage.FittedPort, fitstage.ForecastsPort, fitstage.DensityPort,
+				fit.FittedPort, fit.ForecastsPort, fit.DensityPort,
 			},
 		},
 		Defaults: estimateParams{Mean: "linear", Dist: "exponential", P: 1, Q: 1, Startup: "mean", Horizons: []int{1}},
@@ -73,12 +73,12 @@ func checkEstimate(p estimateParams) error {
 	if err := m.checkFixed(); err != nil {
 		return stage.BadParam("fixed", "%v", err)
 	}
-	return fitstage.CheckForecasts(p.Train, p.Horizons)
+	return fit.CheckForecasts(p.Train, p.Horizons)
 }
 
 func runEstimate(t *stage.Task, p estimateParams) error {
 	in, m := t.Input("durations"), p.model()
-	series, err := fitstage.Durations(in, p.Column, p.Train, len(m.Names()))
+	series, err := fit.Durations(in, p.Column, p.Train, len(m.Names()))
 	if err != nil {
 		return err
 	}
@@ -106,10 +106,10 @@ func runEstimate(t *stage.Task, p estimateParams) error {
 	if p.Q > 0 && !slices.ContainsFunc(r.Values[1:1+p.P], func(alpha float64) bool { return alpha != 0 }) {
 		t.Warn("every alpha is zero, so the betas describe only the start-up")
 	}
-	fitstage.Report{
+	fit.Report{
 		Names: m.Names(), Values: r.Values, SE: r.SE, RobustSE: r.RobustSE, Notes: r.Notes, LogLik: r.LogLik,
 		N: r.N, Parameters: len(r.Values) - len(p.Fixed), Converged: r.Converged, Reason: r.Reason,
-	}.Emit(t, fitstage.Float("persistence", persistence), fitstage.Int("lag_parameters", p.P+p.Q))
+	}.Emit(t, fit.Float("persistence", persistence), fit.Int("lag_parameters", p.P+p.Q))
 	t.Emit("fitted", series.Fitted(filtered.Mean, filtered.PIT, filtered.LogDensity))
 	t.Emit("forecasts", series.Forecasts(p.Horizons, forecasts))
 	t.Emit("density", series.Density(filtered.Mean, r.residualLaw()))

@@ -3,7 +3,7 @@ package acd
 import (
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/law"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -65,8 +65,8 @@ func checkSimulate(p simulateParams) error {
 	if err := m.check(0); err != nil {
 		return stage.BadParam("alpha", "%v", err)
 	}
-	if _, ok := law.New(m.family(), m.split(values).shapes); !ok {
-		return stage.BadParam("sigma2", "%v", law.ErrShapes)
+	if _, ok := errdist.New(m.family(), m.split(values).shapes); !ok {
+		return stage.BadParam("sigma2", "%v", errdist.ErrShapes)
 	}
 	return nil
 }

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -33,7 +33,7 @@ func init() {
 }
 
 func run(t *stage.Task, p params) error {
-	x, err := fitstage.Values(t.Input("series"), p.Column, "residual", "adjusted", "duration")
+	x, err := fit.Values(t.Input("series"), p.Column, "residual", "adjusted", "duration")
 	if err != nil {
 		return err
 	}
@@ -43,13 +43,13 @@ func run(t *stage.Task, p params) error {
 	if slices.Min(x) == slices.Max(x) {
 		return stage.Skip("the series is constant, so it has no autocorrelations")
 	}
-	acf := diagnostics.ACF(x, min(p.Lags, len(x)-1))
+	acf := stats.ACF(x, min(p.Lags, len(x)-1))
 	lags := make([]int64, len(acf))
 	for i := range lags {
 		lags[i] = int64(i + 1)
 	}
 	band := 1.959963984540054 / math.Sqrt(float64(len(x)))
-	t.Emit("acf", table.Of(table.IntColumn("lag", lags), table.FloatColumn("acf", acf), table.FloatColumn("pacf", diagnostics.PACF(acf)),
+	t.Emit("acf", table.Of(table.IntColumn("lag", lags), table.FloatColumn("acf", acf), table.FloatColumn("pacf", stats.PACF(acf)),
 		table.FloatColumn("lower", slices.Repeat([]float64{-band}, len(acf))), table.FloatColumn("upper", slices.Repeat([]float64{band}, len(acf)))))
 	return nil
 }

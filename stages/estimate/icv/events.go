@@ -7,7 +7,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/intraday"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
 )
 
 // lanes is the number of thresholds that one pass over the ticks tries.

@@ -7,9 +7,9 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/intraday"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Durations are the times between a grid's points within each day.
@@ -59,7 +59,7 @@ type Fit struct {
 type TooFewError struct{ Durations int }
 
 // MinDurations is the fewest durations that Integrate fits.
-var MinDurations = diagnostics.MinDurations(4)
+var MinDurations = stats.MinDurations(4)
 
 func (e TooFewError) Error() string {
 	return fmt.Sprintf("%d durations, where a power ACD needs %d", e.Durations, MinDurations)

@@ -8,12 +8,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/intraday"
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks/tickstest"
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/passage"
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/market/priceevent"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/stages/estimate/acd"
@@ -95,7 +95,7 @@ func TestPriceEventsMeetTheirTargets(t *testing.T) {
 		tickstest.Near(t, "the number of events", float64(found.Grid.Points()-len(s)), s.Length()/intervals[k], ThresholdTolerance)
 		for d, day := range s {
 			want := []int32{0}
-			for _, event := range passage.Scan(nil, day.LogPrice, found.Threshold) {
+			for _, event := range priceevent.Scan(nil, day.LogPrice, found.Threshold) {
 				want = append(want, int32(event))
 			}
 			if !slices.Equal(found.Grid[d], want) {

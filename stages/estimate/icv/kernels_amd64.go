@@ -2,7 +2,7 @@
 
 package icv
 
-import "github.com/tickpaper/tickpaper/internal/vecmath"
+import "github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 
 func eventsKernel(words *[16]uint64, anchors, thresholds *[16]float64, level []float64) int {
 	if vecmath.Level() >= vecmath.AVX2 {

@@ -3,7 +3,7 @@ package icv
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // The power ACD's passes over a series. The series is cut into four segments

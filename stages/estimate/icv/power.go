@@ -4,10 +4,10 @@ import (
 	"context"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/intraday"
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // PowerACD is a fitted psi^Lambda = Omega + Alpha x^Lambda + Beta psi^Lambda, lagged on the right.
@@ -55,7 +55,7 @@ func (f *Fitter) Fit(ctx context.Context, psi, x []float64) (PowerACD, error) {
 	vecmath.Log(logX, logX)
 	// By Jensen's inequality a series that is positive and not constant has a negative mean logarithm.
 	if meanLog := vecmath.Mean(logX); !(mean > 0 && meanLog < -1e-9 && meanLog > -1e9) || len(x) < MinDurations {
-		if err := diagnostics.CheckDurations(x, len(parameters)); err != nil {
+		if err := stats.CheckDurations(x, len(parameters)); err != nil {
 			return PowerACD{}, err
 		}
 	}

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/tickpaper/tickpaper/internal/intraday"
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 	"github.com/tickpaper/tickpaper/stages/estimate/realized"
@@ -40,8 +40,8 @@ type params struct {
 	// Rescale is as in estimate.realized, for that tripower variation.
 	Rescale string `yaml:"rescale" enum:"none,terms,day"`
 
-	ticks.BusinessParams `yaml:",inline"`
-	ticks.YearParams     `yaml:",inline"`
+	ticktable.BusinessParams `yaml:",inline"`
+	ticktable.YearParams     `yaml:",inline"`
 }
 
 func init() {
@@ -49,7 +49,7 @@ func init() {
 		Info: stage.Info{
 			Name:    "estimate.icv",
 			Summary: "Daily variance from a power ACD model of price or business-time durations (ME1, ME2, ME3).",
-			Inputs:  ticks.Ports,
+			Inputs:  ticktable.Ports,
 			Outputs: []stage.Port{
 				{Name: "daily", Doc: "estimator, minutes, date, value, and volatility in annualised percent."},
 				{Name: "fits", Doc: "estimator, minutes, durations, threshold, event_variance, omega, alpha, beta, lambda, loglik and converged."},
@@ -59,10 +59,10 @@ func init() {
 		Defaults: params{
 			Estimators: []string{"ME1", "ME2", "ME3"}, Minutes: []float64{5}, Transform: "trades",
 			VarianceReturns: 3 * market.Minute, Rescale: string(realized.WholeDay),
-			BusinessParams: ticks.DefaultBusiness, YearParams: ticks.DefaultYear,
+			BusinessParams: ticktable.DefaultBusiness, YearParams: ticktable.DefaultYear,
 		},
 		Check: func(p params) error {
-			return cmp.Or(ticks.CheckList("estimators", p.Estimators), ticks.CheckList("minutes", p.Minutes), p.Check())
+			return cmp.Or(ticktable.CheckList("estimators", p.Estimators), ticktable.CheckList("minutes", p.Minutes), p.Check())
 		},
 		Run: run,
 	})
@@ -96,7 +96,7 @@ type scratch struct {
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
 func run(t *stage.Task, p params) error {
-	tape, err := ticks.Load(t)
+	tape, err := ticktable.Load(t)
 	if err != nil {
 		return err
 	}
@@ -110,7 +110,7 @@ func run(t *stage.Task, p params) error {
 		s.series = s.series.WithoutTies()
 	}
 	for _, minutes := range p.Minutes {
-		s.intervals = append(s.intervals, ticks.Seconds(minutes))
+		s.intervals = append(s.intervals, ticktable.Seconds(minutes))
 	}
 	if s.variance = s.totalVariance(); !(s.variance > 0) {
 		return stage.Skip("needs a day with three returns of %s in a row that are not zero", p.VarianceReturns)
@@ -207,7 +207,7 @@ func (s *study) fit(grid intraday.Grid, k int, threshold float64, estimators ...
 	return nil
 }
 
-func (s *study) emit(tape *ticks.Tape) {
+func (s *study) emit(tape *ticktable.Tape) {
 	n, days := len(s.results), len(s.series)
 	names, counts, converged, values := make([]string, n), make([]int64, n), make([]bool, n), make([]float64, n*days)
 	for i, r := range s.results {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // rungs is the number of values of beta that starts tries.

@@ -5,7 +5,7 @@ package kyle
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // impact is one day's regression of returns on order flow.

@@ -3,7 +3,7 @@ package msacd
 import (
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // collapsedShare is the part of a regime's durations that must be one value for it to count as collapsed.

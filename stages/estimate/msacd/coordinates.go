@@ -3,8 +3,8 @@ package msacd
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
 )
 
 // The search runs in coordinates whose constraints are a box. They stand where Names has its parameters.
@@ -60,10 +60,10 @@ func (l layout) box(o Options) []mle.Parameter {
 		if l.shapeSize > 0 {
 			limit(l.shapesAt(j), 0.02, o.MaxSharpness, 3)
 		}
-		if l.family() == law.Burr {
+		if l.family() == errdist.Burr {
 			limit(l.shapesAt(j)+1, 1e-4, maxBurrTail, 0.3)
 		}
-		if l.family() == law.GenGamma {
+		if l.family() == errdist.GenGamma {
 			limit(l.shapesAt(j)+1, 1/math.Sqrt(500), 7, 1)
 		}
 	}
@@ -78,9 +78,9 @@ func (l layout) unpack(regimes []Regime, theta []float64) {
 		copy(r.Alpha, mean[1:])
 		copy(r.Beta, mean[1+l.P:])
 		switch l.family() {
-		case law.Burr:
+		case errdist.Burr:
 			r.Shapes[0], r.Shapes[1] = shape[0], shape[0]*shape[1]
-		case law.GenGamma:
+		case errdist.GenGamma:
 			r.Shapes[0], r.Shapes[1] = 1/(shape[1]*shape[1]), shape[0]*shape[1]
 		default:
 			copy(r.Shapes, shape)
@@ -105,9 +105,9 @@ func (l layout) pack(regimes []Regime) []float64 {
 	theta := l.flatten(regimes)
 	for j, r := range regimes {
 		switch shape := theta[l.shapesAt(j):]; l.family() {
-		case law.Burr:
+		case errdist.Burr:
 			shape[1] = r.Shapes[1] / r.Shapes[0]
-		case law.GenGamma:
+		case errdist.GenGamma:
 			shape[0], shape[1] = r.Shapes[1]*math.Sqrt(r.Shapes[0]), 1/math.Sqrt(r.Shapes[0])
 		default:
 		}
@@ -149,9 +149,9 @@ func (l layout) pullBack(gradient, theta []float64, by []Regime) {
 
 func (l layout) pullBackShapes(gradient, shape, by []float64) {
 	switch l.family() {
-	case law.Burr:
+	case errdist.Burr:
 		gradient[0], gradient[1] = by[0]+shape[1]*by[1], shape[0]*by[1]
-	case law.GenGamma:
+	case errdist.GenGamma:
 		gradient[0], gradient[1] = shape[1]*by[1], shape[0]*by[1]-2*by[0]/(shape[1]*shape[1]*shape[1])
 	default:
 		copy(gradient, by)

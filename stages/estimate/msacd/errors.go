@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // setErrors computes standard errors in the search's coordinates, and carries them over by the delta method.

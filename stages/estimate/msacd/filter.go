@@ -3,15 +3,15 @@ package msacd
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // track holds one regime's values for every duration.
 type track struct {
-	law   law.Law
+	law   errdist.Law
 	h, u  []float64 // the state, and the log error ln(x/psi)
-	terms law.Terms
+	terms errdist.Terms
 	// ratio is the regime's density over the mixture's. predicted and filtered are equations (10) and (9).
 	ratio, predicted, filtered []float64
 	// pull is the derivative of the weighted state in the predicted probability, if the model is coupled.
@@ -53,7 +53,7 @@ func newFilter(m Model, x []float64) *filter {
 	memory := make([]float64, 10*size)
 	for j := range f.tracks {
 		t := &f.tracks[j]
-		t.terms = law.Terms{Log: column(), Shape: [2][]float64{column(), column()}}
+		t.terms = errdist.Terms{Log: column(), Shape: [2][]float64{column(), column()}}
 		for i, field := range [10]*[]float64{&t.h, &t.u, &t.terms.Slope, &t.ratio, &t.predicted, &t.filtered, &t.pull, &t.weight, &t.byPredicted, &t.byState} {
 			*field = memory[i*size+j*f.stride:][:n]
 		}
@@ -91,7 +91,7 @@ func (f *filter) prepare() (ok bool) {
 	n, lags := len(f.logX), f.lags()
 	for j, r := range f.regimes {
 		t := &f.tracks[j]
-		if t.law, ok = law.New(f.family(), r.Shapes); !ok {
+		if t.law, ok = errdist.New(f.family(), r.Shapes); !ok {
 			return false
 		}
 		vecmath.Fill(t.h[:lags], f.firstState())

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // tableIV is the paper's fit to the total sample.
@@ -96,7 +96,7 @@ func enumerate(m Model, regimes []Regime, x []float64) (density float64, probabi
 	}
 	densities := make([]vector, len(x))
 	for j, r := range regimes {
-		errors, _ := law.New(m.family(), r.Shapes)
+		errors, _ := errdist.New(m.family(), r.Shapes)
 		for n := range x {
 			logDensity, _ := errors.At(math.Log(x[n] / m.psi(states[n][j])))
 			densities[n][j] = math.Exp(logDensity) / x[n]

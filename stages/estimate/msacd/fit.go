@@ -6,9 +6,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Options tune a fit. The zero value is the default.
@@ -58,7 +58,7 @@ func (m Model) Fit(ctx context.Context, x []float64, o Options) (*Result, error)
 	if o.EM && m.coupled() {
 		return nil, errCoupledEM
 	}
-	if err := diagnostics.CheckDurations(x, len(m.Names())); err != nil {
+	if err := stats.CheckDurations(x, len(m.Names())); err != nil {
 		return nil, err
 	}
 	if o.Unadjusted == nil {
@@ -77,7 +77,7 @@ func (m Model) Fit(ctx context.Context, x []float64, o Options) (*Result, error)
 	r.Values, r.LogLik = m.flatten(r.Regimes), best.LogLik-float64(len(x))*vecmath.Log1(r.sampleMean)
 	r.Converged, r.Reason, r.PassedSpike = best.Converged, best.Reason, best.passedSpike
 	for j, regime := range r.Regimes {
-		if m.family() == law.GenGamma && best.AtBound[f.shapesAt(j)+1] && regime.Shapes[0] > 1 {
+		if m.family() == errdist.GenGamma && best.AtBound[f.shapesAt(j)+1] && regime.Shapes[0] > 1 {
 			r.Converged, r.Reason = false, fmt.Sprintf("kappa of regime %d ran to the edge of its range; try another distribution", j+1)
 		}
 	}

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/realdata"
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"github.com/tickpaper/tickpaper/stages/estimate/acd"
 )
 
@@ -20,7 +20,7 @@ var distinctRegimes = []Regime{
 	{0.5, []float64{0.2}, []float64{0.5}, []float64{1.2}, []float64{0.2, 0.8}},
 }
 
-func fit(tb testing.TB, m Model, x []float64, o Options) *Result {
+func mustFit(tb testing.TB, m Model, x []float64, o Options) *Result {
 	tb.Helper()
 	r, err := m.Fit(tb.Context(), x, o)
 	if err != nil {
@@ -34,7 +34,7 @@ func TestOneRegimeEqualsACD(t *testing.T) {
 	vecmath.Scale(x, x, 48)
 	for _, dist := range []string{"exponential", "weibull", "burr", "gengamma"} {
 		for _, mean := range []acd.Mean{acd.Linear, acd.Log1} {
-			got := fit(t, Model{Regimes: 1, Variant: UR, Linear: mean == acd.Linear, Dist: dist, P: 1, Q: 1}, x, Options{})
+			got := mustFit(t, Model{Regimes: 1, Variant: UR, Linear: mean == acd.Linear, Dist: dist, P: 1, Q: 1}, x, Options{})
 			want, err := acd.Model{Mean: mean, Dist: dist, P: 1, Q: 1}.Fit(t.Context(), x)
 			if err != nil {
 				t.Fatal(err)
@@ -71,7 +71,7 @@ func TestFitRecoversTheParameters(t *testing.T) {
 	}{{SUR, false, distinctRegimes}, {UR, false, distinctRegimes}, {SUR, true, linear}, {UR, true, linear}, {R, false, mixture}} {
 		m := weibull2
 		m.Variant, m.Linear = c.variant, c.linear
-		r := fit(t, m, simulate(t, m, c.truth, 4000, 2), Options{Starts: 3})
+		r := mustFit(t, m, simulate(t, m, c.truth, 4000, 2), Options{Starts: 3})
 		if !r.Converged {
 			t.Errorf("%+v: %s", m, r.Reason)
 		}
@@ -88,11 +88,11 @@ func TestEMClimbsToTheDirectFit(t *testing.T) {
 	for _, variant := range []Variant{SUR, R} {
 		m := weibull2
 		m.Variant = variant
-		direct := fit(t, m, x, Options{Starts: 3})
-		near(t, "method em", fit(t, m, x, Options{Starts: 3, EM: true}).LogLik, direct.LogLik, 1e-6)
+		direct := mustFit(t, m, x, Options{Starts: 3})
+		near(t, "method em", mustFit(t, m, x, Options{Starts: 3, EM: true}).LogLik, direct.LogLik, 1e-6)
 
 		// EM alone, with no quasi-Newton finish.
-		single := fit(t, Model{Regimes: 1, Variant: variant, Dist: m.Dist, P: 1, Q: 1}, x, Options{})
+		single := mustFit(t, Model{Regimes: 1, Variant: variant, Dist: m.Dist, P: 1, Q: 1}, x, Options{})
 		f := newFilter(m, direct.normalised(x))
 		start := f.splitStart(m.rescaled(single.Regimes, 1/direct.sampleMean), 0, splits[0])
 		theta, path, err := f.em(t.Context(), f.box(Options{MaxSharpness: 20}), start, 1e-8, 3000)
@@ -119,7 +119,7 @@ func TestMoreRegimesNeverFitWorse(t *testing.T) {
 			if regimes == 6 && variant != R {
 				continue // slow, and 400 durations are too few
 			}
-			r := fit(t, Model{Regimes: regimes, Variant: variant, Dist: "weibull", P: 1, Q: 1}, x, Options{Starts: 2})
+			r := mustFit(t, Model{Regimes: regimes, Variant: variant, Dist: "weibull", P: 1, Q: 1}, x, Options{Starts: 2})
 			if r.LogLik < last-1e-6 {
 				t.Errorf("%s: %d regimes give %f after %f", variant, regimes, r.LogLik, last)
 			}
@@ -133,7 +133,7 @@ func TestTiesAreReported(t *testing.T) {
 	for i := range x {
 		x[i] = math.Ceil(2 * x[i])
 	}
-	if r := fit(t, Model{Regimes: 2, Variant: SUR, Dist: "burr", P: 1, Q: 1}, x, Options{}); !r.PassedSpike && !strings.Contains(r.Reason, "collapsed") {
+	if r := mustFit(t, Model{Regimes: 2, Variant: SUR, Dist: "burr", P: 1, Q: 1}, x, Options{}); !r.PassedSpike && !strings.Contains(r.Reason, "collapsed") {
 		t.Errorf("no word of a spike in %+v", r)
 	}
 }
@@ -147,10 +147,10 @@ func TestTiesHiddenByAdjustmentAreFound(t *testing.T) {
 		}
 		x[i] = measured[i] / (1 + random.Uniform())
 	}
-	if r := fit(t, weibull2, x, Options{Starts: 3}); !r.Converged || r.PassedSpike {
+	if r := mustFit(t, weibull2, x, Options{Starts: 3}); !r.Converged || r.PassedSpike {
 		t.Fatalf("the adjusted durations alone should show no ties: %+v", r)
 	}
-	if r := fit(t, weibull2, x, Options{Starts: 3, Unadjusted: measured}); !r.PassedSpike && !strings.Contains(r.Reason, "collapsed") {
+	if r := mustFit(t, weibull2, x, Options{Starts: 3, Unadjusted: measured}); !r.PassedSpike && !strings.Contains(r.Reason, "collapsed") {
 		t.Errorf("no word of a spike in %+v", r)
 	}
 }
@@ -158,7 +158,7 @@ func TestTiesHiddenByAdjustmentAreFound(t *testing.T) {
 func TestTsaysDurations(t *testing.T) {
 	x := realdata.Column(t, "data/ibm-1990/ibm1to5.dur.csv", "adjusted.duration")
 	for _, em := range []bool{false, true} {
-		r := fit(t, Model{Regimes: 2, Variant: SUR, Dist: "burr", P: 1, Q: 1}, x, Options{EM: em, Starts: 4})
+		r := mustFit(t, Model{Regimes: 2, Variant: SUR, Dist: "burr", P: 1, Q: 1}, x, Options{EM: em, Starts: 4})
 		near(t, "loglik", r.LogLik, -7499.857, 0.001)
 	}
 }
@@ -202,7 +202,7 @@ func BenchmarkTableII(b *testing.B) {
 	for b.Loop() {
 		for _, m := range models {
 			m.Dist, m.P = "burr", 1
-			fit(b, m, x, Options{})
+			mustFit(b, m, x, Options{})
 		}
 	}
 }

@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Filtered holds what a fitted model says of each duration.
@@ -29,7 +29,7 @@ func (r *Result) Filter(x []float64) (*Filtered, error) {
 	if len(x) < r.sampleSize {
 		return nil, fmt.Errorf("the series has %d durations, fewer than the %d that were fitted", len(x), r.sampleSize)
 	}
-	if err := diagnostics.CheckPositive(x); err != nil {
+	if err := stats.CheckPositive(x); err != nil {
 		return nil, err
 	}
 	f := newFilter(r.Model, r.normalised(x))
@@ -55,13 +55,13 @@ func (r *Result) Filter(x []float64) (*Filtered, error) {
 }
 
 // residualLaw is the conditional law of the log residuals, equation (28).
-func (f *Filtered) residualLaw() []law.Component {
-	components := make([]law.Component, len(f.RegimeMean))
+func (f *Filtered) residualLaw() []errdist.Component {
+	components := make([]errdist.Component, len(f.RegimeMean))
 	for j, psi := range f.RegimeMean {
 		offsets := make([]float64, len(psi))
 		vecmath.Div(offsets, psi, f.Mean)
 		vecmath.Log(offsets, offsets)
-		components[j] = law.Component{Law: f.filter.tracks[j].law, Weights: f.Predicted[j], Offsets: offsets}
+		components[j] = errdist.Component{Law: f.filter.tracks[j].law, Weights: f.Predicted[j], Offsets: offsets}
 	}
 	return components
 }

@@ -3,7 +3,7 @@ package msacd
 import (
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // update is one step of Hamilton's filter, equations (9) and (10). It advances predicted, divides

@@ -3,7 +3,7 @@ package msacd
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // logLik returns the log-likelihood at coordinates theta, and its gradient from one backward pass.

@@ -2,7 +2,7 @@
 
 package msacd
 
-import "github.com/tickpaper/tickpaper/internal/vecmath"
+import "github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 
 func forwardKernel(c *[11][4]float64, stride int, mixture, ratio, predicted, filtered []float64) int {
 	if vecmath.Level() >= vecmath.AVX2 {

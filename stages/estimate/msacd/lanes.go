@@ -3,7 +3,7 @@ package msacd
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/law"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
 )
 
 // The kernels of asm/main.go run up to four regimes in the lanes of a register. Each method here returns
@@ -73,7 +73,7 @@ func (f *filter) forwardCoupledInLanes(predicted *vector, scales []float64) int 
 		return 0
 	}
 	t, kernel := &f.tracks[0], coupledGammaKernel
-	if f.family() == law.Burr {
+	if f.family() == errdist.Burr {
 		kernel = coupledBurrKernel
 	}
 	f.clearSpare(t.h)

@@ -15,7 +15,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/law"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
 )
 
 //go:generate go run -tags avo ./asm
@@ -50,8 +50,8 @@ type Regime struct {
 	Next        []float64 // the probability of each regime after this one
 }
 
-func (m Model) family() law.Family { return law.Family(m.Dist) }
-func (m Model) lags() int          { return max(m.P, m.Q) }
+func (m Model) family() errdist.Family { return errdist.Family(m.Dist) }
+func (m Model) lags() int              { return max(m.P, m.Q) }
 
 // coupled reports whether the means depend on the regimes' probabilities.
 func (m Model) coupled() bool { return m.Variant == UR && m.Q > 0 && m.Regimes > 1 }
@@ -74,7 +74,7 @@ func (m Model) check() error {
 		return fmt.Errorf("unknown distribution %q", m.Dist)
 	case m.P < 1 || m.Q < 0:
 		return errors.New("the order needs p of at least 1 and q of at least 0")
-	case m.Variant == R && m.Regimes > 1 && m.family() == law.Exponential:
+	case m.Variant == R && m.Regimes > 1 && m.family() == errdist.Exponential:
 		return errors.New("under variant r only the shapes switch, and the exponential has none")
 	}
 	return nil
@@ -91,8 +91,8 @@ func (m Model) checkRegimes(regimes []Regime) error {
 		if len(r.Alpha) != m.P || len(r.Beta) != m.Q || len(r.Shapes) != len(m.family().Start()) || len(r.Next) != m.Regimes {
 			return fmt.Errorf("regime %d needs %d alphas, %d betas, %d shapes and %d next probabilities", j+1, m.P, m.Q, len(m.family().Start()), m.Regimes)
 		}
-		if _, ok := law.New(m.family(), r.Shapes); !ok {
-			return fmt.Errorf("regime %d: %w", j+1, law.ErrShapes)
+		if _, ok := errdist.New(m.family(), r.Shapes); !ok {
+			return fmt.Errorf("regime %d: %w", j+1, errdist.ErrShapes)
 		}
 		if total := sum(r.Next); slices.Min(r.Next) < 0 || !(math.Abs(total-1) < 1e-6) {
 			return fmt.Errorf("regime %d: the next probabilities must not be negative and must sum to 1, not %.7g", j+1, total)

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 const (

@@ -5,16 +5,16 @@ import (
 	"errors"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // walker steps a model through durations one at a time.
 type walker struct {
 	Model
 	regimes []Regime
-	laws    []law.Law
+	laws    []errdist.Law
 	chain   chain
 	filters bool // the model is coupled, so predicted must be kept up
 
@@ -26,7 +26,7 @@ type walker struct {
 
 // newWalker starts from durations and means of 1, for regimes that checkRegimes accepts.
 func newWalker(m Model, regimes []Regime) *walker {
-	w := &walker{Model: m, regimes: regimes, filters: m.coupled(), laws: make([]law.Law, len(regimes)), shocks: make([]float64, m.P), states: make([]vector, m.Q)}
+	w := &walker{Model: m, regimes: regimes, filters: m.coupled(), laws: make([]errdist.Law, len(regimes)), shocks: make([]float64, m.P), states: make([]vector, m.Q)}
 	w.chain.set(regimes)
 	w.predicted = w.chain.ergodic
 	vecmath.Fill(w.h[:], m.firstState())
@@ -35,7 +35,7 @@ func newWalker(m Model, regimes []Regime) *walker {
 		w.states[k] = w.h
 	}
 	for j, r := range regimes {
-		w.laws[j], _ = law.New(m.family(), r.Shapes)
+		w.laws[j], _ = errdist.New(m.family(), r.Shapes)
 	}
 	return w
 }

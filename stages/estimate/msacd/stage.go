@@ -3,8 +3,8 @@ package msacd
 import (
 	"fmt"
 
-	"github.com/tickpaper/tickpaper/internal/fitstage"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -54,9 +54,9 @@ func init() {
 			Outputs: []stage.Port{
 				{Name: "estimates", Doc: "name, value, se, robust_se, converged, note."},
 				{Name: "summary", Doc: "loglik, n, parameters, aic, bic, converged, and lag_parameters (p + q + the free transition probabilities)."},
-				{Name: "fitted", Doc: fitstage.FittedPort.Doc + " For each regime j, its probability given the earlier rows (predicted_j), " +
+				{Name: "fitted", Doc: fit.FittedPort.Doc + " For each regime j, its probability given the earlier rows (predicted_j), " +
 					"this row too (filtered_j) and all rows (smoothed_j)."},
-				fitstage.ForecastsPort, fitstage.DensityPort,
+				fit.ForecastsPort, fit.DensityPort,
 				{Name: "regimes", Doc: "regime, its ergodic probability, expected spell in durations, average conditional mean, and next_j for each regime j."},
 			},
 		},
@@ -80,12 +80,12 @@ func checkEstimate(p estimateParams) error {
 	if p.Method == "em" && p.model().coupled() {
 		return stage.BadParam("method", "%v", errCoupledEM)
 	}
-	return fitstage.CheckForecasts(p.Train, p.Horizons)
+	return fit.CheckForecasts(p.Train, p.Horizons)
 }
 
 func runEstimate(t *stage.Task, p estimateParams) error {
 	m := p.model()
-	series, err := fitstage.Durations(t.Input("durations"), p.Column, p.Train, len(m.Names()))
+	series, err := fit.Durations(t.Input("durations"), p.Column, p.Train, len(m.Names()))
 	if err != nil {
 		return err
 	}
@@ -108,19 +108,19 @@ func runEstimate(t *stage.Task, p estimateParams) error {
 	if r.PassedSpike && r.Converged {
 		t.Warn("a higher likelihood, with a regime collapsed onto a few values, was rejected")
 	}
-	fitstage.Report{
+	fit.Report{
 		Names: m.Names(), Values: r.Values, SE: r.SE, RobustSE: r.RobustSE, Notes: r.Notes, LogLik: r.LogLik,
 		N: series.Train, Parameters: len(r.Values), Converged: r.Converged, Reason: r.Reason,
-	}.Emit(t, fitstage.Int("lag_parameters", m.P+m.Q+m.distinct()*(m.Regimes-1)))
+	}.Emit(t, fit.Int("lag_parameters", m.P+m.Q+m.distinct()*(m.Regimes-1)))
 	t.Emit("fitted", series.Fitted(filtered.Mean, filtered.PIT, filtered.LogDensity).
 		With(numbered("predicted", filtered.Predicted)...).With(numbered("filtered", filtered.Updated)...).With(numbered("smoothed", filtered.Smoothed)...))
 	t.Emit("forecasts", series.Forecasts(p.Horizons, forecasts))
 	t.Emit("density", series.Density(filtered.Mean, filtered.residualLaw()))
 	for j, regime := range r.Regimes {
-		row := table.Of(fitstage.Int("regime", j+1), fitstage.Float("ergodic", filtered.filter.chain.ergodic[j]),
-			fitstage.Float("spell", 1/(1-regime.Next[j])), fitstage.Float("mean", vecmath.Mean(filtered.RegimeMean[j][:series.Train])))
+		row := table.Of(fit.Int("regime", j+1), fit.Float("ergodic", filtered.filter.chain.ergodic[j]),
+			fit.Float("spell", 1/(1-regime.Next[j])), fit.Float("mean", vecmath.Mean(filtered.RegimeMean[j][:series.Train])))
 		for to, probability := range regime.Next {
-			row = row.With(fitstage.Float(fmt.Sprint("next_", to+1), probability))
+			row = row.With(fit.Float(fmt.Sprint("next_", to+1), probability))
 		}
 		t.Emit("regimes", row)
 	}

@@ -3,7 +3,7 @@ package msacd
 import (
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/law"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -70,7 +70,7 @@ func (p simulateParams) model() (Model, []Regime) {
 		copy(regimes[j].Alpha, r.Alpha)
 		copy(regimes[j].Beta, r.Beta)
 		shapes := map[string]float64{"gamma": r.Gamma, "kappa": r.Kappa, "sigma2": r.Sigma2}
-		for k, shape := range law.Family(p.Dist).Shapes() {
+		for k, shape := range errdist.Family(p.Dist).Shapes() {
 			regimes[j].Shapes[k] = shapes[shape.Name]
 		}
 	}

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -22,7 +22,7 @@ func TestSimulateThenEstimate(t *testing.T) {
 	near(t, "summed log densities", vecmath.Sum(column("fitted", "logdensity")[:3000]), column("summary", "loglik")[0], 1e-7)
 	near(t, "ergodic probability", column("regimes", "ergodic")[0], 2.0/3, 0.06)
 	near(t, "forecast", column("forecasts", "forecast")[999], column("fitted", "mean")[3999], 1e-10)
-	if test := diagnostics.KS(column("fitted", "pit")[3000:], func(p float64) float64 { return p }); test.P < 0.01 {
+	if test := stats.KS(column("fitted", "pit")[3000:], func(p float64) float64 { return p }); test.P < 0.01 {
 		t.Errorf("the transforms are not uniform: %+v", test)
 	}
 	right := 0.0
@@ -36,7 +36,7 @@ func TestSimulateThenEstimate(t *testing.T) {
 	// Equation (22), term by term.
 	m := Model{Regimes: 2, Variant: SUR, Dist: "weibull", P: 1, Q: 1}
 	x := data.Find("duration").Floats()
-	filtered, _ := fit(t, m, x[:3000], Options{Starts: 3}).Filter(x)
+	filtered, _ := mustFit(t, m, x[:3000], Options{Starts: 3}).Filter(x)
 	for _, row := range []int{1024 + 500, 1024 + 700} {
 		want := 0.0
 		for j, track := range filtered.filter.tracks {

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/law"
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // singleStarts returns starts for one regime, from strong to no persistence.
@@ -114,7 +114,7 @@ func (f *filter) splitStart(fewer []Regime, j int, how split) []float64 {
 		theta[f.shapesAt(j)] *= how.sharp
 		theta[f.shapesAt(last)] *= how.sharp2
 	}
-	if f.family() == law.Burr {
+	if f.family() == errdist.Burr {
 		for _, i := range []int{f.shapesAt(j) + 1, f.shapesAt(last) + 1} {
 			theta[i] = min(max(theta[i], 0.1), 0.7)
 		}

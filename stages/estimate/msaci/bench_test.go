@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 )
 
 // BenchmarkSweep times one sweep of one chain: alone, as one of the paper's 20, and by brute force.

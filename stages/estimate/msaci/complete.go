@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 )
 
 // FitComplete maximises the complete-data likelihood (3.12), given each duration's regime, counted
@@ -18,7 +18,7 @@ import (
 func FitComplete(ctx context.Context, m Model, d Data, regimes []int, start map[string]float64) (*Result, error) {
 	s, err := newSample(m, d)
 	if err == nil {
-		err = diagnostics.CheckDurations(d.Durations, len(s.shown()))
+		err = stats.CheckDurations(d.Durations, len(s.shown()))
 	}
 	if err != nil {
 		return nil, err

@@ -6,7 +6,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 )
 
 type named = map[string]float64

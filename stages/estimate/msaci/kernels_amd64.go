@@ -2,7 +2,7 @@
 
 package msaci
 
-import "github.com/tickpaper/tickpaper/internal/vecmath"
+import "github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 
 func traceKernel(tracks, sites *float64, n int) int {
 	if vecmath.Level() >= vecmath.AVX2 {

@@ -3,7 +3,7 @@ package msaci
 import (
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // In this file float64(a*b) keeps the compiler from fusing a product into a sum, so that the loops

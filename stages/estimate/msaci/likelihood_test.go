@@ -11,7 +11,7 @@ import (
 	quadrature "gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 var burr = design{name: "Burr", model: firstOrder(1, Burr), intensity: 1,

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tickpaper/tickpaper/internal/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
 )
 
 // stepTolerance leaves an M-step about 0.005 complete-data standard errors short.

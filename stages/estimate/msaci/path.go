@@ -3,8 +3,8 @@ package msaci
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // wanted says what to compute beside a path's log-likelihood. Nil fields are left out.

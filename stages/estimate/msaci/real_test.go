@@ -3,7 +3,7 @@ package msaci
 import (
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/realdata"
+	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 )
 
 // Each model nests the one before, so on real durations its maximum can be no lower.

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tickpaper/tickpaper/internal/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
 )
 
 // Estimate is one estimated parameter.

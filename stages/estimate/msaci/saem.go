@@ -9,9 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 )
 
 // Schedule tunes the SAEM algorithm of section 3.1.
@@ -78,7 +78,7 @@ var errUndefined = errors.New("the likelihood overflows at the starting values; 
 func Fit(ctx context.Context, m Model, d Data, o Options) (*Result, error) {
 	s, err := newSample(m, d)
 	if err == nil {
-		err = errors.Join(o.check(), diagnostics.CheckDurations(d.Durations, len(s.shown())))
+		err = errors.Join(o.check(), stats.CheckDurations(d.Durations, len(s.shown())))
 	}
 	if err != nil {
 		return nil, err

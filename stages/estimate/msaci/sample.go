@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Bounds of the search.
@@ -43,7 +43,7 @@ func newSample(m Model, d Data) (*sample, error) {
 	if err := m.check(d); err != nil {
 		return nil, err
 	}
-	if err := diagnostics.CheckPositive(d.Durations); err != nil {
+	if err := stats.CheckPositive(d.Durations); err != nil {
 		return nil, err
 	}
 	s := &sample{layout: newLayout(m, d), n: len(d.Durations), age: ages(d)}
@@ -87,7 +87,7 @@ func ages(d Data) []int {
 
 func (s *sample) classify(covariates []Covariate) {
 	for _, c := range covariates {
-		moments := diagnostics.Describe(c.Values)
+		moments := stats.Describe(c.Values)
 		s.centre, s.scale = append(s.centre, moments.Mean), append(s.scale, moments.SD)
 	}
 	s.class, s.design = make([]int, s.n), [][]float64{nil}

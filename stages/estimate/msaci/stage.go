@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -167,7 +167,7 @@ func (p estimation) fit(t *stage.Task, m Model, transition []string, run func(Da
 	if err != nil {
 		return nil, err
 	}
-	series, err := fitstage.Durations(in, p.Column, 0, len(y.shown()))
+	series, err := fit.Durations(in, p.Column, 0, len(y.shown()))
 	if err != nil {
 		return nil, err
 	}

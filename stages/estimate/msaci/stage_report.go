@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -13,7 +13,7 @@ import (
 // emitFit writes estimates, summary and fitted, and warns of what taints them all. What concerns
 // one estimate is in its note.
 func emitFit(t *stage.Task, in *table.Table, m Model, r *Result, lags int) {
-	report := fitstage.Report{LogLik: r.LogLik, N: len(r.Path), Parameters: len(r.Estimates), Converged: r.Reason == ""}
+	report := fit.Report{LogLik: r.LogLik, N: len(r.Path), Parameters: len(r.Estimates), Converged: r.Reason == ""}
 	var symbols []string
 	var regimes []int
 	for _, e := range r.Estimates {
@@ -44,14 +44,14 @@ func emitFit(t *stage.Task, in *table.Table, m Model, r *Result, lags int) {
 }
 
 func summaryColumns(m Model, r *Result, lags int) []*table.Column {
-	columns := []*table.Column{fitstage.Int("iterations", r.Iterations)}
+	columns := []*table.Column{fit.Int("iterations", r.Iterations)}
 	if m.Regimes > 1 {
-		columns = append(columns, fitstage.Float("sor", r.SoR), fitstage.Float("loglik_given_path", r.GivenPath), fitstage.Float("loglik_complete", r.Complete))
+		columns = append(columns, fit.Float("sor", r.SoR), fit.Float("loglik_given_path", r.GivenPath), fit.Float("loglik_complete", r.Complete))
 	}
-	moments := diagnostics.Describe(r.Residuals)
-	columns = append(columns, fitstage.Float("residual_mean", moments.Mean), fitstage.Float("residual_variance", moments.Variance))
-	test := func(name string, result diagnostics.Test) {
-		columns = append(columns, fitstage.Float(name, result.Statistic), fitstage.Float(name+"_p", result.P))
+	moments := stats.Describe(r.Residuals)
+	columns = append(columns, fit.Float("residual_mean", moments.Mean), fit.Float("residual_variance", moments.Variance))
+	test := func(name string, result stats.Test) {
+		columns = append(columns, fit.Float(name, result.Statistic), fit.Float(name+"_p", result.P))
 	}
 	// Both statistics are symmetric in the tails, so they may see the upper one, which is
 	// floored where a probability would round to 1 and make Anderson-Darling infinite.
@@ -60,9 +60,9 @@ func summaryColumns(m Model, r *Result, lags int) []*table.Column {
 		uniform[i] = min(math.Exp(-lambda), 1-0x1p-53)
 	}
 	identity := func(u float64) float64 { return u }
-	test("ad", diagnostics.AndersonDarling(uniform, identity))
-	test("ks", diagnostics.KS(uniform, identity))
-	test("ljung_box", diagnostics.LjungBox(r.Residuals, lags))
+	test("ad", stats.AndersonDarling(uniform, identity))
+	test("ks", stats.KS(uniform, identity))
+	test("ljung_box", stats.LjungBox(r.Residuals, lags))
 
 	columns = append(columns, table.BoolColumn("stable", []bool{r.Stationarity.Stable}))
 	if m.Baseline != Burr {

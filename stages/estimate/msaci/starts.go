@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tickpaper/tickpaper/internal/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
 )
 
 const (

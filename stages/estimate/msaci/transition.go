@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tickpaper/tickpaper/internal/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
 )
 
 // A table of moves has one entry for each class, origin and destination, at

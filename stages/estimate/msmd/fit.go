@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 )
 
 // Options tune Fit. The zero value suits most series.
@@ -43,7 +43,7 @@ func Fit(ctx context.Context, durations []float64, kbar int, o Options) (Result,
 	if o.Effort < 0 {
 		return Result{}, fmt.Errorf("effort is %d, but must not be negative", o.Effort)
 	}
-	if err := diagnostics.CheckDurations(durations, parameterCount); err != nil {
+	if err := stats.CheckDurations(durations, parameterCount); err != nil {
 		return Result{}, err
 	}
 	f := newFilter(durations, kbar)

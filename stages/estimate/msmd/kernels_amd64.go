@@ -2,7 +2,7 @@
 
 package msmd
 
-import "github.com/tickpaper/tickpaper/internal/vecmath"
+import "github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 
 func forward2Kernel(states []float64, stride, size int, odds, weights, scales []float64) int {
 	if vecmath.Level() >= vecmath.AVX2 {

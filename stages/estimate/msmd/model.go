@@ -12,8 +12,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // MaxKbar is the greatest number of components.
@@ -71,7 +71,7 @@ func (m Model) checkWith(durations []float64) error {
 	if err := m.check(); err != nil {
 		return err
 	}
-	return diagnostics.CheckPositive(durations)
+	return stats.CheckPositive(durations)
 }
 
 // point is a model in the coordinates in which it is fitted. Log intensities and log

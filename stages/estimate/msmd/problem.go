@@ -1,8 +1,8 @@
 package msmd
 
 import (
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // The range of the estimates. The bound on gamma is the paper's (section 5.2.2). The

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // The likelihood has many local maxima, of two kinds. A slow component that never changes

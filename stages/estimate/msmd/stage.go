@@ -3,8 +3,8 @@ package msmd
 import (
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/fitstage"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -38,20 +38,20 @@ func init() {
 			Outputs: []stage.Port{
 				{Name: "estimates", Doc: "name (m0, lambda, gamma, b), value, se, robust_se, converged, note."},
 				{Name: "summary", Doc: "loglik, n, parameters, aic, bic, converged, and White's information-matrix test: white, white_df, white_p."},
-				{Name: "fitted", Doc: fitstage.FittedPort.Doc + " Also intensity, which has seen the duration, and filtered_residual, their product."},
-				fitstage.ForecastsPort,
+				{Name: "fitted", Doc: fit.FittedPort.Doc + " Also intensity, which has seen the duration, and filtered_residual, their product."},
+				fit.ForecastsPort,
 				renewalsPort,
 				{Name: "components", Doc: "index (the row, from 1), component, and its expected value: filtered, smoothed."},
 			},
 		},
 		Defaults: estimateParams{Kbar: 7, Effort: 1, Horizons: []int{1}},
-		Check:    func(p estimateParams) error { return fitstage.CheckForecasts(p.Train, p.Horizons) },
+		Check:    func(p estimateParams) error { return fit.CheckForecasts(p.Train, p.Horizons) },
 		Run:      runEstimate,
 	})
 }
 
 func runEstimate(t *stage.Task, p estimateParams) error {
-	series, err := fitstage.Durations(t.Input("durations"), p.Column, p.Train, parameterCount)
+	series, err := fit.Durations(t.Input("durations"), p.Column, p.Train, parameterCount)
 	if err != nil {
 		return err
 	}
@@ -67,7 +67,7 @@ func runEstimate(t *stage.Task, p estimateParams) error {
 	if err != nil {
 		return err
 	}
-	report(r, series.Train).Emit(t, fitstage.Float("white", r.White.Statistic), fitstage.Int("white_df", r.White.DF), fitstage.Float("white_p", r.White.P))
+	report(r, series.Train).Emit(t, fit.Float("white", r.White.Statistic), fit.Int("white_df", r.White.DF), fit.Float("white_p", r.White.P))
 	residuals := make([]float64, len(series.All))
 	vecmath.Mul(residuals, series.All, filtered.Intensity)
 	t.Emit("fitted", series.Fitted(filtered.Mean, filtered.PIT, filtered.LogDensity).
@@ -81,8 +81,8 @@ func runEstimate(t *stage.Task, p estimateParams) error {
 	return emitComponents(t, r.Model, series.All)
 }
 
-func report(r Result, n int) fitstage.Report {
-	out := fitstage.Report{LogLik: r.MaxLogLik, N: n, Parameters: len(r.Estimates), Converged: r.Converged, Reason: r.Reason}
+func report(r Result, n int) fit.Report {
+	out := fit.Report{LogLik: r.MaxLogLik, N: n, Parameters: len(r.Estimates), Converged: r.Converged, Reason: r.Reason}
 	for _, e := range r.Estimates {
 		out.Names, out.Values, out.Notes = append(out.Names, e.Name), append(out.Values, e.Value), append(out.Notes, e.Note)
 		out.SE, out.RobustSE = append(out.SE, e.SE), append(out.RobustSE, e.RobustSE)

@@ -3,9 +3,9 @@ package msmd
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // WhiteTest is White's second-order information-matrix test (section 5.3).
@@ -111,6 +111,6 @@ func (d terms) white() WhiteTest {
 	if test.DF == 0 {
 		return WhiteTest{Statistic: math.NaN(), P: math.NaN()}
 	}
-	test.P = diagnostics.ChiSquare(test.Statistic, test.DF).P
+	test.P = stats.ChiSquare(test.Statistic, test.DF).P
 	return test
 }

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/mle"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // model is P(sign = 1) = Phi(index), with an index linear in the columns.
@@ -39,7 +39,7 @@ func (m *model) combine(dst, weights []float64) {
 
 // mills returns ln Phi(z) and phi(z)/Phi(z).
 func mills(z float64) (logCDF, ratio float64) {
-	logCDF = diagnostics.LogNormalCDF(z)
+	logCDF = stats.LogNormalCDF(z)
 	return logCDF, math.Exp(-z*z/2-logCDF) / math.Sqrt(2*math.Pi)
 }
 
@@ -139,7 +139,7 @@ func (m *model) stillMoves(covariance, gradient []float64) bool {
 // goodness compares a fit with the model that has only a constant.
 type goodness struct {
 	nullLogLik                               float64
-	ratio                                    diagnostics.Test
+	ratio                                    stats.Test
 	mcKelveyZavoina, aldrichNelson, mcFadden float64
 }
 
@@ -148,9 +148,9 @@ func (m *model) goodness(logLik float64) goodness {
 	share := (1 + vecmath.Mean(m.sign)) / 2
 	null := n * (share*math.Log(share) + (1-share)*math.Log(1-share))
 	ratio := max(2*(logLik-null), 0)
-	explained := diagnostics.Describe(m.index).Variance * (n - 1)
+	explained := stats.Describe(m.index).Variance * (n - 1)
 	return goodness{
-		nullLogLik: null, ratio: diagnostics.ChiSquare(ratio, len(m.columns)-1),
+		nullLogLik: null, ratio: stats.ChiSquare(ratio, len(m.columns)-1),
 		mcKelveyZavoina: explained / (explained + n), aldrichNelson: ratio / (ratio + n), mcFadden: 1 - logLik/null,
 	}
 }

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -60,13 +60,13 @@ func run(t *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
-	report, g := fitstage.NewReport(m.parameters, r, se, in.Len()), m.goodness(r.LogLik)
+	report, g := fit.NewReport(m.parameters, r, se, in.Len()), m.goodness(r.LogLik)
 	report.RobustSE = robustSE
-	report.Emit(t, fitstage.Float("null_loglik", g.nullLogLik), fitstage.Float("lr", g.ratio.Statistic), fitstage.Float("lr_p_value", g.ratio.P),
-		fitstage.Float("r2_mckelvey_zavoina", g.mcKelveyZavoina), fitstage.Float("r2_aldrich_nelson", g.aldrichNelson), fitstage.Float("r2_mcfadden", g.mcFadden))
+	report.Emit(t, fit.Float("null_loglik", g.nullLogLik), fit.Float("lr", g.ratio.Statistic), fit.Float("lr_p_value", g.ratio.P),
+		fit.Float("r2_mckelvey_zavoina", g.mcKelveyZavoina), fit.Float("r2_aldrich_nelson", g.aldrichNelson), fit.Float("r2_mcfadden", g.mcFadden))
 	probability := make([]float64, in.Len())
 	for i, z := range m.index {
-		probability[i] = diagnostics.NormalCDF(z)
+		probability[i] = stats.NormalCDF(z)
 	}
 	t.Emit("fitted", in.With(table.FloatColumn("probability", probability)))
 	return nil

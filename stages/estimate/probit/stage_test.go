@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/realdata"
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )

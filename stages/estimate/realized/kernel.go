@@ -3,8 +3,8 @@ package realized
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/intraday"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // KernelForm says how the Parzen function k weighs the autocovariance at lag h.

@@ -6,8 +6,8 @@ package realized
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/intraday"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Measure names a sum of terms in consecutive returns.

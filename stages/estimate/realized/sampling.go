@@ -3,7 +3,7 @@ package realized
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/intraday"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
 )
 
 // Sample is a series seen on a grid, whose subgrids each take every Stride-th point.

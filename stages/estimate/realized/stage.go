@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/intraday"
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -38,8 +38,8 @@ type params struct {
 	// open and close, about one in all. none leaves the plain sum.
 	Rescale string `yaml:"rescale" enum:"none,terms,day"`
 
-	ticks.BusinessParams `yaml:",inline"`
-	ticks.YearParams     `yaml:",inline"`
+	ticktable.BusinessParams `yaml:",inline"`
+	ticktable.YearParams     `yaml:",inline"`
 }
 
 func init() {
@@ -47,14 +47,14 @@ func init() {
 		Info: stage.Info{
 			Name:    "estimate.realized",
 			Summary: "Daily realized variance, multipower variation, MinRV, MedRV and quarticity in calendar, tick or business time.",
-			Inputs:  ticks.Ports,
+			Inputs:  ticktable.Ports,
 			Outputs: []stage.Port{{Name: "daily", Doc: "estimator, scheme, subsampled, minutes, date, value and, for a variance, volatility in annualised percent."}},
 			By:      []string{"symbol"},
 		},
 		Defaults: params{
 			Estimators: []string{"rv"}, Schemes: []string{"calendar"}, Minutes: []float64{5}, Subsample: []bool{false},
 			CalendarStep: 5 * market.Second, BusinessStep: 2, Strides: "sample", Rescale: string(WholeDay),
-			BusinessParams: ticks.DefaultBusiness, YearParams: ticks.DefaultYear,
+			BusinessParams: ticktable.DefaultBusiness, YearParams: ticktable.DefaultYear,
 		},
 		Check: check,
 		Run:   run,
@@ -68,12 +68,12 @@ func check(p params) error {
 			return stage.BadParam("calendar_step", "%s does not divide %g minutes", p.CalendarStep, minutes)
 		}
 	}
-	return cmp.Or(ticks.CheckList("estimators", p.Estimators), ticks.CheckList("schemes", p.Schemes),
-		ticks.CheckList("minutes", p.Minutes), ticks.CheckList("subsample", p.Subsample), p.Check())
+	return cmp.Or(ticktable.CheckList("estimators", p.Estimators), ticktable.CheckList("schemes", p.Schemes),
+		ticktable.CheckList("minutes", p.Minutes), ticktable.CheckList("subsample", p.Subsample), p.Check())
 }
 
 func run(t *stage.Task, p params) error {
-	tape, err := ticks.Load(t)
+	tape, err := ticktable.Load(t)
 	if err != nil {
 		return err
 	}
@@ -94,7 +94,7 @@ func run(t *stage.Task, p params) error {
 			}
 			for k, sample := range chosen {
 				if subsample && scheme != "calendar" && p.Strides == "day" {
-					sample.Interval = ticks.Seconds(p.Minutes[k])
+					sample.Interval = ticktable.Seconds(p.Minutes[k])
 				}
 				samples, schemes = append(samples, sample), append(schemes, scheme)
 				subsampled, minutes = append(subsampled, subsample), append(minutes, p.Minutes[k])
@@ -127,10 +127,10 @@ func warnOfMissing(t *stage.Task, values []float64) {
 }
 
 // samples returns one scheme's samples for each of the minutes. Subsampled ones may be left out unless wanted.
-func (p params) samples(tape *ticks.Tape, scheme string) (plain, subsampled []Sample, err error) {
+func (p params) samples(tape *ticktable.Tape, scheme string) (plain, subsampled []Sample, err error) {
 	intervals := make([]float64, len(p.Minutes))
 	for k, minutes := range p.Minutes {
-		intervals[k] = ticks.Seconds(minutes)
+		intervals[k] = ticktable.Seconds(minutes)
 	}
 	switch {
 	case scheme == "tick":

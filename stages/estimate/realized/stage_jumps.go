@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -49,7 +49,7 @@ func init() {
 
 func runJumps(t *stage.Task, p JumpParams) error {
 	rows := t.Input("returns")
-	allDates, returns, err := ticks.Returns(rows)
+	allDates, returns, err := ticktable.Returns(rows)
 	if err != nil {
 		return err
 	}

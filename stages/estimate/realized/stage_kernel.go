@@ -1,8 +1,8 @@
 package realized
 
 import (
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -21,7 +21,7 @@ type kernelParams struct {
 	// VarianceReturns is the mean length of the returns whose subsampled realized variance is the day's in that ratio.
 	VarianceReturns market.Span `yaml:"variance_returns"`
 
-	ticks.YearParams `yaml:",inline"`
+	ticktable.YearParams `yaml:",inline"`
 }
 
 func init() {
@@ -29,17 +29,17 @@ func init() {
 		Info: stage.Info{
 			Name:    "estimate.kernel",
 			Summary: "Daily variance by the Parzen realized kernel.",
-			Inputs:  ticks.Ports,
+			Inputs:  ticktable.Ports,
 			Outputs: []stage.Port{{Name: "daily", Doc: "estimator (RK), date, value, volatility in annualised percent, and bandwidth."}},
 			By:      []string{"symbol"},
 		},
-		Defaults: kernelParams{Form: string(NonNegative), NoiseReturns: 2 * market.Minute, VarianceReturns: 3 * market.Minute, YearParams: ticks.DefaultYear},
+		Defaults: kernelParams{Form: string(NonNegative), NoiseReturns: 2 * market.Minute, VarianceReturns: 3 * market.Minute, YearParams: ticktable.DefaultYear},
 		Run:      runKernel,
 	})
 }
 
 func runKernel(t *stage.Task, p kernelParams) error {
-	tape, err := ticks.Load(t)
+	tape, err := ticktable.Load(t)
 	if err != nil {
 		return err
 	}

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/intraday"
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -22,8 +22,8 @@ type semimartingaleParams struct {
 	// Minutes are the mean lengths of the returns.
 	Minutes []float64 `yaml:"minutes" min:"0.0001" max:"1440"`
 
-	JumpParams           `yaml:",inline"`
-	ticks.BusinessParams `yaml:",inline"`
+	JumpParams               `yaml:",inline"`
+	ticktable.BusinessParams `yaml:",inline"`
 }
 
 func init() {
@@ -31,22 +31,22 @@ func init() {
 		Info: stage.Info{
 			Name:    "test.semimartingale",
 			Summary: "Count each day's jumps, and test its returns for normality with and without them.",
-			Inputs:  ticks.Ports,
+			Inputs:  ticktable.Ports,
 			Outputs: []stage.Port{{Name: "daily", Doc: "scheme, minutes, date, returns, jumps, and the Lilliefors p-values p_all and p_no_jumps."}},
 			By:      []string{"symbol"},
 		},
 		Defaults: semimartingaleParams{
-			Schemes: []string{"calendar", "tick", "business"}, Minutes: []float64{5}, JumpParams: defaultJumps, BusinessParams: ticks.DefaultBusiness,
+			Schemes: []string{"calendar", "tick", "business"}, Minutes: []float64{5}, JumpParams: defaultJumps, BusinessParams: ticktable.DefaultBusiness,
 		},
 		Check: func(p semimartingaleParams) error {
-			return cmp.Or(ticks.CheckList("schemes", p.Schemes), ticks.CheckList("minutes", p.Minutes), p.Check())
+			return cmp.Or(ticktable.CheckList("schemes", p.Schemes), ticktable.CheckList("minutes", p.Minutes), p.Check())
 		},
 		Run: runSemimartingale,
 	})
 }
 
 func runSemimartingale(t *stage.Task, p semimartingaleParams) error {
-	tape, err := ticks.Load(t)
+	tape, err := ticktable.Load(t)
 	if err != nil {
 		return err
 	}
@@ -57,7 +57,7 @@ func runSemimartingale(t *stage.Task, p semimartingaleParams) error {
 			if err := t.Context().Err(); err != nil {
 				return err
 			}
-			grid, err := p.Sample(tape, scheme, ticks.Seconds(minutes))
+			grid, err := p.Sample(tape, scheme, ticktable.Seconds(minutes))
 			if err != nil {
 				return err
 			}
@@ -88,9 +88,9 @@ func (p semimartingaleParams) testDays(s intraday.Series, grid intraday.Grid) (c
 		isJump = slices.Grow(isJump[:0], len(returns))[:len(returns)]
 		z, rest := calculator.Jumps(isJump, returns, JumpForm(p.Form), p.critical())
 		counts[d], jumps[d], allTested = int64(len(returns)), int64(len(returns)-len(rest)), allTested && !math.IsNaN(z)
-		before[d] = diagnostics.Lilliefors(returns).P
+		before[d] = stats.Lilliefors(returns).P
 		if after[d] = before[d]; jumps[d] > 0 {
-			after[d] = diagnostics.Lilliefors(rest).P
+			after[d] = stats.Lilliefors(rest).P
 		}
 	}
 	return []*table.Column{

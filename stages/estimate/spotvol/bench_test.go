@@ -7,8 +7,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/cputime"
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/testkit/cputime"
 )
 
 // effectiveRate reports effective draws a CPU second, for the worst parameter and for sigma,

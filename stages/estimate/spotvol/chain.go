@@ -3,8 +3,8 @@ package spotvol
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // problem is what all the chains of a fit share.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 )
 
 func autoregressions(phi float64, chains, n int) [][]float64 {

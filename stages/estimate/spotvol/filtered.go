@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Filtered is the law of each block's log variance given the data up to that block.

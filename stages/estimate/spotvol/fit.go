@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 )
 
 // Options control a fit. Start from DefaultOptions.

@@ -3,7 +3,7 @@ package spotvol
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // step is the kind of transition that leads into a block.

@@ -14,7 +14,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Model says which components of equation 22 are present.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // NormalPrior is a normal distribution.

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 )
 
 // The evidence for a flip, from one pass, must be the ratio of the two approximate marginal likelihoods.

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 )
 
 func seed(n int) [32]byte { return [32]byte{byte(n), byte(n >> 8), byte(n >> 16)} }
@@ -165,7 +165,7 @@ func calibration(t *testing.T, m Model, singleSite bool, samples, thinning int, 
 	}
 	pValues := map[string]float64{}
 	for name, u := range ranks {
-		pValues[name] = diagnostics.AndersonDarling(u, func(x float64) float64 { return x }).P
+		pValues[name] = stats.AndersonDarling(u, func(x float64) float64 { return x }).P
 	}
 	return pValues
 }
@@ -222,7 +222,7 @@ func TestSamplersAgree(t *testing.T) {
 		for i, a := range append(block.Estimates, block.Deviance) {
 			b := others[i]
 			// Distributions are compared rather than moments, since mu's tails are very heavy as phi nears 1.
-			distance := diagnostics.KSTwoSample(slices.Concat(a.Draws...), slices.Concat(b.Draws...)).Statistic
+			distance := stats.KSTwoSample(slices.Concat(a.Draws...), slices.Concat(b.Draws...)).Statistic
 			t.Logf("Model %d %-9s block %.4f (%.4f), single-site %.4f (%.4f), KS distance %.4f", number, a.Name, a.Mean, a.SD, b.Mean, b.SD, distance)
 			if distance > 1.95*math.Sqrt(1/a.ESS+1/b.ESS) { // the 0.1% point
 				t.Errorf("Model %d: the samplers disagree on %s", number, a.Name)

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Series is the data of a fit: one fixed-k estimate for each block, in time order.

@@ -3,7 +3,7 @@ package spotvol
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // singleSiteSampler is the paper's sampler (section 4.2.1 and appendix A), and

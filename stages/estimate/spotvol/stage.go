@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -173,9 +173,9 @@ func estimatesTable(estimates []Estimate, level float64) *table.Table {
 		} else if !e.Converged {
 			note = "not converged"
 		}
-		rows[i] = table.Of(fitstage.Text("name", e.Name), fitstage.Float("value", e.Mean), fitstage.Float("se", e.SD),
-			fitstage.Float("lower", lower), fitstage.Float("upper", upper), fitstage.Float("ess", e.ESS), fitstage.Float("rhat", e.RHat),
-			table.BoolColumn("converged", []bool{e.Converged}), fitstage.Text("note", note))
+		rows[i] = table.Of(fit.Text("name", e.Name), fit.Float("value", e.Mean), fit.Float("se", e.SD),
+			fit.Float("lower", lower), fit.Float("upper", upper), fit.Float("ess", e.ESS), fit.Float("rhat", e.RHat),
+			table.BoolColumn("converged", []bool{e.Converged}), fit.Text("note", note))
 	}
 	return table.Concat(rows...)
 }
@@ -189,13 +189,13 @@ func summaryTable(t *stage.Task, p fitParams, posterior *Posterior) (*table.Tabl
 		}
 	}
 	dic := func(prefix string, d DIC) []*table.Column {
-		return []*table.Column{fitstage.Float(prefix+"dic", d.Value()), fitstage.Float(prefix+"deviance", d.Deviance),
-			fitstage.Float(prefix+"pd", d.PD), fitstage.Float(prefix+"dic_mcse", d.MCSE)}
+		return []*table.Column{fit.Float(prefix+"dic", d.Value()), fit.Float(prefix+"deviance", d.Deviance),
+			fit.Float(prefix+"pd", d.PD), fit.Float(prefix+"dic_mcse", d.MCSE)}
 	}
 	data, draws := posterior.problem, posterior.Deviance.Draws
-	return table.Of(fitstage.Float("loglik", -observed.Deviance/2), fitstage.Int("n", data.used), fitstage.Int("empty_blocks", data.len()-data.used),
-		fitstage.Int("sweeps", len(draws)*len(draws[0])), table.BoolColumn("converged", []bool{posterior.Problem() == ""}),
-	).With(dic("", posterior.Conditional)...).With(fitstage.Float("constant", posterior.Constant)).With(dic("observed_", observed)...), nil
+	return table.Of(fit.Float("loglik", -observed.Deviance/2), fit.Int("n", data.used), fit.Int("empty_blocks", data.len()-data.used),
+		fit.Int("sweeps", len(draws)*len(draws[0])), table.BoolColumn("converged", []bool{posterior.Problem() == ""}),
+	).With(dic("", posterior.Conditional)...).With(fit.Float("constant", posterior.Constant)).With(dic("observed_", observed)...), nil
 }
 
 func fittedTable(t *stage.Task, p fitParams, posterior *Posterior) (*table.Table, error) {

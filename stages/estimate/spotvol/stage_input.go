@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -19,7 +19,7 @@ const (
 
 func readSeries(t *stage.Task, p fitParams) (Series, error) {
 	in := t.Input("blocks")
-	_, variance, err := fitstage.Choose(in, p.Column, "variance")
+	_, variance, err := fit.Choose(in, p.Column, "variance")
 	if err != nil {
 		return Series{}, err
 	}

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 	_ "github.com/tickpaper/tickpaper/stages/clean"
@@ -18,8 +18,8 @@ import (
 // With a constant variance c and n trades a minute, the dirty trades must give back c,
 // and lambda is about the mean move for each signed trade, times n.
 func TestTradesGiveBackTheirVarianceAndLambda(t *testing.T) {
-	month := table.Of(fitstage.Text("month", "2015-11"), fitstage.Float("phi", 0.5), fitstage.Float("mu", -10), fitstage.Float("sigma", 1e-6),
-		fitstage.Float("kappa", 1e-9), fitstage.Float("mu_eta", 0), fitstage.Float("sigma_eta", 1), fitstage.Float("b", 1))
+	month := table.Of(fit.Text("month", "2015-11"), fit.Float("phi", 0.5), fit.Float("mu", -10), fit.Float("sigma", 1e-6),
+		fit.Float("kappa", 1e-9), fit.Float("mu_eta", 0), fit.Float("sigma_eta", 1), fit.Float("b", 1))
 	raw := stagetest.Run(t, stagetest.Call{Stage: "simulate.spotvol_trades", In: month})
 	cleaned := stagetest.Run(t, stagetest.Call{Stage: "clean", In: raw.Out, With: "{sign: clnv}"})
 	minutes := stagetest.Run(t, stagetest.Call{Stage: "sample.intervals", Ports: cleaned.Outputs}).Out

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/passage"
+	"github.com/tickpaper/tickpaper/internal/market/priceevent"
 )
 
 // stretch is uninterrupted trading: a day, or the half before or after its lunch
@@ -14,11 +14,11 @@ type stretch struct {
 	date int64
 	rows []int // of the ticks that can be events
 	// Level is the price for price events, and the cumulative volume for volume events.
-	passage.Path
+	priceevent.Path
 }
 
-func paths(stretches []stretch) []passage.Path {
-	all := make([]passage.Path, len(stretches))
+func paths(stretches []stretch) []priceevent.Path {
+	all := make([]priceevent.Path, len(stretches))
 	for i, s := range stretches {
 		all[i] = s.Moves()
 	}
@@ -58,22 +58,22 @@ func search(stretches []stretch, p params, days int) float64 {
 	case p.Event == volumeEvent:
 		return searchVolume(all, p.Target.Seconds())
 	case len(all) == 1:
-		return passage.Closest(all[0], p.Target.Seconds()).Threshold
+		return priceevent.Closest(all[0], p.Target.Seconds()).Threshold
 	}
-	return passage.Search(all, p.Target.Seconds()).Threshold
+	return priceevent.Search(all, p.Target.Seconds()).Threshold
 }
 
-func searchCount(all []passage.Path, events int) float64 {
-	return bisect(all, func(r passage.Result) float64 { return float64(events - r.Events) })
+func searchCount(all []priceevent.Path, events int) float64 {
+	return bisect(all, func(r priceevent.Result) float64 { return float64(events - r.Events) })
 }
 
-func searchVolume(all []passage.Path, target float64) float64 {
-	return bisect(all, func(r passage.Result) float64 { return r.Mean - target })
+func searchVolume(all []priceevent.Path, target float64) float64 {
+	return bisect(all, func(r priceevent.Result) float64 { return r.Mean - target })
 }
 
 // bisect narrows down where an excess, which tends to rise with the threshold, crosses
 // zero. It returns the threshold with the least excess seen, and of equals the largest.
-func bisect(all []passage.Path, excess func(passage.Result) float64) float64 {
+func bisect(all []priceevent.Path, excess func(priceevent.Result) float64) float64 {
 	var low, high float64
 	for _, path := range all {
 		if len(path.Level) > 0 {
@@ -83,7 +83,7 @@ func bisect(all []passage.Path, excess func(passage.Result) float64) float64 {
 	best, least := math.Inf(1), math.Inf(1)
 	for step := 0; step < 60 && high-low > 1e-6*high; step++ {
 		guess := (low + high) / 2
-		result := passage.Measure(all, guess)
+		result := priceevent.Measure(all, guess)
 		miss := excess(result)
 		if size := math.Abs(miss); result.Events > 0 && (size < least || (size == least && result.Threshold > best)) {
 			best, least = result.Threshold, size

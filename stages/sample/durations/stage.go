@@ -8,8 +8,8 @@ import (
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/passage"
-	"github.com/tickpaper/tickpaper/internal/sessions"
+	"github.com/tickpaper/tickpaper/internal/market/priceevent"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -118,8 +118,8 @@ func (p params) follow(trades, quotes *ticks) (*ticks, []float64, error) {
 func run(task *stage.Task, p params) error {
 	trades, tradesErr := readTicks("trades", task.Input("trades"))
 	quotes, quotesErr := readTicks("quotes", task.Input("quotes"))
-	days, daysErr := sessions.Read(task.Input("sessions"))
-	if err := cmp.Or(sessions.OneSymbol(task.Input("trades"), task.Input("quotes")), errors.Join(tradesErr, quotesErr, daysErr)); err != nil {
+	days, daysErr := ticktable.ReadSessions(task.Input("sessions"))
+	if err := cmp.Or(ticktable.OneSymbol(task.Input("trades"), task.Input("quotes")), errors.Join(tradesErr, quotesErr, daysErr)); err != nil {
 		return err
 	}
 	source, price, err := p.follow(trades, quotes)
@@ -145,8 +145,8 @@ func run(task *stage.Task, p params) error {
 	if p.Event != tradeEvent {
 		out = out.With(table.FloatColumn("threshold", found.threshold))
 	}
-	task.Emit("durations", sessions.Label(out, source.table))
-	task.Emit("thresholds", sessions.Label(daily, source.table))
+	task.Emit("durations", ticktable.Label(out, source.table))
+	task.Emit("thresholds", ticktable.Label(daily, source.table))
 	if in := task.Input("sessions"); in != nil {
 		task.Emit("sessions", in)
 	} else {
@@ -198,7 +198,7 @@ func findEvents(task *stage.Task, p params, source *ticks, price []float64, all 
 func (s *spells) add(part stretch, level, threshold float64) float64 {
 	ends := part.rows[1:]
 	if part.Level != nil {
-		ends = passage.Scan(nil, part.Level, level)
+		ends = priceevent.Scan(nil, part.Level, level)
 		for i, index := range ends {
 			ends[i] = part.rows[index]
 		}

@@ -5,7 +5,7 @@ package grid
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // CountEnds returns the end of each whole block of size returns among n.

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks/tickstest"
-	"github.com/tickpaper/tickpaper/internal/realdata"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
+	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -38,7 +38,7 @@ func TestOnlyBusinessTimeRestoresNormality(t *testing.T) {
 	for scheme, normal := range map[string]bool{"calendar": false, "tick": false, "business": true} {
 		out := stagetest.Run(t, tickstest.Call("sample.grid", "{scheme: "+scheme+"}", s)).Out
 		tickstest.Near(t, scheme+" returns a day", float64(out.Len())/60, 78, 0.02)
-		if kurtosis := diagnostics.Describe(out.Find("return").Floats()).Kurtosis; normal && (kurtosis < 2.5 || kurtosis > 3.1) || !normal && kurtosis < 5 {
+		if kurtosis := stats.Describe(out.Find("return").Floats()).Kurtosis; normal && (kurtosis < 2.5 || kurtosis > 3.1) || !normal && kurtosis < 5 {
 			t.Errorf("%s returns have the kurtosis %.2f", scheme, kurtosis)
 		}
 	}

@@ -1,8 +1,8 @@
 package grid
 
 import (
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -17,7 +17,7 @@ type params struct {
 	// Minutes is the mean length of a return.
 	Minutes float64 `yaml:"minutes" min:"0.0001" max:"1440"`
 
-	ticks.BusinessParams `yaml:",inline"`
+	ticktable.BusinessParams `yaml:",inline"`
 }
 
 func init() {
@@ -25,23 +25,23 @@ func init() {
 		Info: stage.Info{
 			Name:    "sample.grid",
 			Summary: "Sample returns in calendar, tick or business time.",
-			Inputs:  ticks.Ports,
+			Inputs:  ticktable.Ports,
 			Outputs: []stage.Port{{Name: "returns", Doc: "time, date, clock and price at the return's end, duration in trading seconds, and return."}},
 			By:      []string{"symbol"},
 		},
-		Defaults: params{Scheme: "calendar", Minutes: 5, BusinessParams: ticks.DefaultBusiness},
+		Defaults: params{Scheme: "calendar", Minutes: 5, BusinessParams: ticktable.DefaultBusiness},
 		Check:    func(p params) error { return p.Check() },
 		Run:      run,
 	})
 }
 
 func run(t *stage.Task, p params) error {
-	tape, err := ticks.Load(t)
+	tape, err := ticktable.Load(t)
 	if err != nil {
 		return err
 	}
 	defer tape.Release()
-	seconds := ticks.Seconds(p.Minutes)
+	seconds := ticktable.Seconds(p.Minutes)
 	grid, err := p.Sample(tape, p.Scheme, seconds)
 	if err != nil {
 		return err

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -47,7 +47,7 @@ func init() {
 }
 
 func runBlocks(t *stage.Task, p blockParams) error {
-	dates, returns, err := ticks.Returns(t.Input("returns"))
+	dates, returns, err := ticktable.Returns(t.Input("returns"))
 	if err != nil {
 		return err
 	}

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/intraday"
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -19,8 +19,8 @@ type clockParams struct {
 	// Step is the length of a slice of the day.
 	Step market.Span `yaml:"step"`
 
-	ticks.BusinessParams `yaml:",inline"`
-	ticks.YearParams     `yaml:",inline"`
+	ticktable.BusinessParams `yaml:",inline"`
+	ticktable.YearParams     `yaml:",inline"`
 }
 
 func init() {
@@ -28,11 +28,11 @@ func init() {
 		Info: stage.Info{
 			Name:    "sample.clocks",
 			Summary: "Volatility and trades by time of day, and the share of each clock that has passed.",
-			Inputs:  ticks.Ports,
+			Inputs:  ticktable.Ports,
 			Outputs: []stage.Port{{Name: "curve", Doc: "For each slice: clock and hour at its end, days, trades, volatility (the root mean square of its returns, in annualised percent), calendar_share, trade_share and business_share."}},
 			By:      []string{"symbol"},
 		},
-		Defaults: clockParams{Step: market.Minute, BusinessParams: ticks.DefaultBusiness, YearParams: ticks.DefaultYear},
+		Defaults: clockParams{Step: market.Minute, BusinessParams: ticktable.DefaultBusiness, YearParams: ticktable.DefaultYear},
 		Check: func(p clockParams) error {
 			if p.Step < market.Second {
 				return stage.BadParam("step", "must be at least 1s")
@@ -44,7 +44,7 @@ func init() {
 }
 
 func runClocks(t *stage.Task, p clockParams) error {
-	tape, err := ticks.Load(t)
+	tape, err := ticktable.Load(t)
 	if err != nil {
 		return err
 	}

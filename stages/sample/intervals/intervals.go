@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // ticks are one day's trades or bars, in time order. A trade is a bar of no length.

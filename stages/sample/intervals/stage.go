@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/sessions"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -56,10 +56,10 @@ func run(t *stage.Task, p params) error {
 		return stage.Skip("needs %s", map[string]string{"auto": "trades or bars", "trades": "trades", "bars": "bars"}[p.From])
 	}
 	in := t.Input(port)
-	if err := sessions.OneSymbol(in, t.Input("sessions")); err != nil {
+	if err := ticktable.OneSymbol(in, t.Input("sessions")); err != nil {
 		return err
 	}
-	days, err := sessions.Read(t.Input("sessions"))
+	days, err := ticktable.ReadSessions(t.Input("sessions"))
 	if err != nil {
 		return err
 	}
@@ -87,7 +87,7 @@ func run(t *stage.Task, p params) error {
 	if 2*countMissing(cut) > len(cut) {
 		t.Warn("most intervals have no return, because nothing traded in them; lengthen every")
 	}
-	t.Emit("intervals", sessions.Label(intervalTable(cut, of, usual, &all, in.Find("time").Zone()), in))
+	t.Emit("intervals", ticktable.Label(intervalTable(cut, of, usual, &all, in.Find("time").Zone()), in))
 	return nil
 }
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/sessions"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -30,7 +30,7 @@ func session(date int32, minutes int64) market.Session {
 }
 
 func call(port string, ticks *table.Table, days ...market.Session) stagetest.Call {
-	return stagetest.Call{Stage: "sample.intervals", In: sessions.Table(days, "UTC"), Ports: map[string]*table.Table{port: ticks}}
+	return stagetest.Call{Stage: "sample.intervals", In: ticktable.SessionTable(days, "UTC"), Ports: map[string]*table.Table{port: ticks}}
 }
 
 func expect(t *testing.T, out *table.Table, name string, want ...float64) {

@@ -4,7 +4,7 @@ package bursts
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )

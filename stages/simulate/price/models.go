@@ -3,7 +3,7 @@
 package price
 
 import (
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 const daysPerYear = 252

@@ -3,8 +3,8 @@ package price
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // block is the number of steps drawn at a time, so that the draws stay in the processor's cache.

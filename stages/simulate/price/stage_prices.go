@@ -1,10 +1,10 @@
 package price
 
 import (
-	"github.com/tickpaper/tickpaper/internal/intraday"
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/sessions"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -64,7 +64,7 @@ func runPrices(t *stage.Task, p pricesParams) error {
 		jumps, jumpVariations = append(jumps, int64(truth.Jumps)), append(jumpVariations, truth.JumpVariation)
 	}
 	t.Emit("path", table.Of(table.FloatColumn("log_price", logPrice)))
-	t.Emit("sessions", sessions.Table(days, market.NewYork).Without("break_start", "break_end").With(
+	t.Emit("sessions", ticktable.SessionTable(days, market.NewYork).Without("break_start", "break_end").With(
 		table.FloatColumn("true_variance", variances), table.FloatColumn("true_volatility", volatilities),
 		table.IntColumn("jumps", jumps), table.FloatColumn("jump_variation", jumpVariations)))
 	return nil

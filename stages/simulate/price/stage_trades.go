@@ -5,10 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks"
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/sessions"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -55,7 +54,7 @@ func runTrades(t *stage.Task, p tradesParams) error {
 	if err != nil {
 		return err
 	}
-	hours, err := sessions.Read(days)
+	hours, err := ticktable.ReadSessions(days)
 	if err != nil {
 		return err
 	}
@@ -75,7 +74,7 @@ func runTrades(t *stage.Task, p tradesParams) error {
 			return err
 		}
 		session := hours[date]
-		if err := ticks.CheckSession(session); err != nil {
+		if err := ticktable.CheckSession(session); err != nil {
 			return err
 		}
 		step := (session.Close - session.Open) / int64(points-1)

@@ -3,9 +3,9 @@ package price
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/intraday"
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Observer sees an efficient price through sparse, noisy and rounded trades (section 5.1).

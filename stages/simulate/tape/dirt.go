@@ -2,7 +2,7 @@ package tape
 
 import (
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 )
 
 // flaw is what is wrong with a printed row.

@@ -7,8 +7,8 @@ import (
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/rng"
-	"github.com/tickpaper/tickpaper/internal/sessions"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -128,7 +128,7 @@ func run(task *stage.Task, p params) error {
 	if events == nil {
 		events = table.Of()
 	}
-	if err := sessions.OneSymbol(events, task.Input("diurnal")); err != nil {
+	if err := ticktable.OneSymbol(events, task.Input("diurnal")); err != nil {
 		return err
 	}
 	if events.Has("symbol") && events.Len() > 0 {

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/vecmath"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // curve is a function tabulated at first, first+step and so on. It is zero elsewhere.
@@ -56,11 +56,11 @@ func kernelDensity(sample []float64, bandwidth float64) curve {
 // undersmoothedBandwidth is that of Hujer, Vuletic and Kokot (2002), footnote 17.
 func undersmoothedBandwidth(sample []float64) float64 {
 	n := float64(len(sample))
-	return 1.06 * diagnostics.Describe(sample).SD * math.Pow(n, -0.2) / math.Log(n)
+	return 1.06 * stats.Describe(sample).SD * math.Pow(n, -0.2) / math.Log(n)
 }
 
 // fernandesGrammig is their equation (21), with the variance multiplied by varianceFactor.
-func fernandesGrammig(sample []float64, kernel, model func(float64) float64, bandwidth, varianceFactor float64) diagnostics.Test {
+func fernandesGrammig(sample []float64, kernel, model func(float64) float64, bandwidth, varianceFactor float64) stats.Test {
 	n := float64(len(sample))
 	var distance, squared, fourth float64 // equation (20), and the integrals of g^2 and g^4
 	for _, x := range sample {
@@ -73,5 +73,5 @@ func fernandesGrammig(sample []float64, kernel, model func(float64) float64, ban
 	mean := squared / (2 * math.SqrtPi)
 	variance := varianceFactor * fourth / (2 * math.Sqrt(2*math.Pi))
 	z := (n*math.Sqrt(bandwidth)*distance - mean/math.Sqrt(bandwidth)) / math.Sqrt(variance)
-	return diagnostics.Test{Statistic: z, P: diagnostics.NormalCDF(-z)}
+	return stats.Test{Statistic: z, P: stats.NormalCDF(-z)}
 }

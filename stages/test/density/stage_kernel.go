@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -70,8 +70,8 @@ func runKernel(t *stage.Task, p kernelParams) error {
 	}
 	kernel := kernelDensity(sample, bandwidth)
 	test := fernandesGrammig(sample, kernel.at, model, bandwidth, p.VarianceFactor)
-	t.Emit("test", table.Of(fitstage.Float("statistic", test.Statistic), fitstage.Float("p_value", test.P),
-		fitstage.Int("n", len(sample)), fitstage.Float("bandwidth", bandwidth), fitstage.Text("scale", scale)))
+	t.Emit("test", table.Of(fit.Float("statistic", test.Statistic), fit.Float("p_value", test.P),
+		fit.Int("n", len(sample)), fit.Float("bandwidth", bandwidth), fit.Text("scale", scale)))
 
 	const n = 400
 	points, kernels, models := make([]float64, n), make([]float64, n), make([]float64, n)
@@ -87,7 +87,7 @@ func logResiduals(in, implied *table.Table) (sample []float64, model func(float6
 	if implied == nil {
 		return nil, nil, errors.New("scale: residual needs the fit's density as an input; use scale: pit for a model that has none")
 	}
-	residuals, err := fitstage.Values(in, "residual")
+	residuals, err := fit.Values(in, "residual")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -102,11 +102,11 @@ func logResiduals(in, implied *table.Table) (sample []float64, model func(float6
 }
 
 func impliedCurve(implied *table.Table) (curve, error) {
-	grid, err := fitstage.Values(implied, "log_residual")
+	grid, err := fit.Values(implied, "log_residual")
 	if err != nil {
 		return curve{}, err
 	}
-	values, err := fitstage.Values(implied, "density")
+	values, err := fit.Values(implied, "density")
 	if err != nil {
 		return curve{}, err
 	}

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -35,7 +35,7 @@ func init() {
 }
 
 func transforms(in *table.Table, column string) ([]float64, error) {
-	pit, err := fitstage.Values(in, column)
+	pit, err := fit.Values(in, column)
 	for i, p := range pit {
 		if p < 0 || p > 1 {
 			return nil, fmt.Errorf("column %s: row %d is %g, which is no probability", column, i+1, p)
@@ -64,8 +64,8 @@ func runPIT(t *stage.Task, p pitParams) error {
 		middle, density = append(middle, (float64(i)+0.5)/bins), append(density, float64(count)/expected)
 		lower, upper = append(lower, 1-band), append(upper, 1+band)
 	}
-	t.Emit("test", table.Of(fitstage.Float("statistic", statistic), fitstage.Int("df", p.Bins-1),
-		fitstage.Float("p_value", diagnostics.ChiSquare(statistic, p.Bins-1).P), fitstage.Int("n", len(pit))))
+	t.Emit("test", table.Of(fit.Float("statistic", statistic), fit.Int("df", p.Bins-1),
+		fit.Float("p_value", stats.ChiSquare(statistic, p.Bins-1).P), fit.Int("n", len(pit))))
 	t.Emit("histogram", table.Of(table.FloatColumn("pit", middle), table.IntColumn("count", counts),
 		table.FloatColumn("density", density), table.FloatColumn("lower", lower), table.FloatColumn("upper", upper)))
 	return nil

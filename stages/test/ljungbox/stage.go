@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/fitstage"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -46,7 +46,7 @@ func init() {
 }
 
 func run(t *stage.Task, p params) error {
-	x, err := fitstage.Values(t.Input("fitted"), p.Column, "residual", "adjusted", "duration")
+	x, err := fit.Values(t.Input("fitted"), p.Column, "residual", "adjusted", "duration")
 	if err != nil {
 		return err
 	}
@@ -56,12 +56,12 @@ func run(t *stage.Task, p params) error {
 			return err
 		}
 	}
-	acf := diagnostics.ACF(x, slices.Max(p.Lags))
+	acf := stats.ACF(x, slices.Max(p.Lags))
 	for _, lags := range p.Lags {
 		df := max(lags-spent, 0)
-		test := diagnostics.ChiSquare(diagnostics.LjungBoxStatistic(acf[:lags], len(x)), df)
-		t.Emit("test", table.Of(fitstage.Int("lags", lags), fitstage.Float("statistic", test.Statistic),
-			fitstage.Int("df", df), fitstage.Float("p_value", test.P), fitstage.Int("n", len(x))))
+		test := stats.ChiSquare(stats.LjungBoxStatistic(acf[:lags], len(x)), df)
+		t.Emit("test", table.Of(fit.Int("lags", lags), fit.Float("statistic", test.Statistic),
+			fit.Int("df", df), fit.Float("p_value", test.P), fit.Int("n", len(x))))
 	}
 	return nil
 }

@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/fitstage"
-	"github.com/tickpaper/tickpaper/internal/realdata"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
+	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -31,7 +31,7 @@ func TestAdjustSpendsDegreesOfFreedom(t *testing.T) {
 	if _, err := stagetest.Try(t, call); err == nil {
 		t.Error("adjusted without a summary")
 	}
-	call.Ports = map[string]*table.Table{"summary": table.Of(fitstage.Int("lag_parameters", 1))}
+	call.Ports = map[string]*table.Table{"summary": table.Of(fit.Int("lag_parameters", 1))}
 	p := stagetest.Run(t, call).Out.Find("p_value").Floats()
 	statistic := 24 * (0.25*0.25/3 + 0.3*0.3/2 + 0.45*0.45)
 	if !(math.Abs(p[0]-math.Exp(-statistic/2)) < 1e-12) || !math.IsNaN(p[1]) || !math.IsNaN(p[2]) {

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -55,10 +55,10 @@ func run(t *stage.Task, p params) error {
 	if len(sorted) < minValues || sorted[0] == sorted[len(sorted)-1] {
 		return stage.Skip("needs %d values of %s that are not all equal", minValues, p.Column)
 	}
-	moments := diagnostics.Describe(sorted)
+	moments := stats.Describe(sorted)
 	columns := []*table.Column{table.IntColumn("n", []int64{int64(moments.N)})}
 	add := func(name string, value float64) { columns = append(columns, table.FloatColumn(name, []float64{value})) }
-	addTest := func(name string, test diagnostics.Test) {
+	addTest := func(name string, test stats.Test) {
 		add(name, test.Statistic)
 		add(name+"_p", test.P)
 	}
@@ -66,9 +66,9 @@ func run(t *stage.Task, p params) error {
 	add("sd", moments.SD)
 	add("skewness", moments.Skewness)
 	add("kurtosis", moments.Kurtosis)
-	addTest("lilliefors", diagnostics.Lilliefors(sorted))
-	addTest("anderson_darling", diagnostics.AndersonDarlingNormal(sorted))
-	addTest("jarque_bera", diagnostics.JarqueBera(sorted))
+	addTest("lilliefors", stats.Lilliefors(sorted))
+	addTest("anderson_darling", stats.AndersonDarlingNormal(sorted))
+	addTest("jarque_bera", stats.JarqueBera(sorted))
 	t.Emit("summary", table.Of(columns...))
 	t.Emit("quantiles", quantiles(sorted, moments, p.Points))
 	return nil
@@ -76,7 +76,7 @@ func run(t *stage.Task, p params) error {
 
 // quantiles pairs order statistics with Hazen's normal quantiles, and keeps
 // those that lie far enough apart along the normal axis.
-func quantiles(sorted []float64, moments diagnostics.Moments, points int) *table.Table {
+func quantiles(sorted []float64, moments stats.Moments, points int) *table.Table {
 	n := len(sorted)
 	position := func(i int) float64 { return distuv.UnitNormal.Quantile((float64(i) + 0.5) / float64(n)) }
 	gap := 2 * position(n-1) / float64(points-1)

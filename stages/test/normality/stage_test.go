@@ -5,9 +5,9 @@ import (
 	"math"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/diagnostics"
-	"github.com/tickpaper/tickpaper/internal/intraday/ticks/tickstest"
-	"github.com/tickpaper/tickpaper/internal/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -25,7 +25,7 @@ func TestLillieforsHoldsItsSize(t *testing.T) {
 		sizes := map[float64]float64{}
 		for range design[1] {
 			random.Normals(x)
-			p := diagnostics.Lilliefors(x).P
+			p := stats.Lilliefors(x).P
 			for _, level := range []float64{0.05, 0.01} {
 				if p <= level {
 					sizes[level] += 1 / samples
@@ -44,7 +44,7 @@ func TestExponentialSample(t *testing.T) {
 	rng.New([32]byte{2}).Exps(x)
 	x[7] = math.NaN()
 	result := stagetest.Run(t, call(x...))
-	for name, want := range map[string]float64{"n": 50000, "mean": 1, "sd": 1, "skewness": 2, "kurtosis": 9, "lilliefors": diagnostics.NormalCDF(-1)} {
+	for name, want := range map[string]float64{"n": 50000, "mean": 1, "sd": 1, "skewness": 2, "kurtosis": 9, "lilliefors": stats.NormalCDF(-1)} {
 		tickstest.Near(t, name, result.Out.Find(name).Floats()[0], want, 0.1)
 	}
 	if p := result.Out.Find("lilliefors_p").Floats()[0]; !(p < 1e-10) {
@@ -52,7 +52,7 @@ func TestExponentialSample(t *testing.T) {
 	}
 	points := result.Outputs["quantiles"]
 	for i, z := range points.Find("normal").Floats() {
-		if got, want := points.Find("sample").Floats()[i], -math.Log(diagnostics.NormalCDF(-z))-1; z < 2.5 && math.Abs(got-want) > 0.15 {
+		if got, want := points.Find("sample").Floats()[i], -math.Log(stats.NormalCDF(-z))-1; z < 2.5 && math.Abs(got-want) > 0.15 {
 			t.Errorf("the quantile at %.2f is %.3f, want %.3f", z, got, want)
 		}
 	}

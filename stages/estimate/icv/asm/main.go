@@ -7,7 +7,7 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 
-	"github.com/tickpaper/tickpaper/internal/vecmath/vecgen"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath/vecgen"
 )
 
 func main() {

@@ -1,0 +1,175 @@
+package cells
+
+import (
+	"encoding/json"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
+	"github.com/apache/arrow/go/v17/arrow/memory"
+
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// typedRows is the number of rows in a batch from a typed file.
+const typedRows = 4096
+
+// cellWriter appends a column's next cell, or nothing for a null.
+type cellWriter func(text []byte) []byte
+
+// fillTyped adds rows to a batch. Lines count the rows, from 1.
+func fillTyped(b *Batch, columns []cellWriter, rows int, line *int) {
+	b.reset(b.text[:0])
+	for range rows {
+		for _, write := range columns {
+			b.text = write(b.text)
+			b.endCell()
+		}
+		*line++
+		b.Lines = append(b.Lines, *line)
+	}
+}
+
+func appendTime(text []byte, at time.Time, instant bool) []byte {
+	text = at.UTC().AppendFormat(text, time.RFC3339Nano)
+	if !instant {
+		return text[:len(text)-1]
+	}
+	return text
+}
+
+func appendClock(text []byte, nanoseconds int64) []byte {
+	return time.Unix(0, nanoseconds).UTC().AppendFormat(text, "15:04:05.999999999")
+}
+
+func appendDate(text []byte, days int64) []byte {
+	return time.Unix(days*86400, 0).UTC().AppendFormat(text, time.DateOnly)
+}
+
+// cappedAllocator refuses the huge buffers that a damaged length would ask for.
+type cappedAllocator struct{ memory.Allocator }
+
+func (c cappedAllocator) Allocate(size int) []byte { return c.Allocator.Allocate(capped(size)) }
+
+func (c cappedAllocator) Reallocate(size int, b []byte) []byte {
+	return c.Allocator.Reallocate(capped(size), b)
+}
+
+func capped(size int) int {
+	if size > 2*MaxInMemory {
+		panic("it declares a block of over 2 GiB, which is the limit")
+	}
+	return size
+}
+
+var allocator = cappedAllocator{memory.NewGoAllocator()}
+
+func (r *Reader) openArrowFile(file table.File) error {
+	reader, err := ipc.NewFileReader(file, ipc.WithAllocator(allocator))
+	if err != nil {
+		return err
+	}
+	r.readRecords(reader.Schema(), reader.Read)
+	return nil
+}
+
+func (r *Reader) openArrowStream(stream io.Reader) error {
+	reader, err := ipc.NewReader(stream, ipc.WithAllocator(allocator))
+	if err != nil {
+		return err
+	}
+	r.readRecords(reader.Schema(), reader.Read)
+	return nil
+}
+
+func (r *Reader) readRecords(schema *arrow.Schema, read func() (arrow.Record, error)) {
+	for _, field := range schema.Fields() {
+		r.Names, r.Types = append(r.Names, Text([]byte(field.Name))), append(r.Types, arrowType(field.Type))
+	}
+	if text, ok := schema.Metadata().GetValue("tickpaper.marks"); ok {
+		var marks table.Marks
+		r.Simulated = json.Unmarshal([]byte(text), &marks) == nil && marks.Simulated
+	}
+	r.Width = len(r.Names)
+	columns := make([]cellWriter, r.Width)
+	var left, line int
+	r.fill = func(b *Batch) error {
+		for left == 0 {
+			record, err := read()
+			if err != nil {
+				return err
+			}
+			left = int(record.NumRows())
+			for i, values := range record.Columns() {
+				write, row := arrowCells(values), -1
+				columns[i] = func(text []byte) []byte {
+					if row++; values.IsNull(row) {
+						return text
+					}
+					return write(text, row)
+				}
+			}
+		}
+		rows := min(left, typedRows)
+		left -= rows
+		fillTyped(b, columns, rows, &line)
+		return nil
+	}
+}
+
+func arrowType(t arrow.DataType) Type {
+	switch t := t.(type) {
+	case *arrow.DictionaryType:
+		return arrowType(t.ValueType)
+	case *arrow.TimestampType:
+		return Type{table.Time, t.TimeZone}
+	case *arrow.Date32Type, *arrow.Date64Type:
+		return Type{Kind: table.Date}
+	case *arrow.BooleanType:
+		return Type{Kind: table.Bool}
+	case *arrow.DurationType, arrow.DecimalType:
+		return Type{Kind: table.Float}
+	}
+	switch {
+	case arrow.IsInteger(t.ID()):
+		return Type{Kind: table.Int}
+	case arrow.IsFloating(t.ID()):
+		return Type{Kind: table.Float}
+	}
+	return Type{Kind: table.String}
+}
+
+// arrowCells returns the function that writes an array's values. Durations are written in seconds.
+func arrowCells(values arrow.Array) func(text []byte, row int) []byte {
+	switch a := values.(type) {
+	case *array.Float64:
+		return func(text []byte, i int) []byte { return strconv.AppendFloat(text, a.Value(i), 'f', -1, 64) }
+	case *array.Int64:
+		return func(text []byte, i int) []byte { return strconv.AppendInt(text, a.Value(i), 10) }
+	case *array.Binary:
+		return func(text []byte, i int) []byte { return append(text, a.Value(i)...) }
+	case *array.Timestamp:
+		t := a.DataType().(*arrow.TimestampType)
+		return func(text []byte, i int) []byte { return appendTime(text, a.Value(i).ToTime(t.Unit), t.TimeZone != "") }
+	case *array.Duration:
+		unit := int64(a.DataType().(*arrow.DurationType).Unit.Multiplier())
+		return func(text []byte, i int) []byte {
+			return strconv.AppendFloat(text, market.Seconds(int64(a.Value(i))*unit), 'f', -1, 64)
+		}
+	case *array.Decimal128:
+		scale := a.DataType().(*arrow.Decimal128Type).Scale
+		return func(text []byte, i int) []byte { return appendDecimal(text, a.Value(i).BigInt().String(), scale) }
+	case *array.Dictionary:
+		write := arrowCells(a.Dictionary())
+		return func(text []byte, i int) []byte { return write(text, a.GetValueIndex(i)) }
+	}
+	return func(text []byte, i int) []byte { return append(text, values.ValueStr(i)...) }
+}
+
+func appendDecimal(text []byte, digits string, scale int32) []byte {
+	return strconv.AppendInt(append(append(text, digits...), 'e'), -int64(scale), 10)
+}

@@ -1,0 +1,201 @@
+package cells
+
+import (
+	"bytes"
+	"encoding/base64"
+	"errors"
+	"io"
+	"math/big"
+	"strconv"
+	"time"
+
+	"github.com/apache/arrow/go/v17/arrow/ipc"
+	"github.com/apache/arrow/go/v17/parquet"
+	"github.com/apache/arrow/go/v17/parquet/file"
+	"github.com/apache/arrow/go/v17/parquet/schema"
+
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// openParquet reads the columns that hold one value a row; lists are left out.
+func (r *Reader) openParquet(source table.File) error {
+	properties := parquet.NewReaderProperties(allocator)
+	properties.BufferedStreamEnabled = true
+	reader, err := file.NewParquetReader(source, file.WithReadProps(properties))
+	if err != nil {
+		return err
+	}
+	zones := parquetZones(reader)
+	var flat []int
+	var lists []string
+	for i := range reader.MetaData().Schema.NumColumns() {
+		column := reader.MetaData().Schema.Column(i)
+		if column.MaxRepetitionLevel() > 0 {
+			lists = append(lists, r.Source.Name+": the column "+column.ColumnPath()[0]+" holds lists and was left out")
+			continue
+		}
+		declared := parquetType(column)
+		if zone := zones[column.Path()]; zone != "" && declared.Zone != "" {
+			declared.Zone = zone
+		}
+		flat, r.Names, r.Types = append(flat, i), append(r.Names, Text([]byte(column.Path()))), append(r.Types, declared)
+	}
+	if r.Width = len(flat); r.Width == 0 {
+		return errors.New("no column holds plain values")
+	}
+	r.notices = func() []string { return lists }
+	columns := make([]cellWriter, r.Width)
+	var group, left, line int
+	var failure error
+	r.fill = func(b *Batch) error {
+		for ; left <= 0; group++ {
+			if group == reader.NumRowGroups() {
+				return io.EOF
+			}
+			rows := reader.RowGroup(group)
+			left = int(rows.NumRows())
+			for i, index := range flat {
+				chunk, err := rows.Column(index)
+				if err != nil {
+					return err
+				}
+				columns[i] = parquetCells(chunk, &failure)
+			}
+		}
+		rows := min(left, typedRows)
+		left -= rows
+		fillTyped(b, columns, rows, &line)
+		return failure
+	}
+	return nil
+}
+
+// parquetZones returns the zones that pandas and R keep beside Parquet's own schema.
+func parquetZones(reader *file.Reader) map[string]string {
+	zones := map[string]string{}
+	encoded := reader.MetaData().KeyValueMetadata().FindValue("ARROW:schema")
+	if encoded == nil {
+		return zones
+	}
+	message, err := base64.StdEncoding.DecodeString(*encoded)
+	if err != nil {
+		return zones
+	}
+	if stream, err := ipc.NewReader(bytes.NewReader(message), ipc.WithAllocator(allocator)); err == nil {
+		for _, field := range stream.Schema().Fields() {
+			zones[field.Name] = arrowType(field.Type).Zone
+		}
+	}
+	return zones
+}
+
+func parquetType(column *schema.Column) Type {
+	switch logical := column.LogicalType().(type) {
+	case *schema.TimestampLogicalType:
+		if logical.IsAdjustedToUTC() {
+			return Type{table.Time, "UTC"}
+		}
+		return Type{Kind: table.Time}
+	case schema.DateLogicalType:
+		return Type{Kind: table.Date}
+	case *schema.DecimalLogicalType:
+		return Type{Kind: table.Float}
+	case *schema.TimeLogicalType:
+		return Type{Kind: table.String}
+	}
+	switch column.PhysicalType() {
+	case parquet.Types.Boolean:
+		return Type{Kind: table.Bool}
+	case parquet.Types.Int32, parquet.Types.Int64:
+		return Type{Kind: table.Int}
+	case parquet.Types.Float, parquet.Types.Double:
+		return Type{Kind: table.Float}
+	case parquet.Types.Int96:
+		return Type{table.Time, "UTC"}
+	}
+	return Type{Kind: table.String}
+}
+
+func parquetCells(chunk file.ColumnChunkReader, failure *error) cellWriter {
+	column := chunk.Descriptor()
+	present := column.MaxDefinitionLevel()
+	whole, binary := parquetInteger(column.LogicalType()), parquetBytes(column.LogicalType())
+	switch c := chunk.(type) {
+	case *file.BooleanColumnChunkReader:
+		return chunkCells(c.ReadBatch, present, failure, strconv.AppendBool)
+	case *file.Int32ColumnChunkReader:
+		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v int32) []byte {
+			if logical, ok := column.LogicalType().(*schema.IntLogicalType); ok && !logical.IsSigned() {
+				return whole(text, int64(uint32(v)))
+			}
+			return whole(text, int64(v))
+		})
+	case *file.Int64ColumnChunkReader:
+		return chunkCells(c.ReadBatch, present, failure, whole)
+	case *file.Int96ColumnChunkReader:
+		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v parquet.Int96) []byte { return appendTime(text, v.ToTime(), true) })
+	case *file.Float32ColumnChunkReader:
+		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v float32) []byte { return strconv.AppendFloat(text, float64(v), 'f', -1, 32) })
+	case *file.Float64ColumnChunkReader:
+		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v float64) []byte { return strconv.AppendFloat(text, v, 'f', -1, 64) })
+	case *file.ByteArrayColumnChunkReader:
+		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v parquet.ByteArray) []byte { return binary(text, v) })
+	}
+	fixed := chunk.(*file.FixedLenByteArrayColumnChunkReader)
+	return chunkCells(fixed.ReadBatch, present, failure, func(text []byte, v parquet.FixedLenByteArray) []byte { return binary(text, v) })
+}
+
+var parquetUnits = map[schema.TimeUnitType]int64{schema.TimeUnitMillis: 1e6, schema.TimeUnitMicros: 1e3, schema.TimeUnitNanos: 1}
+
+func parquetInteger(logical schema.LogicalType) func([]byte, int64) []byte {
+	switch t := logical.(type) {
+	case *schema.TimestampLogicalType:
+		unit := parquetUnits[t.TimeUnit()]
+		return func(text []byte, v int64) []byte {
+			return appendTime(text, time.Unix(v/(1e9/unit), v%(1e9/unit)*unit), t.IsAdjustedToUTC())
+		}
+	case *schema.TimeLogicalType:
+		unit := parquetUnits[t.TimeUnit()]
+		return func(text []byte, v int64) []byte { return appendClock(text, v*unit) }
+	case schema.DateLogicalType:
+		return appendDate
+	case *schema.DecimalLogicalType:
+		return func(text []byte, v int64) []byte { return appendDecimal(text, strconv.FormatInt(v, 10), t.Scale()) }
+	}
+	return func(text []byte, v int64) []byte { return strconv.AppendInt(text, v, 10) }
+}
+
+func parquetBytes(logical schema.LogicalType) func(text, value []byte) []byte {
+	decimal, ok := logical.(*schema.DecimalLogicalType)
+	if !ok {
+		return func(text, value []byte) []byte { return append(text, value...) }
+	}
+	return func(text, value []byte) []byte {
+		number := new(big.Int).SetBytes(value)
+		if len(value) > 0 && value[0] >= 0x80 { // two's complement
+			number.Sub(number, new(big.Int).Lsh(big.NewInt(1), uint(8*len(value))))
+		}
+		return appendDecimal(text, number.String(), decimal.Scale())
+	}
+}
+
+// chunkCells walks a column chunk. A row has a value if its level is present.
+func chunkCells[T any](read func(int64, []T, []int16, []int16) (int64, int, error), present int16, failure *error, write func([]byte, T) []byte) cellWriter {
+	values, levels := make([]T, typedRows), make([]int16, typedRows)
+	var row, rows, value int
+	return func(text []byte) []byte {
+		if row == rows {
+			total, _, err := read(typedRows, values, levels, nil)
+			if err != nil || total == 0 {
+				*failure = errors.Join(errors.New("a column ends before its rows do"), err)
+				return text
+			}
+			row, rows, value = 0, int(total), 0
+		}
+		if row++; levels[row-1] < present {
+			return text
+		}
+		value++
+		return write(text, values[value-1])
+	}
+}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package tickfile
+
+func adviseHugePages([]byte) {}

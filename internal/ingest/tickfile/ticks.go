@@ -1,0 +1,182 @@
+// Package tickfile reads trades, quotes and bars as vendors and people store them.
+//
+// A layout is data: how to recognise a file, and the Settings that it needs.
+// Rows are gathered by symbol, on disk beyond a budget, and handed out in order.
+package tickfile
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/tickpaper/tickpaper/internal/ingest/cells"
+)
+
+// File is what was read from one file or archive entry.
+type File struct {
+	Path, Layout, Zone string
+	Kind               Kind
+	Rows               int
+}
+
+// Data is the rows of a set of files.
+type Data struct {
+	Files []File
+	// Notices say what had to be assumed or left out. They hold no folder's name.
+	Notices   []string
+	Simulated bool
+
+	store
+	ctx     context.Context
+	inputs  []input
+	symbols *levels
+	codes   []*levels // by field
+	listed  map[int]*instrument
+	order   cells.Order // as some file has proved it
+	skipped cells.Skipped
+	// mapped tells, for each column named in the settings, whether some file had it.
+	mapped map[string]bool
+	buffer []uint64
+	zeros  []uint32 // the symbol's codes, shared by all parts
+}
+
+// input is a table to read, with its settings.
+type input struct {
+	cells.Source
+	settings Settings
+}
+
+// instrument is what holds for all rows of a symbol.
+type instrument struct {
+	zoning
+	barStamp, barFile string
+	barLength, shift  int64
+}
+
+// Read reads files, folders or globs. tempDir is called if the rows do not fit
+// in the budget of memory. The data must be closed.
+func Read(ctx context.Context, patterns []string, given Settings, tempDir func() (string, error)) (*Data, error) {
+	files, err := list(patterns, given)
+	if err != nil {
+		return nil, err
+	}
+	d := &Data{ctx: ctx, store: store{tempDir: tempDir}, symbols: newLevels(), listed: map[int]*instrument{}, mapped: map[string]bool{}}
+	for range fields {
+		d.codes = append(d.codes, newLevels())
+	}
+	for _, file := range files.files {
+		sources, err := cells.Sources(file)
+		if err != nil {
+			return nil, err
+		}
+		for _, source := range sources {
+			d.inputs = append(d.inputs, input{source, files.settings[file]})
+		}
+	}
+	if err := d.readAll(strings.Join(patterns, ", ")); err != nil {
+		d.Close()
+		return nil, err
+	}
+	return d, nil
+}
+
+// Close frees the disk space that the data hold.
+func (d *Data) Close() { d.close() }
+
+func (d *Data) readAll(pattern string) error {
+	for index := range d.inputs {
+		if err := d.readFile(index); err != nil {
+			return err
+		}
+	}
+	if err := d.seal(); err != nil {
+		return err
+	}
+	for _, column := range slices.Sorted(maps.Keys(d.mapped)) {
+		if !d.mapped[column] {
+			return fmt.Errorf("%s: no file has the column %q, which columns names", pattern, column)
+		}
+	}
+	if !slices.ContainsFunc(Kinds, d.Has) {
+		switch settings := d.inputs[0].settings; {
+		case d.skipped.Rows > 0:
+			return fmt.Errorf("no row could be read: %w", d.skipped.First)
+		case len(settings.Symbols)+len(settings.Keep) > 0:
+			return fmt.Errorf("%s has no row that symbols and keep let through", pattern)
+		}
+		return fmt.Errorf("%s has no rows of data", pattern)
+	}
+	for _, notice := range d.skipped.Notices() {
+		d.notice(notice)
+	}
+	if err := d.checkOverlap(); err != nil {
+		return err
+	}
+	d.noticeSpellings()
+	return d.settleBars()
+}
+
+const maxNotices = 20
+
+func (d *Data) notice(text string) {
+	if text != "" && !slices.Contains(d.Notices, text) {
+		d.Notices = append(d.Notices, text)
+	}
+}
+
+// next returns a reader's next batch, or nil at the end and on an error.
+func (d *Data) next(reader *cells.Reader) (*cells.Batch, error) {
+	b, err := reader.Next()
+	if errors.Is(err, io.EOF) {
+		return nil, nil
+	}
+	if err = cmp.Or(err, d.ctx.Err()); err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+// checkOverlap points out files that may hold the same rows, as a raw and a cleaned
+// copy do. It refuses those that only their folders tell apart.
+func (d *Data) checkOverlap() error {
+	notice := ""
+	for _, kind := range Kinds {
+		for _, code := range d.symbolsOf(kind) {
+			symbol, spans := d.symbols.names[code], d.series[kind][code].spans
+			slices.SortStableFunc(spans, func(a, b span) int { return cmp.Compare(a.from, b.from) })
+			for i := 1; i < len(spans); i++ {
+				switch a, b := d.inputs[spans[i-1].file], d.inputs[spans[i].file]; {
+				case spans[i].from >= spans[i-1].to:
+				case symbol == namelessSymbol && filepath.Dir(a.Path) != filepath.Dir(b.Path):
+					return fmt.Errorf("%s and %s cover the same hours and name no symbol; put it in the files' names, or as symbol: in a dataset.yaml in each folder", a.Path, b.Path)
+				case notice == "":
+					notice = fmt.Sprintf("%s and %s both hold %s of %s for the same hours, and both were read; if one is a copy, set files", a.Name, b.Name, kind, symbol)
+				}
+			}
+		}
+	}
+	d.notice(notice)
+	return nil
+}
+
+// noticeSpellings points out two symbols that may be one, typed in two ways.
+func (d *Data) noticeSpellings() {
+	seen := map[string]string{}
+	for _, code := range slices.Sorted(maps.Keys(d.listed)) {
+		symbol := d.symbols.names[code]
+		key := strings.ToUpper(strings.TrimRight(norm.NFKC.String(symbol), "."))
+		if other, found := seen[key]; found {
+			d.notice(fmt.Sprintf("%q and %q were read as two symbols", min(other, symbol), max(other, symbol)))
+			return
+		}
+		seen[key] = symbol
+	}
+}
