@@ -7,6 +7,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
 var cases = []struct {
@@ -17,13 +18,6 @@ var cases = []struct {
 	{GenGamma, []float64{4, 0.4}}, {GenGamma, []float64{0.6, 2}},
 }
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.12g, want %.12g", what, got, want)
-	}
-}
-
 func TestDensityIntegratesToItsCDFAndMean(t *testing.T) {
 	const h = 1e-3
 	for _, c := range cases {
@@ -31,15 +25,15 @@ func TestDensityIntegratesToItsCDFAndMean(t *testing.T) {
 		var mass, mean float64
 		for i := -40000; i < 40000; i++ {
 			if i == 500 {
-				near(t, string(c.family)+" CDF", l.CDF(0.5), mass, 1e-6)
+				testkit.Near(t, string(c.family)+" CDF", l.CDF(0.5), mass, 1e-6)
 			}
 			u := (float64(i) + 0.5) * h
 			logDensity, _ := l.At(u)
 			mass += h * math.Exp(logDensity)
 			mean += h * math.Exp(logDensity+u)
 		}
-		near(t, string(c.family)+" mass", mass, 1, 1e-9)
-		near(t, string(c.family)+" mean", mean, 1, 1e-9)
+		testkit.Near(t, string(c.family)+" mass", mass, 1, 1e-9)
+		testkit.Near(t, string(c.family)+" mean", mean, 1, 1e-9)
 	}
 }
 
@@ -52,11 +46,11 @@ func TestSlicesEqualScalarsAndDifferences(t *testing.T) {
 		l.Evaluate(terms, u)
 		for i, v := range u {
 			logDensity, slope := l.At(v)
-			near(t, "log density", terms.Log[i], logDensity, 1e-12)
-			near(t, "slope", terms.Slope[i], slope, 1e-12)
+			testkit.Near(t, "log density", terms.Log[i], logDensity, 1e-12)
+			testkit.Near(t, "slope", terms.Slope[i], slope, 1e-12)
 			up, _ := l.At(v + h)
 			down, _ := l.At(v - h)
-			near(t, "slope by differences", slope, (up-down)/(2*h), 1e-7)
+			testkit.Near(t, "slope by differences", slope, (up-down)/(2*h), 1e-7)
 			for j := range c.shapes {
 				at := func(step float64) float64 {
 					shapes := slices.Clone(c.shapes)
@@ -65,7 +59,7 @@ func TestSlicesEqualScalarsAndDifferences(t *testing.T) {
 					value, _ := moved.At(v)
 					return value
 				}
-				near(t, string(c.family)+" shape", terms.Shape[j][i], (at(h)-at(-h))/(2*h), 1e-5)
+				testkit.Near(t, string(c.family)+" shape", terms.Shape[j][i], (at(h)-at(-h))/(2*h), 1e-5)
 			}
 		}
 	}

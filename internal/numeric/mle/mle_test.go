@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -40,13 +41,6 @@ func normalProblem(x []float64) Problem {
 	}
 }
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g", what, got, want)
-	}
-}
-
 func maximize(t *testing.T, p Problem, start ...float64) Result {
 	t.Helper()
 	r, err := Maximize(p, start, Options{})
@@ -72,20 +66,20 @@ func TestNormalInAnyUnits(t *testing.T) {
 			}
 			r := maximize(t, p, -5*unit, 20*unit)
 			mean, sd := stat.PopMeanStdDev(x, nil)
-			near(t, "mean", r.Theta[0], mean, 1e-5*unit)
-			near(t, "sd", r.Theta[1], sd, 1e-5*unit)
+			testkit.Near(t, "mean", r.Theta[0], mean, 1e-5*unit)
+			testkit.Near(t, "sd", r.Theta[1], sd, 1e-5*unit)
 			covariance, err := Covariance(p, r)
 			if err != nil {
 				t.Fatal(err)
 			}
 			se := StandardErrors(covariance)
-			near(t, "se of mean", se[0], sd/math.Sqrt(2000), 1e-6*unit)
-			near(t, "se of sd", se[1], sd/math.Sqrt(4000), 1e-6*unit)
-			near(t, "se of 2 sd", DeltaError(covariance, []float64{0, 2}), 2*se[1], 1e-12*unit)
+			testkit.Near(t, "se of mean", se[0], sd/math.Sqrt(2000), 1e-6*unit)
+			testkit.Near(t, "se of sd", se[1], sd/math.Sqrt(4000), 1e-6*unit)
+			testkit.Near(t, "se of 2 sd", DeltaError(covariance, []float64{0, 2}), 2*se[1], 1e-12*unit)
 			meat := make([]float64, 4)
 			outer(r.Theta, meat)
 			kurtosis := stat.Moment(4, x, nil) / math.Pow(sd, 4)
-			near(t, "robust se of sd", StandardErrors(Sandwich(covariance, meat))[1], sd*math.Sqrt((kurtosis-1)/8000), 1e-6*unit)
+			testkit.Near(t, "robust se of sd", StandardErrors(Sandwich(covariance, meat))[1], sd*math.Sqrt((kurtosis-1)/8000), 1e-6*unit)
 		}
 	}
 }
@@ -100,14 +94,14 @@ func TestBoundAndFixed(t *testing.T) {
 			start = 1
 		}
 		r := maximize(t, p, start, 1)
-		near(t, "mean", r.Theta[0], 1, 0)
-		near(t, "sd", r.Theta[1], math.Sqrt(stat.MomentAbout(2, x, 1, nil)), 1e-5)
+		testkit.Near(t, "mean", r.Theta[0], 1, 0)
+		testkit.Near(t, "sd", r.Theta[1], math.Sqrt(stat.MomentAbout(2, x, 1, nil)), 1e-5)
 		covariance, err := Covariance(p, r)
 		se := StandardErrors(covariance)
 		if err != nil || r.AtBound[0] == mean.Fixed || !math.IsNaN(se[0]) {
 			t.Errorf("at bound %v, se %v, error %v", r.AtBound, se, err)
 		}
-		near(t, "se of sd", se[1], r.Theta[1]/math.Sqrt(1000), 1e-6)
+		testkit.Near(t, "se of sd", se[1], r.Theta[1]/math.Sqrt(1000), 1e-6)
 	}
 }
 
@@ -161,7 +155,7 @@ func rosenbrock() Problem {
 }
 
 func TestCurvedValley(t *testing.T) {
-	near(t, "y", maximize(t, rosenbrock(), -1.2, 1).Theta[1], 1, 1e-4)
+	testkit.Near(t, "y", maximize(t, rosenbrock(), -1.2, 1).Theta[1], 1, 1e-4)
 	if worst, name := GradientError(rosenbrock(), []float64{-1.2, 1}); worst > 1e-8 {
 		t.Errorf("gradient of %s off by %g", name, worst)
 	}

@@ -6,15 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g", what, got, want)
-	}
-}
 
 func TestMatchesR(t *testing.T) {
 	all := realdata.Column(t, "data/acdm/adjDurData.csv.gz", "adjDur")
@@ -40,8 +34,8 @@ func TestMatchesR(t *testing.T) {
 			got, floor = KSTwoSample(x[:len(x)/2], x[len(x)/2:]), 1e-15
 		}
 		statistic, p := row.Float(t, "statistic"), row.Float(t, "p_value")
-		near(t, row["test"], got.Statistic, statistic, 1e-10*statistic)
-		near(t, row["test"]+" p", got.P, p, 1e-6*p+floor)
+		testkit.Near(t, row["test"], got.Statistic, statistic, 1e-10*statistic)
+		testkit.Near(t, row["test"]+" p", got.P, p, 1e-6*p+floor)
 	}
 }
 
@@ -72,29 +66,29 @@ func TestSizeUnderTheNull(t *testing.T) {
 				at50++
 			}
 		}
-		near(t, name+" at 5 %", at5/reps, 0.05, 0.016)
-		near(t, name+" at 50 %", at50/reps, 0.5, 0.06)
+		testkit.Near(t, name+" at 5 %", at5/reps, 0.05, 0.016)
+		testkit.Near(t, name+" at 50 %", at50/reps, 0.5, 0.06)
 	}
 }
 
 func TestApproximationsJoin(t *testing.T) {
-	near(t, "Kolmogorov", kolmogorovTail(1-1e-12), kolmogorovTail(1), 1e-10)
-	near(t, "Anderson-Darling 5 % point", andersonTail(2.492), 0.05, 1e-4)
-	near(t, "Anderson-Darling", andersonTail(6-1e-9), andersonTail(6), 2e-5)
-	near(t, "log normal tail", LogNormalCDF(-30), math.Log(NormalCDF(-30)), 1e-10)
+	testkit.Near(t, "Kolmogorov", kolmogorovTail(1-1e-12), kolmogorovTail(1), 1e-10)
+	testkit.Near(t, "Anderson-Darling 5 % point", andersonTail(2.492), 0.05, 1e-4)
+	testkit.Near(t, "Anderson-Darling", andersonTail(6-1e-9), andersonTail(6), 2e-5)
+	testkit.Near(t, "log normal tail", LogNormalCDF(-30), math.Log(NormalCDF(-30)), 1e-10)
 }
 
 func TestSmallCasesByHand(t *testing.T) {
 	m := Describe([]float64{0, 0, 0, 4})
-	near(t, "variance", m.Variance, 4, 1e-14)
-	near(t, "skewness", m.Skewness, 2/math.Sqrt(3), 1e-14)
-	near(t, "kurtosis", m.Kurtosis, 7.0/3, 1e-14)
-	near(t, "quartile", Quantile([]float64{1, 2, 4, 8}, 0.75), 5, 0)
-	near(t, "maximum", Quantile([]float64{1, 2, 4, 8}, 1), 8, 0)
+	testkit.Near(t, "variance", m.Variance, 4, 1e-14)
+	testkit.Near(t, "skewness", m.Skewness, 2/math.Sqrt(3), 1e-14)
+	testkit.Near(t, "kurtosis", m.Kurtosis, 7.0/3, 1e-14)
+	testkit.Near(t, "quartile", Quantile([]float64{1, 2, 4, 8}, 0.75), 5, 0)
+	testkit.Near(t, "maximum", Quantile([]float64{1, 2, 4, 8}, 1), 8, 0)
 	// An AR(2) with coefficients 0.5 and 0.25.
 	partial := PACF([]float64{2.0 / 3, 7.0 / 12, 11.0 / 24})
-	near(t, "PACF 2", partial[1], 0.25, 1e-14)
-	near(t, "PACF 3", partial[2], 0, 1e-14)
+	testkit.Near(t, "PACF 2", partial[1], 0.25, 1e-14)
+	testkit.Near(t, "PACF 3", partial[2], 0, 1e-14)
 }
 
 func TestUndefinedIsNaN(t *testing.T) {

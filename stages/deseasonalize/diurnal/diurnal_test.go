@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tickpaper/tickpaper/internal/market"
@@ -42,13 +43,6 @@ func onNYSE(name, with string, n int) stagetest.Call {
 	return call(name, with, market.NYSE(), t, y)
 }
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %g, want %g within %g", what, got, want, tolerance)
-	}
-}
-
 // design is equation 25 of Hujer, Vuletic and Kokot, written out.
 func design(t []float64, p, q int) *mat.Dense {
 	var cells []float64
@@ -80,7 +74,7 @@ func TestCrossValidationEqualsRefitting(t *testing.T) {
 			fit := solve(t, design(slices.Delete(slices.Clone(at), i, i+1), b.degree, b.order), slices.Delete(slices.Clone(y), i, i+1))
 			want += math.Pow(y[i]-mat.Dot(design(at[i:i+1], b.degree, b.order).RowView(0), fit), 2) / float64(len(y))
 		}
-		near(t, "the score", regress(basis{b.degree, 25}, at, y).crossValidation(t.Context())[b.order-1], want, 1e-3*want)
+		testkit.Near(t, "the score", regress(basis{b.degree, 25}, at, y).crossValidation(t.Context())[b.order-1], want, 1e-3*want)
 	}
 }
 
@@ -100,8 +94,8 @@ func TestCoefficientsAndErrorsEqualTheMatrixFormulas(t *testing.T) {
 		for i := range y {
 			variance += math.Pow(weights.At(i, j)*(y[i]-mat.Dot(x.RowView(i), want)), 2)
 		}
-		near(t, got.Find("name").Text(j), got.Find("value").Floats()[j], want.AtVec(j), 1e-7)
-		near(t, "its standard error", got.Find("se").Floats()[j], math.Sqrt(variance), 1e-7)
+		testkit.Near(t, got.Find("name").Text(j), got.Find("value").Floats()[j], want.AtVec(j), 1e-7)
+		testkit.Near(t, "its standard error", got.Find("se").Floats()[j], math.Sqrt(variance), 1e-7)
 	}
 }
 
@@ -110,14 +104,14 @@ func TestPatternsAreRecovered(t *testing.T) {
 		got := stagetest.Run(t, onNYSE(name, "", 40000))
 		curve := got.Outputs["curve"]
 		for i, clock := range curve.Find("clock").Floats() {
-			near(t, name+"'s factor", unit*curve.Find("factor").Floats()[i], truth((clock-34200)/23400), 3)
+			testkit.Near(t, name+"'s factor", unit*curve.Find("factor").Floats()[i], truth((clock-34200)/23400), 3)
 		}
-		near(t, name+"'s mean", vecmath.Mean(got.Out.Find("adjusted").Floats()), unit, 0.02*unit)
-		near(t, "the number of means", float64(got.Outputs["means"].Len()), 78, 0)
+		testkit.Near(t, name+"'s mean", vecmath.Mean(got.Out.Find("adjusted").Floats()), unit, 0.02*unit)
+		testkit.Near(t, "the number of means", float64(got.Outputs["means"].Len()), 78, 0)
 		if cv := got.Outputs["cv"]; cv != nil {
 			row := slices.Index(cv.Find("chosen").Ints(), 1)
-			near(t, "the chosen order", cv.Find("q").Floats()[row], 3, 1)
-			near(t, "the chosen score", cv.Find("cv").Floats()[row], slices.Min(cv.Find("cv").Floats()), 0)
+			testkit.Near(t, "the chosen order", cv.Find("q").Floats()[row], 3, 1)
+			testkit.Near(t, "the chosen score", cv.Find("cv").Floats()[row], slices.Min(cv.Find("cv").Floats()), 0)
 		}
 	}
 }
@@ -128,11 +122,11 @@ func TestDummiesTakeGeometricMeansAcrossABreak(t *testing.T) {
 	start, y := []float64{34200, 41399, 35000, 46800, 54000}, []float64{2, 8, 0, 1, 9}
 	got := stagetest.Run(t, call("dummies", "width: 2h, as: x", calendar, start, y))
 	for i, want := range []float64{0.5, 2, 0, 1.0 / 3, 3} {
-		near(t, "an adjusted value", got.Out.Find("x").Floats()[i], want, 1e-12)
+		testkit.Near(t, "an adjusted value", got.Out.Find("x").Floats()[i], want, 1e-12)
 	}
-	near(t, "the factor", got.Out.Find("x_factor").Floats()[0], 4, 1e-12)
+	testkit.Near(t, "the factor", got.Out.Find("x_factor").Floats()[0], 4, 1e-12)
 	coefficients := got.Outputs["coefficients"]
-	near(t, "a2", coefficients.Find("value").Floats()[1], math.Log(3), 1e-12)
+	testkit.Near(t, "a2", coefficients.Find("value").Floats()[1], math.Log(3), 1e-12)
 	if bounds := strings.Join(append(coefficients.Find("from").Strings(), coefficients.Find("to").Strings()...), " "); bounds != "09:30 13:00 11:30 15:00" {
 		t.Errorf("the intervals are %s", bounds)
 	}
@@ -145,7 +139,7 @@ func TestLowFitsAndLostValuesAreAnnounced(t *testing.T) {
 	}
 	y[0], y[100] = 0, 1e100
 	got := stagetest.Run(t, call("fourier", "transform: log", market.NYSE(), start, y))
-	near(t, "the least factor", slices.Min(got.Out.Find("factor").Floats()), defaultFloor, 0)
+	testkit.Near(t, "the least factor", slices.Min(got.Out.Find("factor").Floats()), defaultFloor, 0)
 	if len(got.Warnings) != 2 || !got.Out.Find("adjusted").Missing(0) {
 		t.Errorf("warnings are %q", got.Warnings)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/tickpaper/tickpaper/internal/numeric/mle"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
 var allMeans = []Mean{Linear, Log1, Log2, BoxCox, Power}
@@ -74,7 +75,7 @@ func TestLikelihoodEqualsItsPlainTwinAndDifferences(t *testing.T) {
 				m.Mean, m.Dist = mean, dist
 				name, x, theta := fmt.Sprint(mean, " ", dist, " ", m.P, m.Q), simulate(t, m, n, 1), typical(m)
 				problem := newLikelihood(&m, x, vecmath.Mean(x)).problem()
-				near(t, name, problem.LogLik(theta, make([]float64, len(theta))), plainLogLik(m, theta, x), 1e-8)
+				testkit.Near(t, name, problem.LogLik(theta, make([]float64, len(theta))), plainLogLik(m, theta, x), 1e-8)
 				if worst, parameter := mle.GradientError(problem, theta); worst > 1e-5 {
 					t.Errorf("%s: the derivative in %s is off by %g", name, parameter, worst)
 				}
@@ -89,8 +90,8 @@ func TestFitRecoversTheParameters(t *testing.T) {
 		m := Model{Mean: mean, Dist: []string{"burr", "gengamma", "weibull", "exponential", "weibull"}[i], P: 1, Q: 1, Regressors: regressor(n)}
 		r := mustFit(t, m, simulate(t, m, n, 2))
 		for k, want := range typical(m) {
-			near(t, string(mean)+" "+m.Names()[k], r.Values[k], want, 3.5*r.SE[k])
-			near(t, "robust over ordinary error", r.RobustSE[k]/r.SE[k], 1, 0.25)
+			testkit.Near(t, string(mean)+" "+m.Names()[k], r.Values[k], want, 3.5*r.SE[k])
+			testkit.Near(t, "robust over ordinary error", r.RobustSE[k]/r.SE[k], 1, 0.25)
 		}
 	}
 }
@@ -104,8 +105,8 @@ func TestUnitsDoNotMatter(t *testing.T) {
 			scaled := make([]float64, len(x))
 			vecmath.Scale(scaled, x, unit)
 			got := mustFit(t, m, scaled)
-			near(t, fmt.Sprint(mean, " loglik in units of ", unit), got.LogLik+float64(len(x))*math.Log(unit), want.LogLik, 1e-4)
-			near(t, fmt.Sprint(mean, " se of alpha in units of ", unit), got.SE[1]/want.SE[1], 1, 0.01)
+			testkit.Near(t, fmt.Sprint(mean, " loglik in units of ", unit), got.LogLik+float64(len(x))*math.Log(unit), want.LogLik, 1e-4)
+			testkit.Near(t, fmt.Sprint(mean, " se of alpha in units of ", unit), got.SE[1]/want.SE[1], 1, 0.01)
 		}
 	}
 }
@@ -133,7 +134,7 @@ func TestForecastsAverageSimulatedFutures(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		near(t, "one step", got[0][1]/f.Mean[n+1], 1, 1e-12)
+		testkit.Near(t, "one step", got[0][1]/f.Mean[n+1], 1, 1e-12)
 		c, random, sum := m.split(r.Values), rng.New([32]byte{6}), 0.0
 		for range paths {
 			psi := f.Mean[n+1]
@@ -146,7 +147,7 @@ func TestForecastsAverageSimulatedFutures(t *testing.T) {
 			}
 			sum += psi
 		}
-		near(t, string(mean)+" forecast over simulation", got[1][1]/(sum/paths), 1, 0.01)
+		testkit.Near(t, string(mean)+" forecast over simulation", got[1][1]/(sum/paths), 1, 0.01)
 	}
 }
 
@@ -158,5 +159,5 @@ func TestPowerStartIsTheMaximum(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "loglik", plainLogLik(m, m.arrange(start), x), mustFit(t, m, x).LogLik, 1e-5)
+	testkit.Near(t, "loglik", plainLogLik(m, m.arrange(start), x), mustFit(t, m, x).LogLik, 1e-5)
 }

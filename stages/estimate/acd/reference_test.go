@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 )
 
@@ -16,13 +17,6 @@ func adjDur(tb testing.TB) []float64 {
 
 func ibm(tb testing.TB) []float64 {
 	return realdata.Column(tb, "data/ibm-1990/ibm1to5.dur.csv", "adjusted.duration")
-}
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g within %.2g", what, got, want, tolerance)
-	}
 }
 
 func mustFit(tb testing.TB, m Model, x []float64) *Result {
@@ -48,14 +42,14 @@ func TestFitsEqualACDm(t *testing.T) {
 			t.Run(file+"/"+want["model"]+want["p"]+"/"+want["dist"], func(t *testing.T) {
 				m := Model{Mean: means[want["model"]], Dist: want["dist"], P: int(want.Float(t, "p")), Q: int(want.Float(t, "q"))}
 				r := mustFit(t, m, x)
-				near(t, "loglik", r.LogLik, want.Float(t, "loglik"), 1e-5)
+				testkit.Near(t, "loglik", r.LogLik, want.Float(t, "loglik"), 1e-5)
 				f, _ := r.Filter(x)
-				near(t, "last psi", f.Mean[len(x)-1], want.Float(t, "psi_last"), 1e-4)
+				testkit.Near(t, "last psi", f.Mean[len(x)-1], want.Float(t, "psi_last"), 1e-4)
 				residuals := make([]float64, len(x))
 				for i := range x {
 					residuals[i] = x[i] / f.Mean[i]
 				}
-				near(t, "Ljung-Box", stats.LjungBox(residuals, 10).Statistic, want.Float(t, "resid_ljung_box_10"), 0.01)
+				testkit.Near(t, "Ljung-Box", stats.LjungBox(residuals, 10).Statistic, want.Float(t, "resid_ljung_box_10"), 0.01)
 				compared, worst := 0, 0.0
 				for _, row := range estimates {
 					if row["model"] != want["model"] || row["dist"] != want["dist"] || row["p"] != want["p"] {
@@ -63,10 +57,10 @@ func TestFitsEqualACDm(t *testing.T) {
 					}
 					name, se := strings.Replace(row["parameter"], "delta1", "delta", 1), row.Float(t, "se")
 					i := slices.Index(m.Names(), name)
-					near(t, name, r.Values[i], row.Float(t, "estimate"), se/100)
-					near(t, "se of "+name, r.SE[i], se, se/100)
+					testkit.Near(t, name, r.Values[i], row.Float(t, "estimate"), se/100)
+					testkit.Near(t, "se of "+name, r.SE[i], se, se/100)
 					if robust := row.Float(t, "robust_se"); !math.IsNaN(robust) {
-						near(t, "robust se of "+name, r.RobustSE[i], robust, robust/100)
+						testkit.Near(t, "robust se of "+name, r.RobustSE[i], robust, robust/100)
 					}
 					compared, worst = compared+1, max(worst, math.Abs(r.SE[i]/se-1))
 				}
@@ -93,14 +87,14 @@ func TestTsaysTextbookEstimates(t *testing.T) {
 			best := r.LogLik
 			m.Fixed = map[string]float64{"kappa": want.Float(t, "kappa")}
 			r = mustFit(t, m, x)
-			near(t, "height of the maximum above the book's point", best-r.LogLik, 0.025, 0.025)
+			testkit.Near(t, "height of the maximum above the book's point", best-r.LogLik, 0.025, 0.025)
 			t.Log(best - r.LogLik)
 		}
 		for i, name := range m.Names() {
-			near(t, want["dist"]+" "+name, r.Values[i], want.Float(t, name), 0.0005)
+			testkit.Near(t, want["dist"]+" "+name, r.Values[i], want.Float(t, name), 0.0005)
 		}
 		if m.Dist == "weibull" {
-			near(t, "loglik", r.LogLik, -7633.6540, 1e-4)
+			testkit.Near(t, "loglik", r.LogLik, -7633.6540, 1e-4)
 		}
 	}
 }
@@ -112,6 +106,6 @@ func TestGeneralizedGammaWithoutAnOptimum(t *testing.T) {
 	}
 	for _, want := range realdata.Rows(t, "reference/acd_gengamma_profile.csv")[1:] {
 		m.Fixed = map[string]float64{"kappa": want.Float(t, "kappa")}
-		near(t, "loglik at kappa "+want["kappa"], mustFit(t, m, x).LogLik, want.Float(t, "loglik"), 1e-4)
+		testkit.Near(t, "loglik at kappa "+want["kappa"], mustFit(t, m, x).LogLik, want.Float(t, "loglik"), 1e-4)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -16,10 +17,10 @@ func TestSimulateThenEstimate(t *testing.T) {
 	got := stagetest.Run(t, stagetest.Call{Stage: "estimate.acd", With: "{dist: weibull, train: 2500, horizons: [1, 20]}", In: data})
 	values, se := got.Out.Find("value").Floats(), got.Out.Find("se").Floats()
 	for i, want := range []float64{0.1, 0.1, 0.8, 0.8} {
-		near(t, got.Out.Find("name").Text(i), values[i], want, 3.5*se[i])
+		testkit.Near(t, got.Out.Find("name").Text(i), values[i], want, 3.5*se[i])
 	}
 	logDensity := got.Outputs["fitted"].Find("logdensity").Floats()
-	near(t, "summed log densities", vecmath.Sum(logDensity[:2500]), got.Outputs["summary"].Find("loglik").Floats()[0], 1e-8)
+	testkit.Near(t, "summed log densities", vecmath.Sum(logDensity[:2500]), got.Outputs["summary"].Find("loglik").Floats()[0], 1e-8)
 	if rows := got.Outputs["forecasts"].Len(); rows != 500+481 || len(got.Warnings) > 0 {
 		t.Errorf("%d forecasts, warnings %q", rows, got.Warnings)
 	}

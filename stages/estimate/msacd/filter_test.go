@@ -10,6 +10,7 @@ import (
 	"github.com/tickpaper/tickpaper/internal/numeric/mle"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
 // tableIV is the paper's fit to the total sample.
@@ -30,13 +31,6 @@ func simulate(tb testing.TB, m Model, regimes []Regime, n int, seed byte) []floa
 
 func boeing(tb testing.TB, n int, seed byte) []float64 {
 	return simulate(tb, Model{Regimes: 3, Variant: SUR, Dist: "burr", P: 1, Q: 1}, tableIV, n, seed)
-}
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g within %.2g", what, got, want, tolerance)
-	}
 }
 
 // eachModel calls f with every kind of model and a random point for it.
@@ -131,13 +125,13 @@ func TestFilterAndSmootherEqualEnumeration(t *testing.T) {
 		f := newFilter(m, x)
 		f.unpack(f.regimes, theta)
 		density, smoothed := enumerate(m, f.regimes, x)
-		near(t, name, f.run(), math.Log(density), 1e-11)
+		testkit.Near(t, name, f.run(), math.Log(density), 1e-11)
 		f.smooth()
 		for n := range x {
 			_, sofar := enumerate(m, f.regimes, x[:n+1])
 			for j, track := range f.tracks {
-				near(t, name+" smoothed", track.weight[n], smoothed[n][j], 1e-12)
-				near(t, name+" filtered", track.filtered[n], sofar[n][j], 1e-12)
+				testkit.Near(t, name+" smoothed", track.weight[n], smoothed[n][j], 1e-12)
+				testkit.Near(t, name+" filtered", track.filtered[n], sofar[n][j], 1e-12)
 			}
 		}
 	})
@@ -148,7 +142,7 @@ func TestGradientsEqualDifferences(t *testing.T) {
 	eachModel(func(name string, m Model, theta []float64) {
 		f := newFilter(m, x)
 		for i, value := range f.pack(f.regimesAt(theta)) {
-			near(t, name+" packed again", value, theta[i], 1e-14)
+			testkit.Near(t, name+" packed again", value, theta[i], 1e-14)
 		}
 		if worst, parameter := mle.GradientError(mle.Problem{Parameters: f.box(Options{MaxSharpness: 20}), LogLik: f.logLik}, theta); worst > 1e-5 {
 			t.Errorf("%s: the derivative in %s is off by %g", name, parameter, worst)
@@ -176,7 +170,7 @@ func TestWalkerFollowsTheFilter(t *testing.T) {
 			w.observe(shock)
 		}
 		for j, track := range f.tracks {
-			near(t, name, w.h[j], track.h[59], 1e-10)
+			testkit.Near(t, name, w.h[j], track.h[59], 1e-10)
 		}
 	})
 }
@@ -189,14 +183,14 @@ func TestRepeatingARegimeKeepsTheLikelihood(t *testing.T) {
 		m.Regimes++
 		more := newFilter(m, x)
 		more.regimes = duplicate(f.regimes, 0, 0.3, 0.6)
-		near(t, name, more.run(), f.run(), 1e-9)
+		testkit.Near(t, name, more.run(), f.run(), 1e-9)
 	})
 }
 
 func TestVeryLongDurationDoesNotUnderflow(t *testing.T) {
 	f := newFilter(Model{Regimes: 2, Variant: SUR, Dist: "exponential", P: 1}, []float64{1, 5000})
 	f.regimes = []Regime{{0, []float64{0}, nil, nil, []float64{0.5, 0.5}}, {math.Ln2, []float64{0}, nil, nil, []float64{0.5, 0.5}}}
-	near(t, "loglik", f.run(), -1-2500-2*math.Ln2, 1e-9)
+	testkit.Near(t, "loglik", f.run(), -1-2500-2*math.Ln2, 1e-9)
 }
 
 func TestPublishedErgodicProbabilities(t *testing.T) {
@@ -205,7 +199,7 @@ func TestPublishedErgodicProbabilities(t *testing.T) {
 		t.Fatal(err)
 	}
 	for j, want := range []float64{0.2873, 0.5445, 0.1682} {
-		near(t, "ergodic probability", got[j], want, 0.00005)
+		testkit.Near(t, "ergodic probability", got[j], want, 0.00005)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"github.com/tickpaper/tickpaper/stages/estimate/acd"
 )
@@ -40,17 +41,17 @@ func TestOneRegimeEqualsACD(t *testing.T) {
 				t.Fatal(err)
 			}
 			name := fmt.Sprint(mean, " ", dist)
-			near(t, name+" loglik", got.LogLik, want.LogLik, 1e-6)
+			testkit.Near(t, name+" loglik", got.LogLik, want.LogLik, 1e-6)
 			if mean == acd.Log1 { // which weighs ln e where we weigh ln x
 				want.Values[2] -= want.Values[1]
 			}
 			for i, value := range want.Values {
-				near(t, name+" value", got.Values[i], value, want.SE[i]/100)
+				testkit.Near(t, name+" value", got.Values[i], value, want.SE[i]/100)
 				if i != 2 || mean == acd.Linear {
-					near(t, name+" se", got.SE[i]/want.SE[i], 1, 0.002)
+					testkit.Near(t, name+" se", got.SE[i]/want.SE[i], 1, 0.002)
 				}
 				if dist != "exponential" && mean == acd.Linear {
-					near(t, name+" robust se", got.RobustSE[i]/want.RobustSE[i], 1, 0.002)
+					testkit.Near(t, name+" robust se", got.RobustSE[i]/want.RobustSE[i], 1, 0.002)
 				}
 			}
 		}
@@ -77,8 +78,8 @@ func TestFitRecoversTheParameters(t *testing.T) {
 		}
 		for i, want := range m.flatten(c.truth) {
 			name := fmt.Sprint(m, " ", m.Names()[i])
-			near(t, name, r.Values[i], want, 3.5*r.SE[i])
-			near(t, name+" robust over ordinary error", r.RobustSE[i]/r.SE[i], 1, 0.25)
+			testkit.Near(t, name, r.Values[i], want, 3.5*r.SE[i])
+			testkit.Near(t, name+" robust over ordinary error", r.RobustSE[i]/r.SE[i], 1, 0.25)
 		}
 	}
 }
@@ -89,7 +90,7 @@ func TestEMClimbsToTheDirectFit(t *testing.T) {
 		m := weibull2
 		m.Variant = variant
 		direct := mustFit(t, m, x, Options{Starts: 3})
-		near(t, "method em", mustFit(t, m, x, Options{Starts: 3, EM: true}).LogLik, direct.LogLik, 1e-6)
+		testkit.Near(t, "method em", mustFit(t, m, x, Options{Starts: 3, EM: true}).LogLik, direct.LogLik, 1e-6)
 
 		// EM alone, with no quasi-Newton finish.
 		single := mustFit(t, Model{Regimes: 1, Variant: variant, Dist: m.Dist, P: 1, Q: 1}, x, Options{})
@@ -104,9 +105,9 @@ func TestEMClimbsToTheDirectFit(t *testing.T) {
 				t.Errorf("%s: iteration %d lowered the likelihood by %g", variant, i, path[i-1]-path[i])
 			}
 		}
-		near(t, "EM's loglik", path[len(path)-1]-float64(len(x))*math.Log(direct.sampleMean), direct.LogLik, 1e-5)
+		testkit.Near(t, "EM's loglik", path[len(path)-1]-float64(len(x))*math.Log(direct.sampleMean), direct.LogLik, 1e-5)
 		for i, value := range m.flatten(m.rescaled(f.regimesAt(f.ordered(theta)), direct.sampleMean)) {
-			near(t, "EM's "+m.Names()[i], value, direct.Values[i], direct.SE[i]/100)
+			testkit.Near(t, "EM's "+m.Names()[i], value, direct.Values[i], direct.SE[i]/100)
 		}
 	}
 }
@@ -159,7 +160,7 @@ func TestTsaysDurations(t *testing.T) {
 	x := realdata.Column(t, "data/ibm-1990/ibm1to5.dur.csv", "adjusted.duration")
 	for _, em := range []bool{false, true} {
 		r := mustFit(t, Model{Regimes: 2, Variant: SUR, Dist: "burr", P: 1, Q: 1}, x, Options{EM: em, Starts: 4})
-		near(t, "loglik", r.LogLik, -7499.857, 0.001)
+		testkit.Near(t, "loglik", r.LogLik, -7499.857, 0.001)
 	}
 }
 
@@ -175,7 +176,7 @@ func TestForecastsAverageSimulatedFutures(t *testing.T) {
 			t.Fatal(err)
 		}
 		got, _ := r.Forecast(t.Context(), filtered, []int{1, steps})
-		near(t, "one step", got[0][0], filtered.Mean[n], 1e-12)
+		testkit.Near(t, "one step", got[0][0], filtered.Mean[n], 1e-12)
 		w, random, total := newWalker(m, distinctRegimes), rng.New([32]byte{7}), 0.0
 		for range paths {
 			w.resume(filtered.filter, n)
@@ -187,7 +188,7 @@ func TestForecastsAverageSimulatedFutures(t *testing.T) {
 			}
 			total += math.Exp(shock) / paths
 		}
-		near(t, "forecast over simulation", got[1][0]/total, 1, 0.03)
+		testkit.Near(t, "forecast over simulation", got[1][0]/total, 1, 0.03)
 	}
 }
 

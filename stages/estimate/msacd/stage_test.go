@@ -7,6 +7,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -19,9 +20,9 @@ func TestSimulateThenEstimate(t *testing.T) {
 	data := stagetest.Run(t, stagetest.Call{Stage: "simulate.msacd", With: twoRegimes}).Out
 	got := stagetest.Run(t, stagetest.Call{Stage: "estimate.msacd", With: "{dist: weibull, train: 3000, starts: 3}", In: data})
 	column := func(output, name string) []float64 { return got.Outputs[output].Find(name).Floats() }
-	near(t, "summed log densities", vecmath.Sum(column("fitted", "logdensity")[:3000]), column("summary", "loglik")[0], 1e-7)
-	near(t, "ergodic probability", column("regimes", "ergodic")[0], 2.0/3, 0.06)
-	near(t, "forecast", column("forecasts", "forecast")[999], column("fitted", "mean")[3999], 1e-10)
+	testkit.Near(t, "summed log densities", vecmath.Sum(column("fitted", "logdensity")[:3000]), column("summary", "loglik")[0], 1e-7)
+	testkit.Near(t, "ergodic probability", column("regimes", "ergodic")[0], 2.0/3, 0.06)
+	testkit.Near(t, "forecast", column("forecasts", "forecast")[999], column("fitted", "mean")[3999], 1e-10)
 	if test := stats.KS(column("fitted", "pit")[3000:], func(p float64) float64 { return p }); test.P < 0.01 {
 		t.Errorf("the transforms are not uniform: %+v", test)
 	}
@@ -31,7 +32,7 @@ func TestSimulateThenEstimate(t *testing.T) {
 			right++
 		}
 	}
-	near(t, "share of regimes found", right/4000, 1, 0.1)
+	testkit.Near(t, "share of regimes found", right/4000, 1, 0.1)
 
 	// Equation (22), term by term.
 	m := Model{Regimes: 2, Variant: SUR, Dist: "weibull", P: 1, Q: 1}
@@ -45,7 +46,7 @@ func TestSimulateThenEstimate(t *testing.T) {
 				want += filtered.Predicted[j][n] * math.Exp(logDensity) / 1000
 			}
 		}
-		near(t, "implied density", column("density", "density")[row]/want, 1, 1e-3)
+		testkit.Near(t, "implied density", column("density", "density")[row]/want, 1, 1e-3)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/mat"
 
@@ -23,7 +24,7 @@ func (d design) recovers(t *testing.T, r *Result) {
 		t.Errorf("%s did not converge: %s", d.name, r.Reason)
 	}
 	for _, e := range r.Estimates {
-		near(t, d.name+": "+e.Name, e.Value, d.truth[e.Name], 4*e.SE)
+		testkit.Near(t, d.name+": "+e.Name, e.Value, d.truth[e.Name], 4*e.SE)
 	}
 }
 
@@ -36,7 +37,7 @@ func TestCompleteFitsRecoverTheTruth(t *testing.T) {
 		d.recovers(t, r)
 		for _, e := range r.Estimates {
 			if d.model.Regimes == 1 {
-				near(t, d.name+": robust over plain error of "+e.Name, e.RobustSE/e.SE, 1, 0.2)
+				testkit.Near(t, d.name+": robust over plain error of "+e.Name, e.RobustSE/e.SE, 1, 0.2)
 			}
 		}
 	}
@@ -64,7 +65,7 @@ func TestAutomaticStartsFindTheRegimes(t *testing.T) {
 				right++
 			}
 		}
-		near(t, c.name+": share of regimes found", right/float64(c.n), 1, 0.12)
+		testkit.Near(t, c.name+": share of regimes found", right/float64(c.n), 1, 0.12)
 	}
 }
 
@@ -99,11 +100,11 @@ func TestSAEMFindsTheEnumeratedMaximum(t *testing.T) {
 	for j, e := range r.Estimates {
 		se := math.Sqrt(covariance.At(j, j))
 		t.Logf("%s: SAEM %.4f (%.4f), enumerated %.4f (%.4f)", e.Name, e.Value, e.SE, e.Value+step.AtVec(j), se)
-		near(t, "distance of "+e.Name+" in standard errors", step.AtVec(j)/se, 0, 0.1)
-		near(t, "Louis's over the exact error of "+e.Name, e.SE/se, 1, 0.1)
+		testkit.Near(t, "distance of "+e.Name+" in standard errors", step.AtVec(j)/se, 0, 0.1)
+		testkit.Near(t, "Louis's over the exact error of "+e.Name, e.SE/se, 1, 0.1)
 	}
 	t.Logf("log-likelihood short of the maximum by %.4f", mat.Dot(gradient, &step)/2)
-	near(t, "filtered log-likelihood", r.LogLik, logLik(estimate), 0.1)
+	testkit.Near(t, "filtered log-likelihood", r.LogLik, logLik(estimate), 0.1)
 }
 
 func TestKeepingPathsGivesTheSameEstimates(t *testing.T) {
@@ -115,7 +116,7 @@ func TestKeepingPathsGivesTheSameEstimates(t *testing.T) {
 	o.KeepPaths = true
 	for j, e := range must(Fit(background, d.model, data, o)).Estimates {
 		t.Logf("%s: %.4f, with all paths %.4f (%.4f)", e.Name, quick.Estimates[j].Value, e.Value, e.SE)
-		near(t, e.Name, quick.Estimates[j].Value, e.Value, 0.1*e.SE)
+		testkit.Near(t, e.Name, quick.Estimates[j].Value, e.Value, 0.1*e.SE)
 	}
 }
 
@@ -150,7 +151,7 @@ func TestLabelsOnlyPermuteTheFit(t *testing.T) {
 	started := must(Fit(background, d.model, data, o))
 	o.Labels = ByW
 	for j, e := range must(Fit(background, d.model, data, o)).Estimates {
-		near(t, e.Name, e.Value, started.Estimates[j^1].Value, 1e-4)
+		testkit.Near(t, e.Name, e.Value, started.Estimates[j^1].Value, 1e-4)
 	}
 }
 
@@ -179,7 +180,7 @@ func TestIntervalsCoverOnSpecification1(t *testing.T) {
 	}
 	t.Log(covered)
 	for _, name := range []string{"w1", "w2", "p11", "p22"} {
-		near(t, "coverage of "+name, covered[name], 0.94, 0.04)
+		testkit.Near(t, "coverage of "+name, covered[name], 0.94, 0.04)
 	}
 }
 
@@ -193,7 +194,7 @@ func TestAFitDoesNotFollowAnExplosiveRecursion(t *testing.T) {
 	held, gradient := s.occupancy(counts), make([]float64, s.size)
 	s.penalty(theta, held, gradient)
 	numerical := fd.Gradient(nil, func(at []float64) float64 { return s.penalty(at, held, nil) }, theta[:s.size], &fd.Settings{Formula: fd.Central})
-	near(t, "error of the penalty's gradient", relativeGap(gradient, numerical), 0, 1e-6)
+	testkit.Near(t, "error of the penalty's gradient", relativeGap(gradient, numerical), 0, 1e-6)
 
 	top := must(s.climb(background, path, [][]float64{theta[:s.size]}))
 	if from, to := s.growth(theta, held, nil), s.growth(top.Theta, held, nil); from < 5 || to > 2 {

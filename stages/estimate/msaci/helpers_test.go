@@ -121,10 +121,3 @@ func tosses(s *sample, chains int) [][]uint8 {
 	}
 	return paths
 }
-
-func near(tb testing.TB, what string, got, want, tolerance float64) {
-	tb.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		tb.Errorf("%s = %.12g, want %.12g within %g", what, got, want, tolerance)
-	}
-}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 	quadrature "gonum.org/v1/gonum/integrate/quad"
@@ -28,7 +29,7 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 		gradient, info := make([]float64, k), make([]float64, k*k)
 		tr.logLik(theta, path, wanted{gradient: gradient, outer: info, bend: info})
 		numerical := fd.Gradient(nil, func(at []float64) float64 { return tr.logLik(at, path, wanted{}) }, theta[:k], &fd.Settings{Formula: fd.Central})
-		near(t, d.name+": error of the gradient", relativeGap(gradient, numerical), 0, 1e-6)
+		testkit.Near(t, d.name+": error of the gradient", relativeGap(gradient, numerical), 0, 1e-6)
 		if d.model.Baseline == Burr {
 			continue
 		}
@@ -43,7 +44,7 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 			s.addMoveScores(score, counts, p)
 			floats.Scale(-1, score)
 		}, theta, &fd.JacobianSettings{Formula: fd.Central})
-		near(t, d.name+": error of the information", relativeGap(s.completeInformation(theta, info, counts), hessian.RawMatrix().Data), 0, 1e-6)
+		testkit.Near(t, d.name+": error of the information", relativeGap(s.completeInformation(theta, info, counts), hessian.RawMatrix().Data), 0, 1e-6)
 	}
 }
 
@@ -60,7 +61,7 @@ func TestBurrLikelihoodIsThatOfItsIntensity(t *testing.T) {
 		want += math.Log(intensity(x)) - integrated
 		phi = v["alpha"]*(-euler-math.Log(integrated)) + v["beta"]*phi
 	}
-	near(t, "log-likelihood", newTracer(s).logLik(theta, path, wanted{}), want, 1e-8)
+	testkit.Near(t, "log-likelihood", newTracer(s).logLik(theta, path, wanted{}), want, 1e-8)
 }
 
 func TestLanesEqualThePlainEvaluation(t *testing.T) {
@@ -71,8 +72,8 @@ func TestLanesEqualThePlainEvaluation(t *testing.T) {
 		var plain [][]float64
 		vecmath.EachLevel(func(level vecmath.Kernels) {
 			got, scores := newLanes(s, paths).evaluate(theta)
-			near(t, d.name+": error of the log-likelihoods", relativeGap(got, want), 0, 1e-11)
-			near(t, d.name+": error of the scores", relativeGap(slices.Concat(scores...), slices.Concat(wantScores...)), 0, 1e-11)
+			testkit.Near(t, d.name+": error of the log-likelihoods", relativeGap(got, want), 0, 1e-11)
+			testkit.Near(t, d.name+": error of the scores", relativeGap(slices.Concat(scores...), slices.Concat(wantScores...)), 0, 1e-11)
 			if level == vecmath.Plain {
 				plain = append(scores, got)
 			} else if !reflect.DeepEqual(plain, append(scores, got)) {
@@ -85,30 +86,30 @@ func TestLanesEqualThePlainEvaluation(t *testing.T) {
 func TestNaturalUndoesWorking(t *testing.T) {
 	for _, d := range []design{stockLike, threeRegimes, higherLags, burr} {
 		s, theta, _ := d.arrange(t, 100)
-		near(t, d.name+": round trip", relativeGap(s.natural(theta), must(s.read(d.truth, 0))), 0, 1e-13)
+		testkit.Near(t, d.name+": round trip", relativeGap(s.natural(theta), must(s.read(d.truth, 0))), 0, 1e-13)
 	}
 }
 
 func TestExitTime(t *testing.T) {
 	hazard, _ := exitHazard(1)
-	near(t, "F(1)", 1-math.Exp(-hazard), 0.6292225702, 1e-10)
+	testkit.Near(t, "F(1)", 1-math.Exp(-hazard), 0.6292225702, 1e-10)
 	for _, x := range []float64{0.05, 0.3, 0.999, 2, 6} {
 		printed := 2.0
 		for k := -40.0; k <= 40; k++ {
 			printed -= math.Erf((1+4*k)/math.Sqrt(2*x)) - math.Erf((4*k-1)/math.Sqrt(2*x))
 		}
 		hazard, _ := exitHazard(x)
-		near(t, "F", -math.Expm1(-hazard), printed, 1e-13)
+		testkit.Near(t, "F", -math.Expm1(-hazard), printed, 1e-13)
 	}
 	for lambda := 1e-280; lambda < 1e4; lambda *= 1.7 {
 		hazard, _ := exitHazard(exitTime(lambda))
-		near(t, "hazard at the inverse", hazard/lambda, 1, 1e-9)
+		testkit.Near(t, "hazard at the inverse", hazard/lambda, 1, 1e-9)
 	}
 	moment := func(power float64) float64 {
 		return quadrature.Fixed(func(l float64) float64 { return math.Pow(exitTime(math.Exp(l)), power) * math.Exp(l-math.Exp(l)) }, -25, 4, 300, nil, 0)
 	}
-	near(t, "mean", moment(1), 1, 1e-8)
-	near(t, "variance", moment(2)-1, 2.0/3, 1e-8)
+	testkit.Near(t, "mean", moment(1), 1, 1e-8)
+	testkit.Near(t, "variance", moment(2)-1, 2.0/3, 1e-8)
 }
 
 func TestStationarity(t *testing.T) {

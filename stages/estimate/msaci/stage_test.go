@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -27,9 +28,9 @@ func TestStagesSimulateAndFit(t *testing.T) {
 			t.Fatalf("%s: names %v, warnings %v", with, got, fit.Warnings)
 		}
 		for j, want := range truth.Find("truth").Floats() {
-			near(t, fit.Out.Find("name").Text(j), fit.Out.Find("value").Floats()[j], want, 4*fit.Out.Find("se").Floats()[j])
+			testkit.Near(t, fit.Out.Find("name").Text(j), fit.Out.Find("value").Floats()[j], want, 4*fit.Out.Find("se").Floats()[j])
 		}
-		near(t, "share of regime 1", fit.Outputs["regimes"].Find("share").Floats()[0], 0.2, 0.06)
+		testkit.Near(t, "share of regime 1", fit.Outputs["regimes"].Find("share").Floats()[0], 0.2, 0.06)
 		if fit.Outputs["fitted"].Has("probability") {
 			continue // the tests have their usual laws only along the true path (section 3.2)
 		}
@@ -93,7 +94,7 @@ func TestICVIsSquaredThresholdsOnAverage(t *testing.T) {
 		table.IntColumn("regime", regimes), table.FloatColumn("residual", residuals), table.FloatColumn("threshold", thresholds))}).Out
 	icv, total := out.Find("icv").Floats(), out.Find("total").Floats()
 	for row, want := range []float64{0.25e-6 * perDay, 0.75e-6 * perDay, 0, 4e-6 * perDay} {
-		near(t, "icv", icv[row], want, 0.04*want)
-		near(t, "total", total[row], icv[row]+icv[row^1], 1e-12)
+		testkit.Near(t, "icv", icv[row], want, 0.04*want)
+		testkit.Near(t, "total", total[row], icv[row]+icv[row^1], 1e-12)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
@@ -87,7 +88,7 @@ func (s *sample) gainOf(theta []float64) float64 {
 func TestHigherLagsStopWhereBruteForceChangesNothing(t *testing.T) {
 	s, theta, path := higherLags.arrange(t, 400)
 	got, want := newEnsemble(s, [][]uint8{path}).conditionals(theta), newWalkers(s, [][]uint8{path}, never).conditionals(theta)
-	near(t, "largest difference", floats.Distance(got, want, math.Inf(1)), 0, 1e-9)
+	testkit.Near(t, "largest difference", floats.Distance(got, want, math.Inf(1)), 0, 1e-9)
 }
 
 // enumerate returns the joint log density of the data with each path, numbered in base Regimes.
@@ -149,13 +150,13 @@ func TestSamplerMatchesEnumeration(t *testing.T) {
 	}
 	chi2 += math.Pow(restSeen-restExpected, 2) / restExpected
 	t.Logf("chi-square %.0f on %.0f degrees of freedom", chi2, cells)
-	near(t, "chi-square", chi2, cells, 3.5*math.Sqrt(2*cells))
+	testkit.Near(t, "chi-square", chi2, cells, 3.5*math.Sqrt(2*cells))
 }
 
 func TestFilterMatchesEnumeration(t *testing.T) {
 	s, theta, _ := shortSeries.arrange(t, 200)
 	data, _ := shortSeries.draw(t, 200, 1)
-	near(t, "log-likelihood", s.filter(theta, 5000, rng.New(seed(5))), enumeratedLogLik(shortSeries.truth, data), 0.02)
+	testkit.Near(t, "log-likelihood", s.filter(theta, 5000, rng.New(seed(5))), enumeratedLogLik(shortSeries.truth, data), 0.02)
 
 	s, theta, _ = higherLags.arrange(t, 10)
 	var joint []float64
@@ -167,7 +168,7 @@ func TestFilterMatchesEnumeration(t *testing.T) {
 		s.tally(counts, path, 1)
 		joint = append(joint, newTracer(s).logLik(theta, path, wanted{})+floats.Dot(counts, s.logMoves(theta)))
 	}
-	near(t, "log-likelihood with higher lags", s.filter(theta, 5000, rng.New(seed(5))), floats.LogSumExp(joint), 0.01)
+	testkit.Near(t, "log-likelihood with higher lags", s.filter(theta, 5000, rng.New(seed(5))), floats.LogSumExp(joint), 0.01)
 }
 
 func enumeratedLogLik(values named, d Data) (logLik float64) {

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/mat"
@@ -26,9 +27,9 @@ func TestFitRecoversParametersWithTheHessiansErrors(t *testing.T) {
 		t.Fatal(err, r.Reason)
 	}
 	for i, e := range r.Estimates {
-		near(t, e.Name, e.Value, truth.values()[i], 3.5*e.SE)
-		near(t, "the standard error of "+e.Name, e.SE, math.Sqrt(covariance.At(i, i)), 0.005*e.SE)
-		near(t, "the robust standard error of "+e.Name, e.RobustSE, e.SE, 0.25*e.SE)
+		testkit.Near(t, e.Name, e.Value, truth.values()[i], 3.5*e.SE)
+		testkit.Near(t, "the standard error of "+e.Name, e.SE, math.Sqrt(covariance.At(i, i)), 0.005*e.SE)
+		testkit.Near(t, "the robust standard error of "+e.Name, e.RobustSE, e.SE, 0.25*e.SE)
 	}
 }
 
@@ -88,8 +89,8 @@ func TestFitWithoutSwitchingIsTheExponential(t *testing.T) {
 	}
 	for _, kbar := range []int{1, 3} {
 		r := must(Fit(t.Context(), x, kbar, Options{}))
-		near(t, "m0", r.M0, 1, 1e-3)
-		near(t, "lambda", r.Lambda, 0.5, 1e-3)
+		testkit.Near(t, "m0", r.M0, 1, 1e-3)
+		testkit.Near(t, "lambda", r.Lambda, 0.5, 1e-3)
 		if gamma := r.Estimates[fastest]; gamma.Note == "" && gamma.SE < 1 {
 			t.Errorf("gamma has no effect, but is %+v", gamma)
 		}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 	"gonum.org/v1/gonum/stat"
@@ -23,10 +24,10 @@ func TestSimulateThenEstimate(t *testing.T) {
 		In: data.Out.With(constant("train", 2500, 3000))})
 	column := func(r stagetest.Result, port, name string) []float64 { return r.Outputs[port].Find(name).Floats() }
 
-	near(t, "m0", column(got, "estimates", "value")[0], 1.6, 0.05)
-	near(t, "the summed log densities", vecmath.Sum(column(got, "fitted", "logdensity")[:2500]), column(got, "summary", "loglik")[0], 1e-8)
-	near(t, "the mean residual", vecmath.Mean(column(got, "fitted", "residual")), 1, 0.1)
-	near(t, "the mean filtered residual", vecmath.Mean(column(got, "fitted", "filtered_residual")), 1, 0.06)
+	testkit.Near(t, "m0", column(got, "estimates", "value")[0], 1.6, 0.05)
+	testkit.Near(t, "the summed log densities", vecmath.Sum(column(got, "fitted", "logdensity")[:2500]), column(got, "summary", "loglik")[0], 1e-8)
+	testkit.Near(t, "the mean residual", vecmath.Mean(column(got, "fitted", "residual")), 1, 0.1)
+	testkit.Near(t, "the mean filtered residual", vecmath.Mean(column(got, "fitted", "filtered_residual")), 1, 0.06)
 	if rows := got.Outputs["forecasts"].Len(); rows != 500+481 || len(got.Warnings) > 0 {
 		t.Errorf("%d forecasts, warnings %q", rows, got.Warnings)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 	_ "github.com/tickpaper/tickpaper/stages/clean"
@@ -35,13 +36,6 @@ func exponentials(n int, mean float64) *table.Column {
 }
 
 func floats(r stagetest.Result, name string) []float64 { return r.Out.Find(name).Floats() }
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %g, want %g within %g", what, got, want, tolerance)
-	}
-}
 
 func TestCleaningRemovesExactlyTheDirt(t *testing.T) {
 	for _, with := range []string{"quotes: true", "quotes: false", "quotes: true, resolution: 1s, quote_lead: 1s"} {
@@ -86,14 +80,14 @@ func TestDummiesRecoverTheDiurnalFactors(t *testing.T) {
 	fit := then(t, then(t, then(t, raw, "clean", "trim_open: 30m"), "sample.durations", ""), "deseasonalize.dummies", "width: 2h, log: false")
 	for k, want := range []float64{5, 12, 7} {
 		coefficients := fit.Outputs["coefficients"]
-		near(t, "a factor", coefficients.Find("value").Floats()[k], want, 4*coefficients.Find("se").Floats()[k])
+		testkit.Near(t, "a factor", coefficients.Find("value").Floats()[k], want, 4*coefficients.Find("se").Floats()[k])
 	}
 }
 
 func TestDurationsAreRescaled(t *testing.T) {
 	filled := then(t, simulated(t, "days: 7, diurnal: [1, 3], smooth: true", exponentials(4000, 1)), "clean", "")
-	near(t, "the number of days", float64(filled.Outputs["sessions"].Len()), 7, 0)
-	near(t, "the last clock", floats(filled, "clock")[filled.Out.Len()-1], 57600, 600)
+	testkit.Near(t, "the number of days", float64(filled.Outputs["sessions"].Len()), 7, 0)
+	testkit.Near(t, "the last clock", floats(filled, "clock")[filled.Out.Len()-1], 57600, 600)
 	for _, raw := range []stagetest.Result{
 		simulated(t, "mean_duration: 48.3s, resolution: 1s, diurnal: [1, 3]", exponentials(4000, 1)),
 		simulated(t, "mean_duration: 48.3s, days: 100, diurnal: [1, 3, 0.5], smooth: true"),
@@ -103,7 +97,7 @@ func TestDurationsAreRescaled(t *testing.T) {
 		for _, x := range durations {
 			sum += x
 		}
-		near(t, "the mean duration", sum/float64(len(durations)), 48.3, 1)
+		testkit.Near(t, "the mean duration", sum/float64(len(durations)), 48.3, 1)
 	}
 }
 
@@ -122,15 +116,15 @@ func variances(t *testing.T, with string) (morning, afternoon, largest float64) 
 
 func TestVolatilityHasItsLevelShapeAndJumps(t *testing.T) {
 	morning, afternoon, largest := variances(t, "volatility: 0.3, volatility_shape: [3, 1]")
-	near(t, "the variance", morning+afternoon, 0.09, 0.004)
-	near(t, "the ratio of the halves", morning/afternoon, 19.0/7, 0.2) // the integrals of a line's square
+	testkit.Near(t, "the variance", morning+afternoon, 0.09, 0.004)
+	testkit.Near(t, "the ratio of the halves", morning/afternoon, 19.0/7, 0.2) // the integrals of a line's square
 	morning, afternoon, peak := variances(t, "volatility: 0.3, volatility_of_volatility: 0.5, half_life: 0.02")
-	near(t, "the stochastic variance", morning+afternoon, 0.09, 0.012)
+	testkit.Near(t, "the stochastic variance", morning+afternoon, 0.09, 0.012)
 	if peak <= largest {
 		t.Errorf("stochastic volatility did not widen the largest return: %g against %g", peak, largest)
 	}
 	morning, afternoon, _ = variances(t, "volatility: 0, jumps: 20, jump_size: 0.001")
-	near(t, "the jump variance", morning+afternoon, 252*20*1e-6, 0.001)
+	testkit.Near(t, "the jump variance", morning+afternoon, 252*20*1e-6, 0.001)
 }
 
 func TestGivenPricesKeepTheirTimesAndMakeBars(t *testing.T) {
@@ -149,8 +143,8 @@ func TestGivenPricesKeepTheirTimesAndMakeBars(t *testing.T) {
 		t.Errorf("even clocks are %v", floats(even, "clock"))
 	}
 	for i, mid := range price.Floats() {
-		near(t, "the mid-quote", market.Mid(floats(even, "bid")[i], floats(even, "ask")[i]), mid, 0.00501)
-		near(t, "the spread", market.Spread(floats(even, "bid")[i], floats(even, "ask")[i]), 0.03, 0)
+		testkit.Near(t, "the mid-quote", market.Mid(floats(even, "bid")[i], floats(even, "ask")[i]), mid, 0.00501)
+		testkit.Near(t, "the spread", market.Spread(floats(even, "bid")[i], floats(even, "ask")[i]), 0.03, 0)
 	}
 }
 
