@@ -185,6 +185,6 @@ func (n *Node) services(labels plan.Labels) task.Services {
 	r := n.outcome.runner
 	return task.Services{
 		Log:     func(text string) { r.Observer.Say(strings.TrimSpace(n.Title()+" "+labels.String()) + ": " + text) },
-		TempDir: r.Cache.TempDir, StoreDir: r.Cache.StoreDir,
+		TempDir: r.Cache.TempDir, StoreDir: r.Cache.StoreDir, Memory: r.Memory,
 	}
 }

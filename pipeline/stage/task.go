@@ -21,6 +21,7 @@ type Host struct {
 	Log      func(text string)
 	TempDir  func() (string, error)
 	StoreDir func() (string, error)
+	Memory   int64 // the budget in bytes, for CheckSize; 0 means 4 GB
 }
 
 // Task is one run of a stage: one group of rows and one cell of the matrix.

@@ -91,6 +91,8 @@ type Services struct {
 	Log      func(text string)
 	TempDir  func() (string, error)
 	StoreDir func() (string, error)
+	// Memory is the budget in bytes against which a stage checks the size of an output.
+	Memory int64
 }
 
 // Call is one task with its inputs in memory.
@@ -144,7 +146,7 @@ func Execute(ctx context.Context, call Call) (*Record, error) {
 	}
 	err := e.run(stage.NewTask(stage.Host{
 		Context: ctx, Name: call.Name, Labels: call.Labels.Plain(), Seed: call.Seed, Inputs: inputs, Marks: e.marks,
-		Emit: e.emit, Omit: e.omit, Warn: e.warn, Log: call.Log, TempDir: e.tempDir, StoreDir: call.StoreDir,
+		Emit: e.emit, Omit: e.omit, Warn: e.warn, Log: call.Log, TempDir: e.tempDir, StoreDir: call.StoreDir, Memory: call.Memory,
 	}))
 	if ctx.Err() != nil { // whatever the stage says, it may have stopped short
 		return nil, &stage.TransientError{Err: context.Cause(ctx)}
