@@ -7,12 +7,12 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 )
 
-// all writes every output of a result.
+// all writes every output of a result, but for the market's hours.
 func all(result stagetest.Result) string {
 	var tables []string
 	for _, port := range []string{"trades", "quotes", "bars"} {
 		if out := result.Outputs[port]; out != nil {
-			tables = append(tables, dump(out, false))
+			tables = append(tables, dump(out.Without("market_hours"), false))
 		}
 	}
 	return strings.Join(tables, " || ")
@@ -82,5 +82,12 @@ func TestLayoutsNeedNoSettings(t *testing.T) {
 		if got := all(result); err != nil || got != c.want || len(result.Warnings) != c.notices {
 			t.Errorf("%s: %v %q\n got %s\nwant %s", c.files[0], err, result.Warnings, got, c.want)
 		}
+	}
+}
+
+func TestMarketsThatNeverCloseSaySo(t *testing.T) {
+	out := stagetest.Run(t, call("read.ticks", write(t, "BTCUSDT-trades-2024-12-31.csv", "1,93000.5,0.01,930.005,1735689599999,True,True\n"), "")).Outputs["trades"]
+	if hours := out.Find("market_hours"); hours == nil || hours.Text(0) != "always" {
+		t.Errorf("got %s", dump(out, false))
 	}
 }

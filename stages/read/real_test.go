@@ -44,7 +44,7 @@ func TestRealFilesNeedNoSettings(t *testing.T) {
 			t.Errorf("%s: %v, omitted %v", c.path, err, result.Omitted)
 			continue
 		}
-		if first := dump(out.Slice(0, 1), false); out.Len() != c.rows || !strings.HasSuffix(first, c.first) {
+		if first := dump(out.Slice(0, 1).Without("market_hours"), false); out.Len() != c.rows || !strings.HasSuffix(first, c.first) {
 			t.Errorf("%s: %d rows from %s; want %d from %s", c.path, out.Len(), first, c.rows, c.first)
 		}
 	}

@@ -23,9 +23,9 @@ func init() {
 			Name:    "read.ticks",
 			Summary: "Read trades, quotes and bars from files as vendors deliver them.",
 			Outputs: []stage.Port{
-				{Name: "trades", Doc: "symbol, time, date, price; where known size, bid, ask, exchange, condition, correction, sign."},
-				{Name: "quotes", Doc: "symbol, time, date, bid, ask; where known bid_size, ask_size, exchange, market_maker, condition, cancel, sequence."},
-				{Name: "bars", Doc: "symbol, time (the bar's end), date, open, high, low, close; where known volume."},
+				{Name: "trades", Doc: "symbol, time, date, price; where known size, bid, ask, exchange, condition, correction, sign, market_hours."},
+				{Name: "quotes", Doc: "symbol, time, date, bid, ask; where known bid_size, ask_size, exchange, market_maker, condition, cancel, sequence, market_hours."},
+				{Name: "bars", Doc: "symbol, time (the bar's end), date, open, high, low, close; where known volume, market_hours."},
 			},
 			TakesData: true,
 		},

@@ -55,6 +55,9 @@ var (
 	inBars   = []Kind{Bars}
 )
 
+// hoursField is the column through which a layout tells clean its market's hours.
+const hoursField = "market_hours"
+
 // fields are in the order of the outputs' columns.
 var fields = []field{
 	{name: "symbol", kinds: Kinds, aliases: "symbol symroot ticker sym ric instrument instrumentid"},
@@ -84,6 +87,7 @@ var fields = []field{
 	{name: "sequence", form: wholeForm, kinds: inQuotes, aliases: "quseqnum qseq sequencenumber sequence"},
 	{name: "sign", form: signForm, kinds: inTrades, aliases: "sign"},
 	{name: "resting_side", form: signForm, kinds: inTrades, aliases: "isbuyermaker", output: "sign"},
+	{name: hoursField, form: codeForm, kinds: Kinds, aliases: "markethours"},
 }
 
 func fieldNames() []string {

@@ -239,6 +239,7 @@ func (r *reading) enlist(code int, m *mapping, zone zoning) error {
 		s = &instrument{zoning: zone}
 		r.listed[code] = s
 	}
+	s.hours = cmp.Or(s.hours, m.layout.hours)
 	r.notice(cmp.Or(s.notice, zone.notice))
 	switch name := r.symbols.names[code]; {
 	case s.notice == "" && zone.notice == "" && s.zone.String() != zone.zone.String():

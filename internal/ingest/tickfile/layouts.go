@@ -22,6 +22,8 @@ type layout struct {
 	holds func(value func(field string) float64) bool
 
 	Settings
+	// hours are the market's trading hours, as clean's parameter spells them, where the vendor tells them.
+	hours string
 	// translate rewrites a field's codes.
 	translate map[string]func(string) string
 	// absent is the size from which a bid or ask, before scaling, means none.
@@ -36,6 +38,9 @@ type layout struct {
 	// the order book that goes with it row by row.
 	partner [2]string
 }
+
+// always is the hours of a market that never closes.
+const always = "always"
 
 type columns = map[string]string
 
@@ -78,8 +83,8 @@ var layouts = []layout{
 	{name: "databento", alwaysUTC: true, header: "tsevent rtype action side price", Settings: databentoTrades},
 	{name: "databento", alwaysUTC: true, header: "tsevent rtype close", cellOf: "close", cell: `^-?\d{7,}$`, Settings: Settings{PriceScale: new(1e9)}.over(databento)},
 	{name: "databento", alwaysUTC: true, header: "tsevent rtype close", Settings: databento},
-	{name: "binance", header: "price isbuyermaker", Settings: binance},
-	{name: "binance", header: "opentime closetime quotevolume", Settings: binance},
+	{name: "binance", header: "price isbuyermaker", Settings: binance, hours: always},
+	{name: "binance", header: "opentime closetime quotevolume", Settings: binance, hours: always},
 	{name: "tsay", header: "hour second price", file: `^taq-`,
 		Settings: Settings{Zone: market.NewYork, Options: monthFirst}},
 
@@ -93,11 +98,11 @@ var layouts = []layout{
 	{name: "lean", names: "time bid bid_size ask ask_size - - cancel", shape: `^[if]iiii...$`, file: `(?i)^\d{8}_(.+_)?quote(_tick)?\.`,
 		Settings: lean, oneSided: true, translate: map[string]func(string) string{"cancel": leanSuspicious}},
 	{name: "lean", names: "time open high low close volume", shape: `^i{6}$`, file: `(?i)^\d{8}_(.+_)?trade\.`, holds: isBar, Settings: lean},
-	{name: "binance", names: "- price size - time resting_side", shape: `^i[if]{3}ubb?$`, Settings: binance},
-	{name: "binance", names: "- price size - - time resting_side", shape: `^i[if]{2}iiubb?$`, Settings: binance},
-	{name: "binance", names: "time open high low close volume", shape: `^u[if]{4}.u.{5}$`, Settings: binance},
-	{name: "histdata", names: "time open high low close", shape: `^t[if]{5}$`, file: `^DAT_`, Settings: histData},
-	{name: "histdata", names: "time bid ask", shape: `^t[if]{2}i$`, cellOf: "time", cell: `^\d{8} \d{9}$`, Settings: histData},
+	{name: "binance", names: "- price size - time resting_side", shape: `^i[if]{3}ubb?$`, Settings: binance, hours: always},
+	{name: "binance", names: "- price size - - time resting_side", shape: `^i[if]{2}iiubb?$`, Settings: binance, hours: always},
+	{name: "binance", names: "time open high low close volume", shape: `^u[if]{4}.u.{5}$`, Settings: binance, hours: always},
+	{name: "histdata", names: "time open high low close", shape: `^t[if]{5}$`, file: `^DAT_`, Settings: histData, hours: always},
+	{name: "histdata", names: "time bid ask", shape: `^t[if]{2}i$`, cellOf: "time", cell: `^\d{8} \d{9}$`, Settings: histData, hours: always},
 	{name: "ninjatrader", names: "time open high low close volume", shape: `^t[if]{5}$`, cellOf: "time", cell: `^\d{8} \d{6}$`, holds: isBar,
 		Settings: Settings{ClockZone: "UTC", BarStamp: "end", Options: pointed}},
 	{name: "firstrate", names: "time open high low close volume", shape: `^t[if]{4,5}$`, cellOf: "time", cell: `^\d{4}-\d\d-\d\d \d\d:\d\d:00$`, holds: isBar,

@@ -152,8 +152,9 @@ func (d *Data) tableOf(p *part, symbol int, shift int64) *table.Table {
 	if len(d.zeros) < len(dates) {
 		d.zeros = make([]uint32, 2*len(dates))
 	}
+	zeros := d.zeros[:len(dates):len(dates)]
 	columns := []*table.Column{
-		table.CodedColumn("symbol", d.zeros[:len(dates):len(dates)], d.symbols.names[symbol:symbol+1:symbol+1]),
+		table.CodedColumn("symbol", zeros, d.symbols.names[symbol:symbol+1:symbol+1]),
 		table.TimeColumn("time", p.times, zone.String()),
 		table.DateColumn("date", dates),
 	}
@@ -165,6 +166,8 @@ func (d *Data) tableOf(p *part, symbol int, shift int64) *table.Table {
 			columns = append(columns, table.IntColumn(f.name, p.ints[i]))
 		case p.codes[i] != nil:
 			columns = append(columns, table.CodedColumn(f.name, p.codes[i], slices.Clip(d.codes[i].names)))
+		case f.name == hoursField && d.listed[symbol].hours != "":
+			columns = append(columns, table.CodedColumn(f.name, zeros, []string{d.listed[symbol].hours}))
 		}
 	}
 	t := table.Of(columns...).Marked(table.Marks{Simulated: d.Simulated})

@@ -57,6 +57,7 @@ type input struct {
 // instrument is what holds for all rows of a symbol.
 type instrument struct {
 	zoning
+	hours             string
 	barStamp, barFile string
 	barLength, shift  int64
 }
