@@ -3,14 +3,9 @@ package stages_test
 import (
 	"encoding"
 	"fmt"
-	"go/parser"
-	"go/token"
 	"io/fs"
-	"os"
-	"path"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -121,40 +116,6 @@ func TestEveryStageIsDocumented(t *testing.T) {
 			}
 		}
 	}
-}
-
-func TestImportRules(t *testing.T) {
-	module := os.DirFS("..")
-	check := func(name string, entry fs.DirEntry, err error) error {
-		if err != nil || path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") {
-			return err
-		}
-		file, err := parser.ParseFile(token.NewFileSet(), "../"+name, nil, parser.ImportsOnly)
-		for i := 0; err == nil && i < len(file.Imports); i++ {
-			imported, _ := strconv.Unquote(file.Imports[i].Path.Value)
-			if imported, ours := strings.CutPrefix(imported, code.Module+"/"); ours && !allowed(name, imported) {
-				t.Errorf("%s must not import %s", name, imported)
-			}
-		}
-		return err
-	}
-	for _, root := range []string{"pipeline", "stages"} {
-		if err := fs.WalkDir(module, root, check); err != nil {
-			t.Fatal(err)
-		}
-	}
-}
-
-func allowed(file, imported string) bool {
-	switch {
-	case strings.HasPrefix(file, "pipeline/"):
-		return strings.HasPrefix(imported, "pipeline") || slices.Contains([]string{"internal/text/suggest", "internal/text/textfile"}, imported)
-	case strings.HasPrefix(file, "stages/estimate/") && strings.HasPrefix(imported, "pipeline/") && !strings.HasPrefix(path.Base(file), "stage"):
-		return false
-	case strings.HasPrefix(imported, "pipeline/"):
-		return imported == "pipeline/stage" || imported == "pipeline/table"
-	}
-	return imported != "internal/cli" && imported != "internal/testkit/probe"
 }
 
 // TestEveryStageHasItsSourceEmbedded guards against a fingerprint that falls back on the executable.

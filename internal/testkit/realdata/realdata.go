@@ -12,15 +12,20 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
-// Path returns the absolute path of a file such as "data/ibm-1990/ibm.csv.gz",
-// or skips the test when TICKPAPER_TESTDATA is not set.
+// Path returns the absolute path of a file such as "data/ibm-1990/ibm.csv.gz".
+// If TICKPAPER_TESTDATA is not set it skips the test, or fails it under CI.
 func Path(tb testing.TB, name string) string {
 	tb.Helper()
 	root := os.Getenv("TICKPAPER_TESTDATA")
 	if root == "" {
-		tb.Skipf("skipped: needs %s; set TICKPAPER_TESTDATA to the folder that holds it", name)
+		testkit.Lacks(tb, "needs %s; set TICKPAPER_TESTDATA to the folder that holds it", name)
+	}
+	if _, err := os.Stat(root); err != nil {
+		tb.Fatalf("TICKPAPER_TESTDATA: %v", err)
 	}
 	path, err := filepath.Abs(filepath.Join(root, name))
 	if err != nil {
