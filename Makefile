@@ -6,6 +6,10 @@ PLATFORMS ?= linux-amd64 linux-arm64 darwin-amd64 darwin-arm64 windows-amd64 win
 FUZZTIME ?= 5m
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
+GOTESTSUM_VERSION := v1.13.0
+GOTESTSUM := bin/gotestsum-$(GOTESTSUM_VERSION)
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF := bin/apidiff-$(APIDIFF_VERSION)
 
 # All targets build alike, and so share Go's build cache.
 export CGO_ENABLED := 0
@@ -22,7 +26,7 @@ chosen := $(or $(subst $(comma), ,$(ONLY)),$(PAPERS))
 
 results_folder = $${RESULTS:-results/$(if $(DATA),own,$$PROFILE)}
 
-.PHONY: paper pdf build dist test test-paper test-install test-slurm race soak fuzz bench lint docs clean
+.PHONY: paper pdf build dist test test-paper test-compat test-install test-slurm race soak fuzz bench lint docs clean
 
 paper: build
 	@$(if $(filter-out $(PAPERS),$(chosen)),$(error ONLY takes some of: $(PAPERS)))
@@ -46,11 +50,16 @@ dist-%:
 	cd dist && $(if $(filter windows-%,$*),zip -qr tickpaper-$*.zip,tar -czf tickpaper-$*.tar.gz) tickpaper-$*
 	rm -r dist/tickpaper-$*
 
-test:
-	go test ./...
+# Ends with the tests that were skipped, and why.
+test: $(GOTESTSUM)
+	$(GOTESTSUM) --format-hide-empty-pkg ./...
 
 test-paper: paper
 	go test -tags acceptance -count=1 -timeout 20m -skip Install ./acceptance
+
+# Holds this tree against each commit in acceptance/compat/releases.txt. Needs their git history.
+test-compat: build $(APIDIFF)
+	APIDIFF="$(CURDIR)/$(APIDIFF)" go test -tags acceptance -count=1 -timeout 20m ./acceptance/compat
 
 test-install:
 	go test -tags acceptance -count=1 -timeout 20m -run Install ./acceptance
@@ -80,6 +89,14 @@ lint: $(LINT)
 $(LINT):
 	GOBIN="$(CURDIR)/bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	mv bin/golangci-lint $@
+
+$(GOTESTSUM):
+	GOBIN="$(CURDIR)/bin" go install gotest.tools/gotestsum@$(GOTESTSUM_VERSION)
+	mv bin/gotestsum $@
+
+$(APIDIFF):
+	GOBIN="$(CURDIR)/bin" go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+	mv bin/apidiff $@
 
 docs: build
 	bin/tickpaper stages --markdown > docs/stages.md
