@@ -2,6 +2,9 @@ package market
 
 import (
 	"fmt"
+	"maps"
+	"math"
+	"slices"
 	"time"
 )
 
@@ -9,100 +12,142 @@ import (
 // a day on which the data have ticks is a trading day.
 type Calendar struct {
 	Zone *time.Location
-	// Open and Close are wall-clock times. If Close is not after Open, the
-	// session opens on the evening before its date. 00:00 to 24:00, or any two
-	// equal times, is a market that never closes.
-	Open, Close Clock
-	// BreakStart and BreakEnd bound the lunch break. Without one they are equal.
-	BreakStart, BreakEnd Clock
+	// Hours must be given. They hold until the first of Changes.
+	Hours Hours
+	// Changes are in the order of their dates.
+	Changes []Change
+	// FridayNight says that Monday's night session is held on Friday evening, as on
+	// China's and Japan's futures exchanges, and not on Sunday's, as in Chicago.
+	// Saturday and Sunday are then no trading dates. Hours without a night session ignore it.
+	FridayNight bool
 	// NYSEHalfDays applies the early closes of NYSEEarlyClose.
 	NYSEHalfDays bool
 	// Closes gives the closing time of single dates, and overrules NYSEHalfDays.
 	Closes map[int32]Clock
 }
 
+// Change is new hours, and the first trading date that has them.
+type Change struct {
+	From  int32
+	Hours Hours
+}
+
 // NeverCloses returns the calendar whose days run from midnight to midnight.
-func NeverCloses(zone *time.Location) Calendar { return Calendar{Zone: zone, Close: Day} }
+func NeverCloses(zone *time.Location) Calendar { return Calendar{Zone: zone, Hours: Always()} }
 
-// Overnight reports whether sessions open on the day before their date.
-func (c Calendar) Overnight() bool { return c.Close <= c.Open && c.Open != 0 }
+// HoursOn returns the ordinary hours of a trading date.
+func (c Calendar) HoursOn(date int32) Hours {
+	hours := c.Hours
+	for _, change := range c.Changes {
+		if change.From <= date {
+			hours = change.Hours
+		}
+	}
+	return hours
+}
 
-// sinceOpen returns the wall-clock time from the open to the next such clock.
-func (c Calendar) sinceOpen(clock Clock) Clock { return ((clock-c.Open)%Day + Day) % Day }
-
-// untilClose is sinceOpen for a closing time, which is a whole day away when it
-// equals the opening time.
-func (c Calendar) untilClose(clock Clock) Clock { return c.sinceOpen(clock-1) + 1 }
-
-// Validate reports a break or an early close that lies outside the hours.
+// Validate reports an early close that lies outside the hours.
 func (c Calendar) Validate() error {
-	whole := c.untilClose(c.Close)
-	if c.BreakStart != c.BreakEnd {
-		start, end := c.sinceOpen(c.BreakStart), c.sinceOpen(c.BreakEnd)
-		if start == 0 || start >= end || end >= whole {
-			return fmt.Errorf("the break %v to %v does not lie within the hours %v to %v", c.BreakStart, c.BreakEnd, c.Open, c.Close)
+	for _, date := range slices.Sorted(maps.Keys(c.Closes)) {
+		hours, early := c.HoursOn(date), c.Closes[date]
+		if hours.Open()+untilNext(hours.Open(), early) > hours.end() {
+			return fmt.Errorf("the early close at %v on %v does not lie within the hours %v to %v", early, Date(date), hours.Open(), hours.Close())
 		}
-	}
-	first, found := int32(0), false
-	for date, clock := range c.Closes {
-		if c.untilClose(clock) > whole && (!found || date < first) {
-			first, found = date, true
-		}
-	}
-	if found {
-		return fmt.Errorf("the early close at %v on %v does not lie within the hours %v to %v", c.Closes[first], Date(first), c.Open, c.Close)
 	}
 	return nil
 }
 
 // Session returns the session of a trading date.
 func (c Calendar) Session(date int32) Session {
-	length := c.untilClose(c.Close)
+	hours := c.HoursOn(date)
+	var stretches []Period
+	for i := 0; i < len(hours.edges); i += 2 {
+		stretches = append(stretches, Period{c.instant(date, hours.edges[i]), c.instant(date, hours.edges[i+1])})
+	}
+	session := sessionOf(date, stretches)
+
+	// New hours may open before the old ones would have closed.
+	next := c.DayStart(date + 1)
+	session = session.Within(math.MinInt64, next)
+	session.Unbroken = session.Close == next
+
 	early, listed := c.Closes[date]
 	if !listed && c.NYSEHalfDays {
 		early, listed = NYSEEarlyClose(date)
 	}
 	if listed {
-		length = min(length, c.untilClose(early))
-	}
-	openDate := date
-	if c.Overnight() {
-		openDate--
-	}
-	after := func(elapsed Clock) int64 { return Instant(c.Zone, openDate, c.Open+elapsed) }
-	session := Session{Date: date, Open: after(0), Close: after(length), Unbroken: length == Day}
-	if c.BreakStart != c.BreakEnd {
-		start, end := c.sinceOpen(c.BreakStart), c.sinceOpen(c.BreakEnd)
-		if end < length {
-			session.BreakStart, session.BreakEnd = after(start), after(end)
-		} else if start < length {
-			session.Close = after(start) // a half day that ends at lunch
-		}
+		session = session.Within(math.MinInt64, c.instant(date, hours.Open()+untilNext(hours.Open(), early)))
 	}
 	return session
 }
 
+// instant returns when a trading date reaches a time that counts as its hours' edges do.
+func (c Calendar) instant(date int32, edge Clock) int64 {
+	hours := c.HoursOn(date)
+	if !hours.Overnight() {
+		return Instant(c.Zone, date, edge)
+	}
+	eve := date - 1
+	if c.nightOnFriday(date) && edge < hours.edges[2*hours.nightStretches()] {
+		eve = date - 3
+	}
+	return Instant(c.Zone, eve, edge)
+}
+
+// nightOnFriday reports whether a date is a Monday whose night session is held on Friday.
+func (c Calendar) nightOnFriday(date int32) bool {
+	return c.FridayNight && Weekday(date) == time.Monday && c.HoursOn(date).nightStretches() > 0
+}
+
+// Night returns the night session that belongs to a trading date, if its hours have
+// one: the trading that starts on an earlier date and ends at the day's longest break.
+func (c Calendar) Night(date int32) (Period, bool) {
+	hours := c.HoursOn(date)
+	stretches := hours.nightStretches()
+	if stretches == 0 {
+		return Period{}, false
+	}
+	return Period{c.instant(date, hours.Open()), c.instant(date, hours.edges[2*stretches-1])}, true
+}
+
 // DayStart returns the first instant that counts towards a trading date: local
 // midnight, or for overnight sessions the middle of the pause before the open.
+// A date that is no trading date starts when the next one does.
 func (c Calendar) DayStart(date int32) int64 {
-	if !c.Overnight() {
+	for ahead := range int32(3) {
+		if c.nightOnFriday(date + ahead) {
+			return c.eveningStart(date+ahead-3, c.HoursOn(date+ahead))
+		}
+	}
+	hours := c.HoursOn(date)
+	if !hours.Overnight() {
 		return Instant(c.Zone, date, 0)
 	}
-	return Instant(c.Zone, date-1, (c.Close+c.Open+1)/2)
+	return c.eveningStart(date-1, hours)
+}
+
+// eveningStart returns the instant on a date after which trading counts towards a
+// later date, which has the given overnight hours.
+func (c Calendar) eveningStart(eve int32, hours Hours) int64 {
+	closed := min(c.HoursOn(eve).Close(), hours.Open())
+	return Instant(c.Zone, eve, (closed+hours.Open()+1)/2)
 }
 
 // Date returns the trading date that an instant counts towards.
 func (c Calendar) Date(instant int64) int32 {
 	date := DateOf(time.Unix(0, instant).In(c.Zone).Date())
-	if instant >= c.DayStart(date+1) {
-		date++
+	for range 3 { // from Friday to Monday at most
+		if instant >= c.DayStart(date+1) {
+			date++
+		}
 	}
 	return date
 }
 
 func (c Calendar) String() string {
-	if c.BreakStart != c.BreakEnd {
-		return fmt.Sprintf("%v to %v and %v to %v %v", c.Open, c.BreakStart, c.BreakEnd, c.Close, c.Zone)
+	text := fmt.Sprint(c.Hours.join(" to ", " and "), " ", c.Zone)
+	for _, change := range c.Changes {
+		text += fmt.Sprintf(", from %v %s", Date(change.From), change.Hours.join(" to ", " and "))
 	}
-	return fmt.Sprintf("%v to %v %v", c.Open, c.Close, c.Zone)
+	return text
 }

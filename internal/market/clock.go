@@ -124,5 +124,8 @@ func (d Date) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
 
 func (d Date) String() string { return civil(int32(d)).Format(time.DateOnly) }
 
+// Weekday returns the day of the week of a date.
+func Weekday(date int32) time.Weekday { return civil(date).Weekday() }
+
 // civil returns midnight UTC of a date, for its year, month, day and weekday.
 func civil(date int32) time.Time { return time.Unix(int64(date)*(Day/Second), 0).UTC() }

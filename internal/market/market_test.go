@@ -27,6 +27,15 @@ func zone(t *testing.T, name string) *time.Location {
 	return z
 }
 
+func hours(t *testing.T, text string) Hours {
+	t.Helper()
+	var h Hours
+	if err := h.UnmarshalText([]byte(text)); err != nil {
+		t.Fatal(err)
+	}
+	return h
+}
+
 func TestUnitsAreExactForDecimals(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for range 100000 {
@@ -71,9 +80,9 @@ func TestTextForms(t *testing.T) {
 }
 
 func TestSessions(t *testing.T) {
-	shanghai := Calendar{Zone: zone(t, "Asia/Shanghai"), Open: At(9, 30), Close: At(15, 0), BreakStart: At(11, 30), BreakEnd: At(13, 0),
+	shanghai := Calendar{Zone: zone(t, "Asia/Shanghai"), Hours: hours(t, "09:30-11:30,13:00-15:00"),
 		Closes: map[int32]Clock{DateOf(2020, 1, 3): At(12, 0)}}
-	globex := Calendar{Zone: zone(t, "America/Chicago"), Open: At(17, 0), Close: At(16, 0)}
+	globex := Calendar{Zone: zone(t, "America/Chicago"), Hours: Daily(At(17, 0), At(16, 0))}
 	for _, c := range []struct {
 		name        string
 		calendar    Calendar
@@ -83,7 +92,7 @@ func TestSessions(t *testing.T) {
 		{"winter", NYSE(), "2011-03-11T14:30:00Z", "2011-03-11T21:00:00Z", 23400},
 		{"summer", NYSE(), "2011-03-14T13:30:00Z", "2011-03-14T20:00:00Z", 23400},
 		{"half day", NYSE(), "2025-07-03T13:30:00Z", "2025-07-03T17:00:00Z", 12600},
-		{"Sydney", Calendar{Zone: zone(t, "Australia/Sydney"), Open: At(10, 0), Close: At(16, 0)}, "2020-01-05T23:00:00Z", "2020-01-06T05:00:00Z", 21600},
+		{"Sydney", Calendar{Zone: zone(t, "Australia/Sydney"), Hours: Daily(At(10, 0), At(16, 0))}, "2020-01-05T23:00:00Z", "2020-01-06T05:00:00Z", 21600},
 		{"lunch", shanghai, "2020-01-02T01:30:00Z", "2020-01-02T07:00:00Z", 14400},
 		{"closes at lunch", shanghai, "2020-01-03T01:30:00Z", "2020-01-03T03:30:00Z", 7200},
 		{"overnight", globex, "2020-01-05T23:00:00Z", "2020-01-06T22:00:00Z", 82800},
@@ -102,18 +111,14 @@ func TestSessions(t *testing.T) {
 		}
 	}
 	s := shanghai.Session(DateOf(2020, 1, 2))
-	if s.Contains(s.BreakStart+1) || s.Clock(s.BreakEnd+Second) != 7201 || s.Time(7200) != s.BreakStart {
+	if s.Contains(s.Breaks[0].From+1) || s.Clock(s.Breaks[0].To+Second) != 7201 || s.Time(7200) != s.Breaks[0].From {
 		t.Error("the break is not left out of the clock")
-	}
-	shanghai.BreakEnd = At(15, 30)
-	if shanghai.Validate() == nil {
-		t.Error("a break past the close was accepted")
 	}
 }
 
 func TestEveryInstantOfAnUnbrokenMarketHasOneSession(t *testing.T) {
-	for _, c := range []Calendar{NeverCloses(time.UTC), {Zone: time.UTC}, {Zone: time.UTC, Open: At(17, 0), Close: At(17, 0)}} {
-		edge := Instant(time.UTC, 18000, c.Open)
+	for _, c := range []Calendar{NeverCloses(time.UTC), {Zone: time.UTC, Hours: Daily(0, 0)}, {Zone: time.UTC, Hours: Daily(At(17, 0), At(17, 0))}} {
+		edge := Instant(time.UTC, 18000, c.Hours.Open())
 		for _, at := range []int64{edge - 1_000_000, edge - 1, edge, edge + 1} {
 			date := c.Date(at)
 			if !c.Session(date).Contains(at) || c.Session(date-1).Contains(at) || c.Session(date+1).Contains(at) {
@@ -171,7 +176,7 @@ func TestDays(t *testing.T) {
 }
 
 func TestHoursReadBackAsWritten(t *testing.T) {
-	for _, text := range []string{"auto", "always", "09:30-16:00", "18:00-17:00", "09:30-11:30,13:00-15:00"} {
+	for _, text := range []string{"auto", "always", "09:30-16:00", "18:00-17:00", "09:30-11:30,13:00-15:00", "21:00-02:30,09:00-10:15,10:30-11:30,13:30-15:00", "21:00-24:00,09:00-15:00"} {
 		var hours Hours
 		if err := hours.UnmarshalText([]byte(text)); err != nil || hours.String() != text {
 			t.Errorf("%s reads back as %v, %v", text, hours, err)

@@ -25,9 +25,31 @@ func LoadZone(name string) (*time.Location, error) {
 	return zone, nil
 }
 
-// Instant returns the moment at which a zone's wall clock shows clock on date.
+// Instant returns the first moment at which a zone's wall clock shows a time on a
+// date, or a later one. Of a time that the clocks repeat it gives the first showing,
+// and of one that they skip the moment of the jump. With the clock 0 it is therefore
+// the start of the date in every zone, which time.Date is not where midnight is skipped.
 func Instant(zone *time.Location, date int32, clock Clock) int64 {
-	return time.Date(1970, 1, 1+int(date), 0, 0, int(clock/Second), int(clock%Second), zone).UnixNano()
+	const widestOffset = 24 * 60 * 60
+	wall := int64(date)*(Day/Second) + int64(clock/Second)
+	from := wall - widestOffset
+	for { // through the zone's periods of one offset
+		at := time.Unix(from, 0).In(zone)
+		_, offset := at.Zone()
+		shown := wall - int64(offset)
+		if shown < from {
+			return from * Second
+		}
+		_, end := at.ZoneBounds()
+		next := end.Unix()
+		if next <= from {
+			next = from + 60*60 // on the last day of a leap year ZoneBounds can give an end that has passed
+		}
+		if end.IsZero() || shown < next {
+			return shown*Second + int64(clock%Second)
+		}
+		from = next
+	}
 }
 
 // Wall reads instants on a zone's wall clock. It remembers the last offset from

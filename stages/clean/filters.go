@@ -47,7 +47,8 @@ func (c *cleaner) withinHours(s *sheet) string {
 		if s.data == barsPort {
 			d.keep(func(row int) bool {
 				end := time[row]
-				return end > d.Open && end <= d.Close && (end <= d.BreakStart || end > d.BreakEnd)
+				stretch := d.StretchAt(end - 1)
+				return end > stretch.From && end <= stretch.To
 			})
 		} else {
 			d.keepOpen(time)

@@ -19,21 +19,11 @@ type schedule struct {
 // session returns a date's session. That of a dropped day contains no instant.
 func (s schedule) session(date int32) market.Session {
 	day := s.Session(date)
-	ordinary := s.Hours().Calendar(s.Zone)
+	ordinary := market.Calendar{Zone: s.Zone, Hours: s.Hours}
 	if s.dropHalfDays && day.Close != ordinary.Session(date).Close {
-		day.Close = day.Open - 1
+		return day.Within(day.Open, day.Open)
 	}
-	day.Open, day.Close = day.Open+s.trimOpen, day.Close-s.trimClose
-	day.Unbroken = day.Unbroken && s.trimClose == 0
-	if day.HasBreak() && (day.Open >= day.BreakStart || day.Close <= day.BreakEnd) {
-		if day.Open >= day.BreakStart {
-			day.Open = max(day.Open, day.BreakEnd)
-		} else {
-			day.Close = min(day.Close, day.BreakStart)
-		}
-		day.BreakStart, day.BreakEnd = 0, 0
-	}
-	return day
+	return day.Within(day.Open+s.trimOpen, day.Close-s.trimClose)
 }
 
 func earlyCloses(p params) (map[int32]market.Clock, error) {
@@ -52,27 +42,27 @@ func earlyCloses(p params) (map[int32]market.Clock, error) {
 func newSchedule(task *stage.Task, p params, first *sheet) (schedule, error) {
 	zone := first.source.Find("time").Location()
 	inNewYork := zone.String() == market.NewYork
-	calendar := p.Hours.Calendar(zone)
+	calendar := market.Calendar{Zone: zone, Hours: p.Hours}
 	switch {
 	case p.Hours.Given():
 	case inNewYork:
 		calendar = market.NYSE()
 	default:
 		calendar = observedHours(first, zone)
-		if calendar.Hours() != market.NeverCloses(zone).Hours() {
+		if !calendar.Hours.Equal(market.Always()) {
 			task.Warn("trading hours were taken from the data as %v; set hours if they differ", calendar)
 		}
 	}
 	calendar.NYSEHalfDays = false
 	if p.HalfDays != "ignore" {
-		calendar.NYSEHalfDays = inNewYork && calendar.Close == market.NYSE().Close && !calendar.Overnight()
+		calendar.NYSEHalfDays = inNewYork && calendar.Hours.Close() == market.NYSE().Hours.Close() && !calendar.Hours.Overnight()
 		calendar.Closes, _ = earlyCloses(p) // check has seen them
 	}
 	if err := calendar.Validate(); err != nil {
 		return schedule{}, stage.BadParam("early_closes", "%v", err)
 	}
 	hours := schedule{calendar, int64(p.TrimOpen), int64(p.TrimClose), p.HalfDays == "drop"}
-	if day := calendar.Hours().Calendar(zone).Session(0); day.Close-day.Open <= hours.trimOpen+hours.trimClose {
+	if day := (market.Calendar{Zone: zone, Hours: calendar.Hours}).Session(0); day.Close-day.Open <= hours.trimOpen+hours.trimClose {
 		return hours, stage.BadParam("trim_open", "with trim_close it leaves nothing of the hours %v", calendar)
 	}
 	return hours, nil
@@ -103,20 +93,24 @@ func observedHours(s *sheet, zone *time.Location) market.Calendar {
 	if open >= end {
 		return market.NeverCloses(zone)
 	}
-	calendar := market.Calendar{Zone: zone, Open: open, Close: end}
+	var breakStart, breakEnd market.Clock
 	longest := max(30*market.Minute, (end-open)/market.Clock(len(s.time))*50) - 1
 	for from, at := open, open; at < end; at += step {
 		if used[at/step] {
 			if from > open && at-from > longest {
-				calendar.BreakStart, calendar.BreakEnd, longest = from, at, at-from
+				breakStart, breakEnd, longest = from, at, at-from
 			}
 			from = at + step
 		}
 	}
 	for _, instant := range s.time {
-		if _, at := wall.Read(instant); at > calendar.BreakStart && at < calendar.BreakEnd {
-			calendar.BreakStart, calendar.BreakEnd = 0, 0 // a row on a step's very edge
+		if _, at := wall.Read(instant); at > breakStart && at < breakEnd {
+			breakStart, breakEnd = 0, 0 // a row on a step's very edge
 		}
 	}
-	return calendar
+	hours, err := market.NewHours(open, breakStart, breakEnd, end)
+	if err != nil {
+		hours = market.Daily(open, end)
+	}
+	return market.Calendar{Zone: zone, Hours: hours}
 }

@@ -219,10 +219,10 @@ func (s *sheet) table() *table.Table {
 	time, date, clock := make([]int64, n), make([]int64, n), make([]float64, n)
 	rows := s.rows[:0]
 	for _, d := range s.days {
-		midnight := d.Midnight(stamps.Location())
+		dial := d.Dial(stamps.Location())
 		for i, row := range d.rows {
 			i += len(rows)
-			time[i], date[i], clock[i] = s.time[row], int64(d.Date), market.Seconds(s.time[row]-midnight)
+			time[i], date[i], clock[i] = s.time[row], int64(d.Date), dial.Read(s.time[row])
 		}
 		rows = append(rows, d.rows...)
 	}

@@ -55,7 +55,7 @@ func (e *barEvidence) judge(length market.Clock) (stamp, reason string) {
 			end += round(first-length) + round(e.last[day])
 		}
 	}
-	open := market.NYSE().Open
+	open := market.NYSE().Hours.Open()
 	before, at, after := e.volume[open-length], e.volume[open], e.volume[open+length]
 	switch {
 	case start > 3*end && start >= len(e.first):

@@ -8,18 +8,39 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// SessionTable lists sessions as date, open, close, break_start and break_end, with their times shown in the named zone.
+// SessionTable lists sessions, one a row, with their times shown in the named zone:
+// date, open, close, and the first break as break_start and break_end. Further
+// breaks add the columns break2_start, break2_end and so on.
 func SessionTable(days []market.Session, zone string) *table.Table {
-	var date, open, end, breakStart, breakEnd []int64
+	var dates, opens, closes []int64
+	breaks := 1
 	for _, day := range days {
-		if !day.HasBreak() {
-			day.BreakStart, day.BreakEnd = table.MissingInt, table.MissingInt
-		}
-		date, open, end = append(date, int64(day.Date)), append(open, day.Open), append(end, day.Close)
-		breakStart, breakEnd = append(breakStart, day.BreakStart), append(breakEnd, day.BreakEnd)
+		dates = append(dates, int64(day.Date))
+		opens = append(opens, day.Open)
+		closes = append(closes, day.Close)
+		breaks = max(breaks, len(day.Breaks))
 	}
-	return table.Of(table.DateColumn("date", date), table.TimeColumn("open", open, zone), table.TimeColumn("close", end, zone),
-		table.TimeColumn("break_start", breakStart, zone), table.TimeColumn("break_end", breakEnd, zone))
+	out := table.Of(table.DateColumn("date", dates), table.TimeColumn("open", opens, zone), table.TimeColumn("close", closes, zone))
+	for k := range breaks {
+		starts, ends := make([]int64, len(days)), make([]int64, len(days))
+		for i, day := range days {
+			starts[i], ends[i] = table.MissingInt, table.MissingInt
+			if k < len(day.Breaks) {
+				starts[i], ends[i] = day.Breaks[k].From, day.Breaks[k].To
+			}
+		}
+		startName, endName := breakColumns(k)
+		out = out.With(table.TimeColumn(startName, starts, zone), table.TimeColumn(endName, ends, zone))
+	}
+	return out
+}
+
+// breakColumns names the columns of a break, counted from 0.
+func breakColumns(k int) (start, end string) {
+	if k == 0 {
+		return "break_start", "break_end"
+	}
+	return fmt.Sprintf("break%d_start", k+1), fmt.Sprintf("break%d_end", k+1)
 }
 
 // ReadSessions returns one symbol's sessions by date. A nil table has none.
@@ -28,22 +49,35 @@ func ReadSessions(in *table.Table) (map[int64]market.Session, error) {
 	if in == nil {
 		return days, nil
 	}
-	date, dateErr := in.Ints("date")
-	open, openErr := in.Ints("open")
-	end, endErr := in.Ints("close")
-	if err := errors.Join(dateErr, openErr, endErr); err != nil {
+	dates, dateErr := in.Ints("date")
+	opens, openErr := in.Ints("open")
+	closes, closeErr := in.Ints("close")
+	if err := errors.Join(dateErr, openErr, closeErr); err != nil {
 		return nil, fmt.Errorf("sessions: %w", err)
 	}
-	breakStart, _ := in.Ints("break_start") // the break is optional
-	breakEnd, _ := in.Ints("break_end")
-	for i := range date {
-		day := market.Session{Date: int32(date[i]), Open: open[i], Close: end[i]}
-		if breakStart != nil && breakEnd != nil && breakStart[i] != table.MissingInt {
-			day.BreakStart, day.BreakEnd = breakStart[i], breakEnd[i]
-		}
-		days[date[i]] = day
+	breaks := readBreaks(in)
+	for i, date := range dates {
+		days[date] = market.Session{Date: int32(date), Open: opens[i], Close: closes[i], Breaks: breaks[i]}
 	}
 	return days, nil
+}
+
+// readBreaks returns the breaks of each row. Their columns are optional.
+func readBreaks(in *table.Table) [][]market.Period {
+	breaks := make([][]market.Period, in.Len())
+	for k := 0; ; k++ {
+		startName, endName := breakColumns(k)
+		starts, startErr := in.Ints(startName)
+		ends, endErr := in.Ints(endName)
+		if startErr != nil || endErr != nil {
+			return breaks
+		}
+		for i := range breaks {
+			if starts[i] != table.MissingInt && starts[i] != ends[i] {
+				breaks[i] = append(breaks[i], market.Period{From: starts[i], To: ends[i]})
+			}
+		}
+	}
 }
 
 // OneSymbol refuses tables that hold several symbols. Nil tables pass.

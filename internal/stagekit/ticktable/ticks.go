@@ -120,7 +120,7 @@ func disorder(row int) error {
 
 func (t *Tape) addDay(session market.Session, rows market.Rows, times []int64, prices []float64) error {
 	n, memory := len(times), (*t.memory)[2*rows.From:2*rows.To]
-	if err := CheckSession(session); err != nil {
+	if err := session.Validate(); err != nil {
 		return err
 	}
 	if early := times[0] < session.Open; early || times[n-1] > session.Close {
@@ -150,17 +150,6 @@ func (t *Tape) addDay(session market.Session, rows market.Rows, times []int64, p
 	return nil
 }
 
-// CheckSession refuses hours that make no trading day.
-func CheckSession(s market.Session) error {
-	if length := s.Close - s.Open; s.Close < s.Open || length < 0 || length > 2*market.Day {
-		return fmt.Errorf("the session of %s must close after it opens, and within 48 hours", market.Date(s.Date))
-	}
-	if s.BreakStart != s.BreakEnd && (s.BreakStart < s.Open || s.BreakEnd < s.BreakStart || s.Close < s.BreakEnd) {
-		return fmt.Errorf("the session of %s has a break outside its hours", market.Date(s.Date))
-	}
-	return nil
-}
-
 // Stamps returns a column that must be of the kind Time or Date.
 func Stamps(rows *table.Table, name string, kind table.Kind) ([]int64, error) {
 	column, err := rows.Column(name)
@@ -173,7 +162,7 @@ func Stamps(rows *table.Table, name string, kind table.Kind) ([]int64, error) {
 	return column.Ints(), nil
 }
 
-// Midnight returns the instant from which the column clock counts on a day.
-func (t *Tape) Midnight(day int) int64 {
-	return t.Sessions[day].Midnight(t.Table.Find("time").Location())
+// Dial gives a day's instants the time of day that the column clock holds.
+func (t *Tape) Dial(day int) market.Dial {
+	return t.Sessions[day].Dial(t.Table.Find("time").Location())
 }

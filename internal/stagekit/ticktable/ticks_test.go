@@ -26,7 +26,7 @@ func at(seconds ...int64) *table.Column {
 }
 
 func hours(open, end, breakStart, breakEnd int64) *table.Table {
-	return ticktable.SessionTable([]market.Session{{Open: open * 1e9, Close: end * 1e9, BreakStart: breakStart * 1e9, BreakEnd: breakEnd * 1e9}}, "")
+	return ticktable.SessionTable([]market.Session{{Open: open * 1e9, Close: end * 1e9, Breaks: []market.Period{{From: breakStart * 1e9, To: breakEnd * 1e9}}}}, "")
 }
 
 var good = table.Of(at(12, 20, 30, 35), table.DateColumn("date", []int64{0, 0, 0, 0}), table.FloatColumn("price", []float64{1, 2, 3, 4}))

@@ -66,7 +66,7 @@ func Reference(tb testing.TB, name, with string) *table.Table {
 		}
 		times, dates, prices = append(times, stamp.UnixNano()), append(dates, stamp.UnixNano()/market.Day), append(prices, row.Float(tb, "PRICE"))
 	}
-	calendar := market.Calendar{Zone: time.UTC, Open: market.At(9, 30), Close: market.At(16, 0)}
+	calendar := market.Calendar{Zone: time.UTC, Hours: market.NYSE().Hours}
 	hours := ticktable.SessionTable([]market.Session{calendar.Session(int32(dates[0])), calendar.Session(int32(dates[0] + 1))}, "")
 	return stagetest.Run(tb, stagetest.Call{Stage: name, With: with, In: trades(times, dates, prices), Ports: map[string]*table.Table{"sessions": hours}}).Out
 }

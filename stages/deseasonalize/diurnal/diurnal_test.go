@@ -37,6 +37,15 @@ func call(name, with string, calendar market.Calendar, start, y []float64) stage
 		In: table.Of(table.FloatColumn("start", start), table.FloatColumn("duration", y))}
 }
 
+func parseHours(t *testing.T, text string) market.Hours {
+	t.Helper()
+	var hours market.Hours
+	if err := hours.UnmarshalText([]byte(text)); err != nil {
+		t.Fatal(err)
+	}
+	return hours
+}
+
 func onNYSE(name, with string, n int) stagetest.Call {
 	t, y := draw(n)
 	vecmath.Affine(t, t, 23400, 34200)
@@ -118,7 +127,7 @@ func TestPatternsAreRecovered(t *testing.T) {
 
 func TestDummiesTakeGeometricMeansAcrossABreak(t *testing.T) {
 	calendar := market.NYSE()
-	calendar.Close, calendar.BreakStart, calendar.BreakEnd = market.At(15, 0), market.At(11, 30), market.At(13, 0)
+	calendar.Hours = parseHours(t, "09:30-11:30,13:00-15:00")
 	start, y := []float64{34200, 41399, 35000, 46800, 54000}, []float64{2, 8, 0, 1, 9}
 	got := stagetest.Run(t, call("dummies", "width: 2h, as: x", calendar, start, y))
 	for i, want := range []float64{0.5, 2, 0, 1.0 / 3, 3} {

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
@@ -50,52 +49,6 @@ func info(name, summary, coefficients string, more ...stage.Port) stage.Info {
 			{Name: "sessions", Doc: "The input of that name, for the stages that follow."},
 		}, more...),
 	}
-}
-
-// hours is the longest trading day, on the scale of the column clock.
-type hours struct{ open, close, breakStart, breakEnd float64 }
-
-// elapsed returns the trading seconds from the open to a clock.
-func (h hours) elapsed(clock float64) float64 {
-	clock = min(max(clock, h.open), h.close)
-	return clock - h.open - (min(max(clock, h.breakStart), h.breakEnd) - h.breakStart)
-}
-
-// clock undoes elapsed.
-func (h hours) clock(elapsed float64) float64 {
-	if h.open+elapsed > h.breakStart {
-		elapsed += h.breakEnd - h.breakStart
-	}
-	return h.open + elapsed
-}
-
-func (h hours) length() float64 { return h.elapsed(h.close) }
-
-// readHours spans the sessions, or if there are none the rows.
-func readHours(days, in *table.Table, clock []float64) (hours, error) {
-	byDate, err := ticktable.ReadSessions(days)
-	if err != nil {
-		return hours{}, err
-	}
-	h := hours{open: math.Inf(1), close: math.Inf(-1)}
-	if len(byDate) == 0 {
-		ends, _ := in.Floats("clock") // where known, durations end later than they start
-		for _, at := range slices.Concat(clock, ends) {
-			if finite(at) {
-				h.open, h.close = min(h.open, math.Floor(at/300)*300), max(h.close, math.Ceil(at/300)*300)
-			}
-		}
-		return h, nil
-	}
-	for _, date := range days.Find("date").Ints() {
-		day := byDate[date]
-		midnight := day.Midnight(days.Find("open").Location())
-		h.open, h.close = min(h.open, market.Seconds(day.Open-midnight)), max(h.close, market.Seconds(day.Close-midnight))
-		if day.HasBreak() {
-			h.breakStart, h.breakEnd = market.Seconds(day.BreakStart-midnight), market.Seconds(day.BreakEnd-midnight)
-		}
-	}
-	return h, nil
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -91,7 +92,7 @@ func readNews(t *stage.Task, blocks *table.Table) ([]News, error) {
 		t.Warn("the calendar's times were read as UTC, and the blocks' are in %s; if the calendar is in local time, give read.table its zone", ends.Zone())
 	}
 	year, month, day := time.Unix(0, ends.Ints()[0]).In(ends.Location()).Date()
-	first := time.Date(year, month, day, 0, 0, 0, 0, ends.Location()).UnixNano()
+	first := market.Instant(ends.Location(), market.DateOf(year, month, day), 0)
 	var news []News
 	for row, at := range times.Ints() {
 		block, _ := slices.BinarySearch(ends.Ints(), at+1)

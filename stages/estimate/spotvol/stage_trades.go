@@ -43,7 +43,7 @@ func init() {
 			By:      []string{"symbol"},
 			Random:  true, Simulates: true,
 		},
-		Defaults: tradesParams{Hours: market.NYSE().Hours(), Zone: market.NewYork, Price: 200, Tick: 0.01, Rate: 10, Informed: 0.3, Dirt: 0.002},
+		Defaults: tradesParams{Hours: market.NYSE().Hours, Zone: market.NewYork, Price: 200, Tick: 0.01, Rate: 10, Informed: 0.3, Dirt: 0.002},
 		Check: func(p tradesParams) error {
 			if _, err := market.LoadZone(p.Zone); err != nil {
 				return stage.BadParam("zone", "%v", err)
@@ -62,8 +62,8 @@ func runTrades(t *stage.Task, p tradesParams) error {
 	if err != nil {
 		return err
 	}
-	in, calendar, model := t.Input("months"), p.Hours.Calendar(zone), Model{Jumps: true, Diurnal: true}
-	calendar.NYSEHalfDays = p.Zone == market.NewYork && p.Hours == market.NYSE().Hours()
+	in, calendar, model := t.Input("months"), market.Calendar{Zone: zone, Hours: p.Hours}, Model{Jumps: true, Diurnal: true}
+	calendar.NYSEHalfDays = p.Zone == market.NewYork && p.Hours.Equal(market.NYSE().Hours)
 	months, err := in.Strings("month")
 	if err != nil {
 		return err

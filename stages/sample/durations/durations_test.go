@@ -50,7 +50,7 @@ var sample = at([]float64{10, 12, 12, 17, 20, 86410, 86413},
 func TestTradeDurationsStayWithinSessions(t *testing.T) {
 	expect(t, "", ports{"trades": sample}, map[string]string{"duration": "2 5 3 3", "start": "10 12 17 10", "volume": "5 4 5 7", "trades": "2 1 1 1"})
 	expect(t, "zeros: keep", ports{"trades": sample}, map[string]string{"duration": "2 0 5 3 3", "volume": "2 3 4 5 7"})
-	lunch := ticktable.SessionTable([]market.Session{{Close: 30e9, BreakStart: 12e9, BreakEnd: 17e9}}, "")
+	lunch := ticktable.SessionTable([]market.Session{{Close: 30e9, Breaks: []market.Period{{From: 12e9, To: 17e9}}}}, "")
 	expect(t, "", ports{"trades": sample, "sessions": lunch}, map[string]string{"duration": "2 3 3", "volume": "5 5 7"})
 }
 

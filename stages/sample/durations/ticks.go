@@ -84,11 +84,11 @@ func (t *ticks) stretches(price []float64, days map[int64]market.Session, keepZe
 	}
 	for _, day := range market.Runs(t.date) {
 		cut := day.From
-		if session := days[t.date[day.From]]; session.HasBreak() {
-			morning, _ := slices.BinarySearch(t.time[day.From:day.To], session.BreakEnd)
-			cut += morning
+		for _, pause := range days[t.date[day.From]].Breaks {
+			before, _ := slices.BinarySearch(t.time[cut:day.To], pause.To)
+			add(cut, cut+before)
+			cut += before
 		}
-		add(day.From, cut)
 		add(cut, day.To)
 	}
 	return all

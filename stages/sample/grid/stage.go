@@ -1,7 +1,6 @@
 package grid
 
 import (
-	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -51,7 +50,7 @@ func run(t *stage.Task, p params) error {
 	durations, returns := make([]float64, 0, room), make([]float64, 0, room)
 	times := make([]int64, 0, room)
 	for d, day := range tape.Series {
-		picks, last, midnight := grid[d], 0.0, tape.Midnight(d)
+		picks, last, dial := grid[d], 0.0, tape.Dial(d)
 		for j, pick := range picks {
 			elapsed := day.Clock[pick]
 			if p.Scheme == "calendar" {
@@ -59,7 +58,7 @@ func run(t *stage.Task, p params) error {
 			}
 			if j > 0 {
 				time := tape.Sessions[d].Time(elapsed)
-				times, dates, clocks = append(times, time), append(dates, tape.Dates[d]), append(clocks, market.Seconds(time-midnight))
+				times, dates, clocks = append(times, time), append(dates, tape.Dates[d]), append(clocks, dial.Read(time))
 				prices, durations = append(prices, traded[tape.Rows[d].From+int(pick)]), append(durations, elapsed-last)
 				returns = append(returns, day.LogPrice[pick]-day.LogPrice[picks[j-1]])
 			}

@@ -85,11 +85,11 @@ func runClocks(t *stage.Task, p clockParams) error {
 		}
 	}
 	clocks, hours, calendarShare, tradeShare := floats(), floats(), floats(), floats()
-	passed, midnight := int64(0), tape.Midnight(longest)
+	passed, dial := int64(0), tape.Dial(longest)
 	for j := range n {
 		elapsed := min(float64(j+1)*step, length)
 		passed += trades[j]
-		clocks[j], calendarShare[j], tradeShare[j] = market.Seconds(tape.Sessions[longest].Time(elapsed)-midnight), elapsed/length, float64(passed)/float64(tape.Ticks())
+		clocks[j], calendarShare[j], tradeShare[j] = dial.Read(tape.Sessions[longest].Time(elapsed)), elapsed/length, float64(passed)/float64(tape.Ticks())
 		hours[j], squares[j] = clocks[j]/3600, squares[j]*length/seconds[j]
 	}
 	vecmath.Scale(business, business, 1/slices.Max(business))

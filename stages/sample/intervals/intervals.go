@@ -40,10 +40,10 @@ type interval struct {
 
 // cutDay appends a session's intervals. No return spans the night or the lunch break.
 func cutDay(out []interval, day ticks, s market.Session, every int64) []interval {
-	if !s.HasBreak() {
-		return cutStretch(out, day, s.Open, s.Close, every)
+	for _, stretch := range s.Stretches() {
+		out = cutStretch(out, day, stretch.From, stretch.To, every)
 	}
-	return cutStretch(cutStretch(out, day, s.Open, s.BreakStart, every), day, s.BreakEnd, s.Close, every)
+	return out
 }
 
 func cutStretch(out []interval, day ticks, from, to, every int64) []interval {

@@ -58,7 +58,7 @@ func TestTradesWithAGapAndAHalfDay(t *testing.T) {
 
 func TestBarsRestartAfterLunch(t *testing.T) {
 	day := session(0, 12)
-	day.BreakStart, day.BreakEnd = 2*market.Minute, 10*market.Minute
+	day.Breaks = []market.Period{{From: 2 * market.Minute, To: 10 * market.Minute}}
 	bars := at(1, 2, 11, 12).With(table.FloatColumn("open", []float64{10, 99, 20, 99}), table.FloatColumn("close", []float64{11, 12, 22, 24}))
 	out := stagetest.Run(t, call("bars", bars, day)).Out
 	expect(t, out, "return", math.Log(1.1), math.Log(12.0/11), math.Log(1.1), math.Log(24.0/22))

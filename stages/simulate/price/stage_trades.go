@@ -74,7 +74,7 @@ func runTrades(t *stage.Task, p tradesParams) error {
 			return err
 		}
 		session := hours[date]
-		if err := ticktable.CheckSession(session); err != nil {
+		if err := session.Validate(); err != nil {
 			return err
 		}
 		step := (session.Close - session.Open) / int64(points-1)

@@ -64,7 +64,7 @@ func (t *tape) soil(times []int64, random *rng.Rand) []line {
 // outOfHours adds a row from extended trading, which only New York's tape has.
 func (t *tape) outOfHours(lines []line, row int, instant int64) []line {
 	date := t.sessions[t.day[row]].Date
-	if t.Dirt == 0 || t.Zone != market.NewYork || t.calendar.Overnight() || t.calendar.Date(instant) != date {
+	if t.Dirt == 0 || t.Zone != market.NewYork || t.calendar.Hours.Overnight() || t.calendar.Date(instant) != date {
 		return lines
 	}
 	return append(lines, line{row, instant, afterHours})

@@ -87,13 +87,8 @@ func (t *tape) bars() *table.Table {
 	var open, high, low, last, volume []float64
 	width := int64(t.Bars)
 	for row, instant := range t.time {
-		session := t.sessions[t.day[row]]
-		from, to := session.Open, session.Close
-		if session.HasBreak() && instant >= session.BreakEnd {
-			from = session.BreakEnd
-		} else if session.HasBreak() {
-			to = session.BreakStart
-		}
+		stretch := t.sessions[t.day[row]].StretchAt(instant)
+		from, to := stretch.From, stretch.To
 		end, price := min(from+max((instant-from+width-1)/width, 1)*width, to), t.price[row]
 		if len(lines) == 0 || lines[len(lines)-1].time != end {
 			lines = append(lines, line{row: row, time: end})

@@ -29,9 +29,9 @@ type tape struct {
 func newTape(p params) *tape {
 	zone, _ := market.LoadZone(p.Zone) // check has seen it
 	if !p.Hours.Given() {
-		p.Hours = market.NYSE().Hours()
+		p.Hours = market.NYSE().Hours
 	}
-	return &tape{params: p, calendar: p.Hours.Calendar(zone)}
+	return &tape{params: p, calendar: market.Calendar{Zone: zone, Hours: p.Hours}}
 }
 
 // session returns that of a trading day counted from 0.
@@ -50,7 +50,7 @@ func (t *tape) session(day int) market.Session {
 }
 
 func (t *tape) opensOn(date int32) bool {
-	if t.calendar.Open == 0 && t.calendar.Close == market.Day {
+	if t.calendar.Hours.Equal(market.Always()) {
 		return true
 	}
 	if t.Zone == market.NewYork {
@@ -157,7 +157,7 @@ func (t *tape) instants(events *table.Table) ([]int64, error) {
 	}
 	days := events.Find(name).Floats()
 	instants := make([]int64, len(clock))
-	var midnight int64
+	var dial market.Dial
 	for row, day := range days {
 		if math.IsNaN(day) || !(math.Abs(clock[row]) <= 86400) || (name == "day" && (day < 1 || day > maxDays)) {
 			return nil, fmt.Errorf("row %d has the %s %g and the clock %g; days count from 1 and clocks are seconds since midnight", row+1, name, day, clock[row])
@@ -167,9 +167,9 @@ func (t *tape) instants(events *table.Table) ([]int64, error) {
 			if name == "day" {
 				session = t.session(int(day) - 1)
 			}
-			midnight = session.Midnight(t.calendar.Zone)
+			dial = session.Dial(t.calendar.Zone)
 		}
-		instants[row] = midnight + market.Nanoseconds(clock[row])
+		instants[row] = dial.Instant(clock[row])
 	}
 	return instants, nil
 }
@@ -192,12 +192,13 @@ func interpolate(points []float64, fraction float64) float64 {
 	return points[i] + float64((position-float64(i))*(points[min(i+1, len(points)-1)]-points[i]))
 }
 
-// walk moves through the stretches of trading: days, or their halves around a break.
+// walk moves through the stretches of trading: days, or their parts between breaks.
 type walk struct {
 	tape    *tape
 	day     int
 	session market.Session
 	at, end int64
+	ahead   []market.Period // the session's later stretches
 }
 
 func (t *tape) newWalk() *walk {
@@ -207,15 +208,13 @@ func (t *tape) newWalk() *walk {
 }
 
 func (w *walk) nextStretch() {
-	if w.session.HasBreak() && w.end == w.session.BreakStart {
-		w.at, w.end = w.session.BreakEnd, w.session.Close
-	} else {
+	if len(w.ahead) == 0 {
 		w.day++
 		w.session = w.tape.session(w.day)
-		if w.at, w.end = w.session.Open, w.session.Close; w.session.HasBreak() {
-			w.end = w.session.BreakStart
-		}
+		w.ahead = w.session.Stretches()
 	}
+	w.at, w.end = w.ahead[0].From, w.ahead[0].To
+	w.ahead = w.ahead[1:]
 	if w.session.Unbroken && w.end == w.session.Close {
 		w.end -= int64(w.tape.Resolution)
 	}
