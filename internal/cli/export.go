@@ -2,7 +2,6 @@ package cli
 
 import (
 	"bufio"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +12,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/tickpaper/tickpaper/internal/render/csv"
 	"github.com/tickpaper/tickpaper/internal/render/escape"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -59,7 +59,7 @@ func (e *export) write(out, notes io.Writer, t *table.Table) (err error) {
 	buffer := bufio.NewWriter(out)
 	switch {
 	case e.csv:
-		err = writeCSV(buffer, t)
+		err = csv.Write(buffer, t)
 	case e.arrow:
 		err = t.WriteArrow(buffer)
 	default:
@@ -77,24 +77,6 @@ func writeMarks(out io.Writer, marks table.Marks) {
 	for _, notice := range marks.Notices {
 		fmt.Fprintln(out, "warning:", escape.Line(notice.String()))
 	}
-}
-
-func writeCSV(out io.Writer, t *table.Table) error {
-	w, fields := csv.NewWriter(out), t.Names()
-	for i, name := range fields {
-		fields[i] = escape.CSV(name)
-	}
-	err := w.Write(fields)
-	for row := 0; err == nil && row < t.Len(); row++ {
-		for i, column := range t.Columns() {
-			if fields[i] = column.Text(row); !column.Kind().Numeric() {
-				fields[i] = escape.CSV(fields[i])
-			}
-		}
-		err = w.Write(fields)
-	}
-	w.Flush()
-	return errors.Join(err, w.Error())
 }
 
 // writeText aligns the first rows of a table; all of them if most is 0.

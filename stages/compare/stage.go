@@ -2,7 +2,6 @@ package compare
 
 import (
 	"bytes"
-	"encoding/csv"
 	"fmt"
 	"maps"
 	"math"
@@ -12,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tickpaper/tickpaper/internal/render/csv"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -87,12 +87,8 @@ func run(t *stage.Task, p params) error {
 		return err
 	}
 	judged := judge(cells, ours, float64(p.PublishedReps), p.Rules)
-	text, err := formatCSV(judged)
-	if err != nil {
-		return err
-	}
 	t.Emit("cells", judgementTable(judged))
-	t.Emit(stage.FilesPort, stage.Files(stage.File{Extension: "csv", Caption: caption(p.Table, judged), Content: text}))
+	t.Emit(stage.FilesPort, stage.Files(stage.File{Extension: "csv", Caption: caption(p.Table, judged), Content: formatCSV(judged)}))
 	return nil
 }
 
@@ -152,7 +148,7 @@ func judgementTable(judged []judgement) *table.Table {
 }
 
 // formatCSV prints our figures with one decimal more than the paper's, and at least three.
-func formatCSV(judged []judgement) ([]byte, error) {
+func formatCSV(judged []judgement) []byte {
 	records := [][]string{{"table", "cell", "published", "ours", "mcse", "verdict", "note"}}
 	for _, j := range judged {
 		number := func(x float64) string {
@@ -161,19 +157,9 @@ func formatCSV(judged []judgement) ([]byte, error) {
 			}
 			return strconv.FormatFloat(x, 'f', min(max(3, j.decimals+1), 20), 64)
 		}
-		records = append(records, []string{inert(j.table), inert(j.name), j.printed, number(j.ours.value), number(j.ours.mcse), j.verdict, inert(j.note)})
+		records = append(records, []string{j.table, j.name, j.printed, number(j.ours.value), number(j.ours.mcse), j.verdict, j.note})
 	}
-	var text bytes.Buffer
-	err := csv.NewWriter(&text).WriteAll(records)
-	return text.Bytes(), err
-}
-
-// inert keeps a spreadsheet from reading text as a formula.
-func inert(text string) string {
-	if strings.IndexAny(text, "=+-@\t\r") == 0 {
-		return "'" + text
-	}
-	return text
+	return csv.Encode(records)
 }
 
 func caption(tableID string, judged []judgement) string {

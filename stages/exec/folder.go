@@ -15,8 +15,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tickpaper/tickpaper/internal/render/csv"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
-	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // The names that the task's folder reserves.
@@ -112,8 +112,7 @@ func furnish(dir string, t *stage.Task, p params) error {
 			if p.Format == "arrow" {
 				return t.Input(port).WriteArrow(w)
 			}
-			writeCSV(w, t.Input(port))
-			return nil
+			return csv.WriteForProgram(w, t.Input(port))
 		}))
 	}
 	return errors.Join(err, placeFiles(dir, p), create(filepath.Join(dir, taskFile), func(w *bufio.Writer) error { return json.NewEncoder(w).Encode(b) }))
@@ -149,35 +148,4 @@ func create(path string, write func(*bufio.Writer) error) error {
 	}
 	buffer := bufio.NewWriter(file)
 	return errors.Join(write(buffer), buffer.Flush(), file.Close())
-}
-
-// writeCSV writes values exactly, with all text in quotes. A program reads them, so
-// nothing is changed for a spreadsheet's sake. The writer keeps any error.
-func writeCSV(w *bufio.Writer, t *table.Table) {
-	columns := t.Columns()
-	for row := -1; row < t.Len(); row++ {
-		for i, column := range columns {
-			if i > 0 {
-				_ = w.WriteByte(',')
-			}
-			_, _ = w.WriteString(csvCell(column, row, len(columns) == 1))
-		}
-		_ = w.WriteByte('\n')
-	}
-}
-
-// csvCell gives the header for row -1.
-func csvCell(column *table.Column, row int, alone bool) string {
-	quoted := func(text string) string { return `"` + strings.ReplaceAll(text, `"`, `""`) + `"` }
-	switch {
-	case row < 0:
-		return quoted(column.Name())
-	case column.Kind() == table.String || column.Kind() == table.Bytes:
-		return quoted(column.Text(row))
-	case alone && column.Missing(row): // readers pass over an empty line
-		return "NaN"
-	case column.Kind() == table.Bool: // R takes only capitals for logical
-		return strings.ToUpper(column.Text(row))
-	}
-	return column.Text(row)
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/render/canvas"
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 )
 
 // A ruler places an axis on the canvas.
@@ -153,7 +153,7 @@ func (t *trace) drawTexts(c *canvas.Canvas, h, v ruler) {
 		if at.X > (h.start+h.end)/2 {
 			at.X, style.Align = at.X-8, 1
 		}
-		c.Write(escape.Literal(text), at, style)
+		c.Write(label.Literal(text), at, style)
 	}
 }
 

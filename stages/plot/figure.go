@@ -7,7 +7,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
 	"github.com/tickpaper/tickpaper/internal/render/caption"
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -26,12 +26,12 @@ type figure struct {
 	caption string
 	cells   []*cell
 	traces  []*trace // of all cells
-	notes   []escape.Label
+	notes   []label.Label
 }
 
 // A cell is one panel of one facet.
 type cell struct {
-	title       escape.Label
+	title       label.Label
 	x, y, right *scale
 	traces      []*trace
 	diagonal    bool
@@ -81,7 +81,7 @@ func build(t *stage.Task, p params) (*figure, error) {
 // A subset is the rows that share the values of some columns.
 type subset struct {
 	rows  *table.Table
-	label escape.Label
+	label label.Label
 }
 
 // split cuts a table on the named columns, in the order that the spec gives.
@@ -104,12 +104,12 @@ func (f *figure) split(t *table.Table, names []string) ([][]int, error) {
 	return groups, nil
 }
 
-func (f *figure) describe(t *table.Table, names []string, row int) escape.Label {
-	var label escape.Label
+func (f *figure) describe(t *table.Table, names []string, row int) label.Label {
+	var shown label.Label
 	for _, name := range names {
-		label = escape.Join(", ", label, f.Value(t.Find(name), row, true))
+		shown = label.Join(", ", shown, f.Value(t.Find(name), row, true))
 	}
-	return label
+	return shown
 }
 
 func (f *figure) facets(t *table.Table) ([]subset, error) {
@@ -138,7 +138,7 @@ func (f *figure) facets(t *table.Table) ([]subset, error) {
 func (f *figure) newCell(p panel, facet subset) *cell {
 	c := &cell{diagonal: p.Diagonal, title: p.Title.Fill(f.task.Labels(), facet.rows)}
 	if slices.Equal(c.title, p.Title.Label()) { // no placeholder names the facet
-		c.title = escape.Join(": ", facet.label, c.title)
+		c.title = label.Join(": ", facet.label, c.title)
 	}
 	newScale := func(a axis) *scale {
 		return &scale{axis: a, naming: f.Naming, title: a.Label.Fill(f.task.Labels(), facet.rows)}
@@ -184,16 +184,16 @@ func (f *figure) annotate(input *table.Table) {
 		f.notes = append(f.notes, note.Fill(f.task.Labels(), input))
 	}
 	if slices.ContainsFunc(f.cells, func(c *cell) bool { return c.x.dropped || c.y.dropped || c.right.dropped }) {
-		f.notes = append(f.notes, escape.Literal("Values at or below zero are left out of the logarithmic axis."))
+		f.notes = append(f.notes, label.Literal("Values at or below zero are left out of the logarithmic axis."))
 	}
 	warnings := caption.Warnings(f.task.Marks(), input)
 	for i, w := range warnings {
 		notice := "Notice: " + w.String() + "."
 		if f.caption += " " + notice; i < maxNotices {
-			f.notes = append(f.notes, escape.Literal(notice))
+			f.notes = append(f.notes, label.Literal(notice))
 		}
 	}
 	if more := len(warnings) - maxNotices; more > 0 {
-		f.notes = append(f.notes, escape.Literal(fmt.Sprintf("The caption has %d more notices.", more)))
+		f.notes = append(f.notes, label.Literal(fmt.Sprintf("The caption has %d more notices.", more)))
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/render/canvas"
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 )
 
 // Sizes in points.
@@ -27,16 +27,16 @@ var (
 	framePen  = canvas.Pen{Color: color.NRGBA{R: 0x60, G: 0x60, B: 0x60, A: 255}, Width: 0.6}
 	gridPen   = canvas.Pen{Color: color.NRGBA{R: 0xeb, G: 0xeb, B: 0xeb, A: 255}, Width: 0.5}
 	alertInk  = color.NRGBA{R: 0xa8, G: 0x32, B: 0x00, A: 255}
-	simulated = escape.Literal("Simulated data")
+	simulated = label.Literal("Simulated data")
 )
 
 // A slot is a cell's place in the grid, with what stands around its data.
 type slot struct {
 	*cell
 	row, column                 int
-	title, xTitle, yTitle, side []escape.Label // in lines; side is the right axis's title
-	margin                      canvas.Box     // the room needed on each side
-	upright                     bool           // the categories on x read upwards
+	title, xTitle, yTitle, side []label.Label // in lines; side is the right axis's title
+	margin                      canvas.Box    // the room needed on each side
+	upright                     bool          // the categories on x read upwards
 }
 
 func (f *figure) gridSize() (rows, columns int) {
@@ -87,7 +87,7 @@ func (f *figure) draw() (*canvas.Canvas, error) {
 		bottom = f.drawLegend(c, bottom)
 	}
 	if f.task.Marks().Simulated {
-		bottom = writeLines(c, []escape.Label{simulated}, canvas.Point{X: pad, Y: bottom}, canvas.Style{Size: tickSize, Color: alertInk})
+		bottom = writeLines(c, []label.Label{simulated}, canvas.Point{X: pad, Y: bottom}, canvas.Style{Size: tickSize, Color: alertInk})
 	}
 	for _, note := range f.notes {
 		bottom = writeLines(c, c.Wrap(note, noteSize, c.Width-2*pad), canvas.Point{X: pad, Y: bottom}, canvas.Style{Size: noteSize, Color: ink})
@@ -97,7 +97,7 @@ func (f *figure) draw() (*canvas.Canvas, error) {
 }
 
 // writeLines sets lines from the given top, or left edge if they read upwards, and returns where they end.
-func writeLines(c *canvas.Canvas, lines []escape.Label, at canvas.Point, style canvas.Style) float64 {
+func writeLines(c *canvas.Canvas, lines []label.Label, at canvas.Point, style canvas.Style) float64 {
 	across := &at.Y
 	if style.Upwards {
 		across = &at.X
@@ -110,7 +110,7 @@ func writeLines(c *canvas.Canvas, lines []escape.Label, at canvas.Point, style c
 	return *across
 }
 
-func depth(lines []escape.Label, size float64) float64 { return float64(len(lines)) * leading * size }
+func depth(lines []label.Label, size float64) float64 { return float64(len(lines)) * leading * size }
 
 // slots places the cells. An axis's title is left out where the neighbour's on the outer side says the same.
 func (f *figure) slots(c *canvas.Canvas, rows int, width, height float64) []slot {
@@ -173,7 +173,7 @@ func (f *figure) drawLegend(c *canvas.Canvas, top float64) float64 {
 		switch {
 		case len(t.legend) == 0:
 		case i < 0 && len(entries) == maxEntries:
-			return writeLines(c, []escape.Label{escape.Literal("There are too many series for a legend.")}, canvas.Point{X: pad, Y: top}, canvas.Style{Size: noteSize, Color: ink})
+			return writeLines(c, []label.Label{label.Literal("There are too many series for a legend.")}, canvas.Point{X: pad, Y: top}, canvas.Style{Size: noteSize, Color: ink})
 		case i < 0:
 			entries = append(entries, []*trace{t})
 		case !slices.ContainsFunc(entries[i], func(other *trace) bool { return other.Kind == t.Kind }):

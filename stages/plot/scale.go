@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/tickpaper/tickpaper/internal/render/caption"
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -28,9 +28,9 @@ const secondsADay = 86400
 type scale struct {
 	axis
 	naming     caption.Naming
-	title      escape.Label
+	title      label.Label
 	unit       unit
-	categories []escape.Label
+	categories []label.Label
 	places     map[string]int // of the categories
 	low, high  float64        // transformed
 	used       bool

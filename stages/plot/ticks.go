@@ -6,14 +6,14 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // A tick is a labelled place on an axis's own scale.
 type tick struct {
 	at    float64
-	label escape.Label
+	label label.Label
 }
 
 // ticks marks the axis in at most about the given number of intervals.
@@ -23,8 +23,8 @@ func (s *scale) ticks(intervals float64) []tick {
 	switch {
 	case !s.used:
 	case s.unit == categories:
-		for i, label := range s.categories {
-			ticks = append(ticks, tick{float64(i), label})
+		for i, shown := range s.categories {
+			ticks = append(ticks, tick{float64(i), shown})
 		}
 	case s.Ticks != nil:
 		for _, x := range s.Ticks {
@@ -46,18 +46,18 @@ func (s *scale) ticks(intervals float64) []tick {
 	return ticks
 }
 
-func (s *scale) chosenLabel(x float64) escape.Label {
+func (s *scale) chosenLabel(x float64) label.Label {
 	switch s.Format {
 	case "clock":
-		return escape.Literal(time.Unix(int64(x), 0).UTC().Format("15:04"))
+		return label.Literal(time.Unix(int64(x), 0).UTC().Format("15:04"))
 	case "percent":
 		return signed(strconv.FormatFloat(100*x, 'g', 10, 64) + "%")
 	}
 	return signed(table.FormatFloat(x))
 }
 
-func signed(number string) escape.Label {
-	return escape.Literal(strings.ReplaceAll(number, "-", "−"))
+func signed(number string) label.Label {
+	return label.Literal(strings.ReplaceAll(number, "-", "−"))
 }
 
 // roundStep returns the least of 1, 2 and 5 times a power of ten that is at least x.
@@ -94,19 +94,19 @@ func evenTicks(low, high, step float64, percent bool) []tick {
 	decimals := max(int(math.Ceil(-math.Log10(step*factor)-1e-9)), 0)
 	var ticks []tick
 	for _, x := range multiples(low, high, step) {
-		label := signed(strconv.FormatFloat(x*factor, 'f', decimals, 64))
+		shown := signed(strconv.FormatFloat(x*factor, 'f', decimals, 64))
 		if exponent != 0 && x == 0 {
-			label = escape.Literal("0")
+			shown = label.Literal("0")
 		} else if exponent != 0 {
-			label = append(append(label, escape.Literal("×")...), powerOfTen(exponent)...)
+			shown = append(append(shown, label.Literal("×")...), powerOfTen(exponent)...)
 		}
-		ticks = append(ticks, tick{x, append(label, escape.Literal(suffix)...)})
+		ticks = append(ticks, tick{x, append(shown, label.Literal(suffix)...)})
 	}
 	return ticks
 }
 
-func powerOfTen(exponent int) escape.Label {
-	return escape.Label{{Text: "10"}, {Text: signed(strconv.Itoa(exponent))[0].Text, Script: escape.Superscript}}
+func powerOfTen(exponent int) label.Label {
+	return label.Label{{Text: "10"}, {Text: signed(strconv.Itoa(exponent))[0].Text, Script: label.Superscript}}
 }
 
 func logTicks(low, high, intervals float64) []tick {
@@ -124,14 +124,14 @@ func logTicks(low, high, intervals float64) []tick {
 	}
 	for _, power := range multiples(math.Floor(low), high, step) {
 		for _, m := range mantissas {
-			label := powerOfTen(int(power))
+			shown := powerOfTen(int(power))
 			if low > -4 && high < 5 {
-				label = escape.Literal(strconv.FormatFloat(m*math.Pow10(int(power)), 'f', max(-int(power), 0), 64))
+				shown = label.Literal(strconv.FormatFloat(m*math.Pow10(int(power)), 'f', max(-int(power), 0), 64))
 			} else if m > 1 {
-				label = append(escape.Literal(table.FormatFloat(m)+"×"), label...)
+				shown = append(label.Literal(table.FormatFloat(m)+"×"), shown...)
 			}
 			if at := power + math.Log10(m); low-1e-9 <= at && at <= high+1e-9 {
-				ticks = append(ticks, tick{at, label})
+				ticks = append(ticks, tick{at, shown})
 			}
 		}
 	}
@@ -164,7 +164,7 @@ func (s *scale) timeTicks(low, high, intervals float64) []tick {
 			case s.unit == times && newDay && high-low > secondsADay/2:
 				layout = "2 Jan 15:04"
 			}
-			ticks = append(ticks, tick{x + monday, escape.Literal(moment.Format(layout))})
+			ticks = append(ticks, tick{x + monday, label.Literal(moment.Format(layout))})
 		}
 		return ticks
 	}
@@ -185,7 +185,7 @@ func monthTicks(low, high, leastMonths float64) []tick {
 	var ticks []tick
 	for _, m := range multiples(month(low), month(high), step) {
 		if first := time.Date(0, time.Month(m+1), 1, 0, 0, 0, 0, time.UTC); float64(first.Unix()) >= low {
-			ticks = append(ticks, tick{float64(first.Unix()), escape.Literal(first.Format(layout))})
+			ticks = append(ticks, tick{float64(first.Unix()), label.Literal(first.Format(layout))})
 		}
 	}
 	return ticks

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -20,7 +20,7 @@ type trace struct {
 	base     []float64 // where bars, spikes, areas, bands and error bars start; they end at y
 	half     []float64 // half of each bar's width, on the axis's own scale
 	texts    []string
-	legend   escape.Label
+	legend   label.Label
 	// colorKey and dashKey are equal for traces that look alike, and names are what Colors may call the trace.
 	colorKey, dashKey string
 	names             []string
@@ -134,11 +134,11 @@ func pick[T any](values []T, rows []int) []T {
 func (f *figure) name(t *trace, rows *table.Table, row int, y frame.Expression, several bool) {
 	colored := t.Label.Fill(f.task.Labels(), rows)
 	if several {
-		colored = escape.Join(", ", colored, f.Heading(string(y)))
+		colored = label.Join(", ", colored, f.Heading(string(y)))
 	}
-	colored = escape.Join(", ", colored, f.describe(rows, t.Series, row))
+	colored = label.Join(", ", colored, f.describe(rows, t.Series, row))
 	dashed := f.describe(rows, t.DashBy, row)
-	t.legend, t.colorKey, t.dashKey = escape.Join(", ", colored, dashed), colored.String(), dashed.String()
+	t.legend, t.colorKey, t.dashKey = label.Join(", ", colored, dashed), colored.String(), dashed.String()
 	for _, name := range t.Series {
 		value := rows.Find(name).Text(row)
 		t.names = append(t.names, name+"="+value, value)
@@ -152,19 +152,19 @@ var distributionTitles = map[string]string{
 
 // titleAxes names the axes that the spec and the layers before have not.
 func (f *figure) titleAxes(c *cell, l layer) {
-	x, y := f.Heading(string(cmp.Or(l.X, "Observation"))), escape.Label(nil)
+	x, y := f.Heading(string(cmp.Or(l.X, "Observation"))), label.Label(nil)
 	switch {
 	case l.isReference():
 		return
 	case l.Kind == "histogram":
-		y = escape.Literal(distributionTitles[l.Scale])
+		y = label.Literal(distributionTitles[l.Scale])
 	case l.ofDistribution():
-		y = escape.Literal(distributionTitles[l.Kind])
+		y = label.Literal(distributionTitles[l.Kind])
 	case len(l.Y) == 1:
 		y = f.Heading(string(l.Y[0]))
 	}
 	if l.Kind == "qq" {
-		x = escape.Literal("Standard " + cmp.Or(l.Distribution, "normal") + " quantile")
+		x = label.Literal("Standard " + cmp.Or(l.Distribution, "normal") + " quantile")
 	}
 	vertical := c.y
 	if l.Right {

@@ -1,13 +1,11 @@
 package tabulate
 
 import (
-	"bytes"
-	"encoding/csv"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/csv"
 )
 
 // A sheet is a rectangle of text that grows a column for each new name.
@@ -114,21 +112,13 @@ func (d *document) noticesOn(g *grid, r row, first bool) string {
 }
 
 func (s *sheet) bytes() []byte {
-	var out bytes.Buffer
-	w := csv.NewWriter(&out)
-	fields := make([]string, len(s.names))
-	write := func(field func(j int) string) {
-		for j := range fields {
-			if fields[j] = field(j); fields[j] != "+Inf" && fields[j] != "-Inf" {
-				fields[j] = escape.CSV(fields[j])
-			}
-		}
-		_ = w.Write(fields) // a buffer takes all
-	}
-	write(func(j int) string { return s.names[j] })
+	lines := [][]string{s.names}
 	for _, record := range s.records {
-		write(func(j int) string { return record[j] })
+		fields := make([]string, len(s.names))
+		for place, text := range record {
+			fields[place] = text
+		}
+		lines = append(lines, fields)
 	}
-	w.Flush()
-	return out.Bytes()
+	return csv.Encode(lines)
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
 	"github.com/tickpaper/tickpaper/internal/render/caption"
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -16,40 +16,40 @@ import (
 // A document is a table laid out, ready for any format.
 type document struct {
 	name      string // for LaTeX's \label
-	caption   escape.Label
+	caption   label.Label
 	simulated bool
 	grids     []*grid
-	notes     []escape.Label
+	notes     []label.Label
 	footnotes []*footnote
 }
 
 // A grid is one part of a document.
 type grid struct {
-	title    escape.Label
-	keyNames []string       // of the panels and rows
-	headings []escape.Label // over the rows' names
+	title    label.Label
+	keyNames []string      // of the panels and rows
+	headings []label.Label // over the rows' names
 	columns  []column
 	rows     []row
 	beside   bool
 }
 
 type column struct {
-	name   string         // in CSV
-	labels []escape.Label // one for each line of the header
-	text   bool           // set flush left
+	name   string        // in CSV
+	labels []label.Label // one for each line of the header
+	text   bool          // set flush left
 }
 
 type row struct {
-	panel  escape.Label // set on a panel's first row
-	ruled  bool         // the first row of a footer
-	keys   []string     // as in the input
-	labels []escape.Label
+	panel  label.Label // set on a panel's first row
+	ruled  bool        // the first row of a footer
+	keys   []string    // as in the input
+	labels []label.Label
 	repeat int // how many labels are those of the row above
 	cells  []cell
 }
 
 type cell struct {
-	text, se   escape.Label
+	text, se   label.Label
 	raw, rawSE string // at full precision
 	seName     string // what rawSE is, such as mcse
 	stars      string
@@ -100,16 +100,16 @@ func compose(t *stage.Task, p params) (*document, error) {
 	for _, note := range p.Notes {
 		c.notes = append(c.notes, note.Fill(t.Labels(), input))
 	}
-	c.notes = append(c.notes, escape.Literal(strings.Join(c.remarks, " ")))
-	c.notes = slices.DeleteFunc(c.notes, func(note escape.Label) bool { return len(note) == 0 })
+	c.notes = append(c.notes, label.Literal(strings.Join(c.remarks, " ")))
+	c.notes = slices.DeleteFunc(c.notes, func(note label.Label) bool { return len(note) == 0 })
 	c.letterFootnotes()
 	return &c.document, nil
 }
 
 func fullName(t *stage.Task) string {
 	name := t.Name()
-	for _, label := range t.Labels() {
-		name += "-" + label.Value
+	for _, pair := range t.Labels() {
+		name += "-" + pair.Value
 	}
 	return name
 }
@@ -154,23 +154,23 @@ func (c *composer) letterFootnotes() {
 }
 
 // paragraphs returns all that stands under the table.
-func (d *document) paragraphs() []escape.Label {
+func (d *document) paragraphs() []label.Label {
 	all := slices.Clone(d.notes)
 	for _, f := range d.footnotes {
 		if f.marker == "" {
-			all = append(all, escape.Literal("Notice: "+f.text))
+			all = append(all, label.Literal("Notice: "+f.text))
 		} else {
-			all = append(all, escape.Join(" ", raised(f.marker), escape.Literal(f.text)))
+			all = append(all, label.Join(" ", raised(f.marker), label.Literal(f.text)))
 		}
 	}
 	return all
 }
 
-func raised(text string) escape.Label {
+func raised(text string) label.Label {
 	if text == "" {
 		return nil
 	}
-	return escape.Label{{Text: text, Math: true, Word: true, Script: escape.Superscript}}
+	return label.Label{{Text: text, Math: true, Word: true, Script: label.Superscript}}
 }
 
 // markers returns the letters of the cell's footnotes.
@@ -184,11 +184,11 @@ func (c cell) markers() string {
 	return strings.Join(letters, ",")
 }
 
-func (c cell) parenthesised() escape.Label {
+func (c cell) parenthesised() label.Label {
 	if len(c.se) == 0 {
 		return nil
 	}
-	return slices.Concat(escape.Literal("("), c.se, escape.Literal(")"))
+	return slices.Concat(label.Literal("("), c.se, label.Literal(")"))
 }
 
 // secondLine reports whether standard errors stand beneath the row.
@@ -198,7 +198,7 @@ func (g *grid) secondLine(r row) bool {
 
 // A span is a cell of the header.
 type span struct {
-	label escape.Label
+	label label.Label
 	width int
 }
 
@@ -218,6 +218,6 @@ func header(columns []column) [][]span {
 }
 
 // shown returns the row's labels, without those that the row above has too.
-func (r row) shown() []escape.Label {
-	return append(make([]escape.Label, r.repeat), r.labels[r.repeat:]...)
+func (r row) shown() []label.Label {
+	return append(make([]label.Label, r.repeat), r.labels[r.repeat:]...)
 }

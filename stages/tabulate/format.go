@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -28,7 +28,7 @@ func (f *format) UnmarshalText(text []byte) error {
 func (f format) MarshalText() ([]byte, error) { return []byte(f), nil }
 
 // show renders a row of any column. Only numbers are subject to the format.
-func (f format) show(c *table.Column, row int) escape.Label {
+func (f format) show(c *table.Column, row int) label.Label {
 	switch {
 	case c.Missing(row):
 		return nil
@@ -37,7 +37,7 @@ func (f format) show(c *table.Column, row int) escape.Label {
 	case c.Kind() == table.Int && f != "":
 		return f.number(float64(c.Ints()[row]))
 	}
-	return escape.Literal(c.Text(row))
+	return label.Literal(c.Text(row))
 }
 
 func automatic(x float64) format {
@@ -50,9 +50,9 @@ func automatic(x float64) format {
 	return "%.4f"
 }
 
-func (f format) number(x float64) escape.Label {
+func (f format) number(x float64) label.Label {
 	if math.IsInf(x, 0) {
-		return escape.Label{{Text: map[bool]string{true: "∞", false: "−∞"}[x > 0], Math: true}}
+		return label.Label{{Text: map[bool]string{true: "∞", false: "−∞"}[x > 0], Math: true}}
 	}
 	if f == "" {
 		f = automatic(x)
@@ -74,12 +74,12 @@ func (f format) number(x float64) escape.Label {
 	case strings.Contains(flags, "+"):
 		digits = "+" + digits
 	}
-	label := escape.Literal(before + digits)
+	shown := label.Literal(before + digits)
 	if power, err := strconv.Atoi(exponent); err == nil {
-		label = append(label, escape.Span{Text: "×10", Math: true},
-			escape.Span{Text: strings.Replace(strconv.Itoa(power), "-", "−", 1), Math: true, Script: escape.Superscript})
+		shown = append(shown, label.Span{Text: "×10", Math: true},
+			label.Span{Text: strings.Replace(strconv.Itoa(power), "-", "−", 1), Math: true, Script: label.Superscript})
 	}
-	return append(label, escape.Literal(after)...)
+	return append(shown, label.Literal(after)...)
 }
 
 func magnitude(x float64, verb string, precision int) string {

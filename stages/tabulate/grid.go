@@ -7,7 +7,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
 	"github.com/tickpaper/tickpaper/internal/render/caption"
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -126,7 +126,7 @@ func (p *pivot) stubKeys() []string {
 	return p.Rows
 }
 
-func (p *pivot) stub() (keyNames []string, headings []escape.Label) {
+func (p *pivot) stub() (keyNames []string, headings []label.Label) {
 	for _, name := range p.stubKeys() {
 		if _, labelled := p.naming.Labels[name]; !labelled && (name == valuesKey || name == "name") {
 			headings = append(headings, nil)
@@ -144,7 +144,7 @@ func (p *pivot) stub() (keyNames []string, headings []escape.Label) {
 }
 
 // describe returns an entry's value on a dimension, as in the input and as shown.
-func (p *pivot) describe(name string, e entry, alone bool) (string, escape.Label) {
+func (p *pivot) describe(name string, e entry, alone bool) (string, label.Label) {
 	if name == valuesKey {
 		m := p.measures[p.bodyMeasure(e)]
 		return m.values.Name(), m.label
@@ -157,14 +157,14 @@ func (p *pivot) column(head entry) column {
 	c := column{text: true}
 	var names []string
 	for _, name := range p.Columns {
-		raw, label := p.describe(name, head, true)
+		raw, shown := p.describe(name, head, true)
 		if name != valuesKey {
 			raw = name + "=" + raw
 		}
-		names, c.labels = append(names, raw), append(c.labels, label)
+		names, c.labels = append(names, raw), append(c.labels, shown)
 	}
 	if len(names) == 0 {
-		names, c.labels = []string{"value"}, []escape.Label{nil}
+		names, c.labels = []string{"value"}, []label.Label{nil}
 	}
 	c.name = strings.Join(names, " ")
 	return c
@@ -194,21 +194,21 @@ func (p *pivot) row(i int) row {
 	return r
 }
 
-func (p *pivot) labelled(head entry) (r row, panel escape.Label) {
+func (p *pivot) labelled(head entry) (r row, panel label.Label) {
 	for _, name := range p.Panels {
-		raw, label := p.describe(name, head, true)
-		r.keys, panel = append(r.keys, raw), escape.Join(", ", panel, label)
+		raw, shown := p.describe(name, head, true)
+		r.keys, panel = append(r.keys, raw), label.Join(", ", panel, shown)
 	}
 	for k, name := range p.stubKeys() {
 		var raw string
-		var label escape.Label
+		var shown label.Label
 		switch m := p.measures[head.measure]; {
 		case p.inFooter(head) && k == 0:
-			raw, label = m.values.Name(), m.label
+			raw, shown = m.values.Name(), m.label
 		case !p.inFooter(head) && name != "":
-			raw, label = p.describe(name, head, false)
+			raw, shown = p.describe(name, head, false)
 		}
-		r.keys, r.labels = append(r.keys, raw), append(r.labels, label)
+		r.keys, r.labels = append(r.keys, raw), append(r.labels, shown)
 	}
 	return r, panel
 }

@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 )
 
 const (
@@ -125,8 +125,8 @@ func (b block) latexHeader(out *bytes.Buffer) {
 // latexRow hangs stars, letters and closing parentheses to the right, so that the digits line up.
 func (b block) latexRow(out *bytes.Buffer, r row, overhang []int) {
 	var first []string
-	for _, label := range r.shown() {
-		first = append(first, label.LaTeX())
+	for _, name := range r.shown() {
+		first = append(first, name.LaTeX())
 	}
 	second := make([]string, len(first))
 	for j := b.from; j < b.to; j++ {
@@ -154,7 +154,7 @@ func (b block) latexRow(out *bytes.Buffer, r row, overhang []int) {
 			text += hang(marks)
 		}
 		if len(c.se) > 0 {
-			se = append(escape.Literal("("), c.se...).LaTeX() + hang(")")
+			se = append(label.Literal("("), c.se...).LaTeX() + hang(")")
 		}
 		first, second = append(first, text), append(second, se)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
 	"github.com/tickpaper/tickpaper/internal/render/caption"
 	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -51,7 +52,7 @@ type macroFile struct {
 	defined map[string]string
 }
 
-func (f *macroFile) define(name string, content escape.Label) error {
+func (f *macroFile) define(name string, content label.Label) error {
 	text := content.LaTeX()
 	old, known := f.defined[name]
 	switch {
@@ -76,8 +77,8 @@ func runMacros(t *stage.Task, p macrosParams) error {
 		return stage.Skip("there are no rows to show")
 	}
 	prefix := cmp.Or(commandName(cmp.Or(p.Prefix, t.Name()), false), "result")
-	for _, label := range t.Labels() {
-		prefix += commandName(label.Value, true)
+	for _, pair := range t.Labels() {
+		prefix += commandName(pair.Value, true)
 	}
 	file := macroFile{defined: map[string]string{}}
 	title := caption.Caption(t, "Numbers for the text", input).String()
@@ -91,8 +92,8 @@ func runMacros(t *stage.Task, p macrosParams) error {
 		notices = append(notices, w.String())
 	}
 	err = cmp.Or(
-		file.define(prefix+"Data", escape.Literal(data)),
-		file.define(prefix+"Notices", escape.Literal(strings.Join(notices, "; "))),
+		file.define(prefix+"Data", label.Literal(data)),
+		file.define(prefix+"Notices", label.Literal(strings.Join(notices, "; "))),
 		p.defineValues(&file, prefix, input),
 	)
 	if err == nil {
@@ -124,7 +125,7 @@ func (p macrosParams) defineValues(file *macroFile, prefix string, input *table.
 				name += commandName(key.Text(row), true)
 			}
 			if c.Missing(row) {
-				content = escape.Literal("–")
+				content = label.Literal("–")
 			}
 			if err := file.define(name+suffix, content); err != nil {
 				return err

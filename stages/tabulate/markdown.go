@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 )
 
 // markdown writes pipe tables, padded so that they also read well as plain text.
@@ -26,7 +27,7 @@ func (d *document) markdown() []byte {
 	return out.Bytes()
 }
 
-func strong(label escape.Label) string { return "**" + strings.TrimSpace(label.Markdown()) + "**" }
+func strong(shown label.Label) string { return "**" + strings.TrimSpace(shown.Markdown()) + "**" }
 
 func (g *grid) markdownLines() [][]string {
 	var top []string
@@ -34,7 +35,7 @@ func (g *grid) markdownLines() [][]string {
 		top = append(top, heading.Markdown())
 	}
 	for _, c := range g.columns {
-		top = append(top, escape.Join(", ", c.labels...).Markdown())
+		top = append(top, label.Join(", ", c.labels...).Markdown())
 	}
 	lines := [][]string{top}
 	for _, r := range g.rows {
@@ -42,8 +43,8 @@ func (g *grid) markdownLines() [][]string {
 			lines = append(lines, append([]string{strong(r.panel)}, make([]string, len(top)-1)...))
 		}
 		var first []string
-		for _, label := range r.shown() {
-			first = append(first, label.Markdown())
+		for _, name := range r.shown() {
+			first = append(first, name.Markdown())
 		}
 		second := make([]string, len(first))
 		for _, c := range r.cells {

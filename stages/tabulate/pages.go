@@ -4,7 +4,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 )
 
 // Sizes in characters and lines of \small type. They only decide where a table is cut: TeX itself
@@ -25,7 +25,7 @@ type block struct {
 	lines    int
 }
 
-func length(label escape.Label) int { return utf8.RuneCountInString(label.String()) }
+func length(shown label.Label) int { return utf8.RuneCountInString(shown.String()) }
 
 // widths estimates the width of the stub's columns and then of the others.
 func (g *grid) widths() []int {
@@ -37,8 +37,8 @@ func (g *grid) widths() []int {
 		widths = append(widths, min(length(c.labels[len(c.labels)-1]), wrapWidth))
 	}
 	for _, r := range g.rows {
-		for k, label := range r.labels {
-			widths[k] = max(widths[k], length(label))
+		for k, shown := range r.labels {
+			widths[k] = max(widths[k], length(shown))
 		}
 		for j, c := range r.cells {
 			text, se := length(c.text)+len(c.stars)+len(c.markers()), length(c.parenthesised())
@@ -84,8 +84,8 @@ func (g *grid) cuts(widths []int) []int {
 
 func (g *grid) height(r row) int {
 	lines := 1
-	for _, label := range r.labels {
-		lines = max(lines, 1+length(label)/wrapWidth)
+	for _, shown := range r.labels {
+		lines = max(lines, 1+length(shown)/wrapWidth)
 	}
 	for _, c := range r.cells {
 		lines = max(lines, 1+length(c.text)/wrapWidth)
@@ -108,7 +108,7 @@ func (g *grid) blocks() []block {
 		stub := len(g.headings)
 		width := total(widths[:stub]) + total(widths[stub+cuts[i]:stub+to])
 		room := pageLines * max(width, lineWidth) / lineWidth // what is shrunk to the width gains lines
-		var panel escape.Label
+		var panel label.Label
 		for n, r := range g.rows {
 			if len(r.panel) > 0 {
 				panel = r.panel
@@ -132,7 +132,7 @@ func (g *grid) blocks() []block {
 // A page is the content of one float.
 type page struct {
 	blocks []block
-	notes  []escape.Label
+	notes  []label.Label
 	lines  int
 }
 

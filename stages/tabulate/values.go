@@ -8,14 +8,14 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
 	"github.com/tickpaper/tickpaper/internal/render/caption"
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // A measure is a value computed for every row of the input.
 type measure struct {
 	value
-	label    escape.Label
+	label    label.Label
 	values   *table.Column
 	se, bold *table.Column // may be nil
 	p        []float64     // nil without stars

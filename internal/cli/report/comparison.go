@@ -1,12 +1,11 @@
 package report
 
 import (
-	"bytes"
-	"encoding/csv"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/tickpaper/tickpaper/internal/render/csv"
 	"github.com/tickpaper/tickpaper/pipeline/results"
 )
 
@@ -68,7 +67,7 @@ type cell struct {
 }
 
 func newComparison(file results.File, content []byte) (*comparison, error) {
-	records, err := csv.NewReader(bytes.NewReader(content)).ReadAll()
+	records, err := csv.Decode(content)
 	if err != nil || len(records) < 2 || !slices.Equal(records[0], judgedColumns) {
 		return nil, fmt.Errorf("%s is no list of verdicts", file.Name)
 	}

@@ -5,14 +5,13 @@ package report
 import (
 	"bytes"
 	_ "embed"
-	"encoding/csv"
 	"html/template"
 	"os"
 	"path/filepath"
 	"slices"
 	"sync"
 
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/csv"
 	"github.com/tickpaper/tickpaper/pipeline/results"
 )
 
@@ -62,15 +61,12 @@ func Write(root string, say func(string), known ...*results.Manifest) error {
 			p.Total.add(e.Tally)
 		}
 	}
-	var index, replication bytes.Buffer
+	var index bytes.Buffer
 	if err := pageTemplate().Execute(&index, p); err != nil {
 		return err
 	}
-	if err := csv.NewWriter(&replication).WriteAll(p.cells()); err != nil {
-		return err
-	}
 	return results.Sync(root, []results.Content{
-		{Name: Replication, Bytes: replication.Bytes()}, {Name: Index, Bytes: index.Bytes()}, {Name: Proofs, Bytes: p.proofs()},
+		{Name: Replication, Bytes: csv.Encode(p.cells())}, {Name: Index, Bytes: index.Bytes()}, {Name: Proofs, Bytes: p.proofs()},
 	}, say)
 }
 
@@ -84,7 +80,7 @@ func (p page) cells() [][]string {
 	for _, e := range p.Experiments {
 		for _, c := range e.Comparisons {
 			for _, record := range c.records {
-				cells = append(cells, append([]string{escape.CSV(e.Experiment)}, record...))
+				cells = append(cells, append([]string{e.Experiment}, record...))
 			}
 		}
 	}

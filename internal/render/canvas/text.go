@@ -13,6 +13,7 @@ import (
 	"golang.org/x/image/math/fixed"
 
 	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 )
 
 // Liberation Sans has the metrics of Arial and Helvetica, so an SVG viewer may use any of them.
@@ -75,13 +76,13 @@ func (t *text) place(p Point) Point {
 }
 
 // typeset places a label's characters. Accents are drawn as lines, since fonts place them badly on Greek letters.
-func (f *fonts) typeset(label escape.Label, size float64) (runs []run, accents [][]Point, width float64) {
-	for _, span := range label {
+func (f *fonts) typeset(l label.Label, size float64) (runs []run, accents [][]Point, width float64) {
+	for _, span := range l {
 		style, start, tall := run{size: size}, width, false
 		switch span.Script {
-		case escape.Subscript:
+		case label.Subscript:
 			style.size, style.at.Y = 0.72*size, 0.22*size
-		case escape.Superscript:
+		case label.Superscript:
 			style.size, style.at.Y = 0.72*size, -0.38*size
 		}
 		for _, r := range escape.Line(span.Text) {
@@ -107,23 +108,23 @@ func (f *fonts) typeset(label escape.Label, size float64) (runs []run, accents [
 func accent(kind rune, left, right, y, size float64) []Point {
 	at := func(share, rise float64) Point { return Point{left + share*(right-left), y - rise*size} }
 	switch kind {
-	case escape.Hat:
+	case label.Hat:
 		return []Point{at(0.05, 0), at(0.5, 0.15), at(0.95, 0)}
-	case escape.Tilde:
+	case label.Tilde:
 		return []Point{at(0, 0.01), at(0.18, 0.1), at(0.36, 0.1), at(0.64, 0.01), at(0.82, 0.01), at(1, 0.1)}
 	}
 	return []Point{at(0, 0.03), at(1, 0.03)}
 }
 
 // Measure returns a label's width.
-func (c *Canvas) Measure(label escape.Label, size float64) float64 {
-	_, _, width := c.fonts.typeset(label, size)
+func (c *Canvas) Measure(l label.Label, size float64) float64 {
+	_, _, width := c.fonts.typeset(l, size)
 	return width
 }
 
 // Write sets a label with its baseline through the given point.
-func (c *Canvas) Write(label escape.Label, at Point, style Style) {
-	runs, accents, width := c.fonts.typeset(label, style.Size)
+func (c *Canvas) Write(l label.Label, at Point, style Style) {
+	runs, accents, width := c.fonts.typeset(l, style.Size)
 	if len(runs) == 0 {
 		return
 	}
@@ -139,17 +140,17 @@ func (c *Canvas) Write(label escape.Label, at Point, style Style) {
 }
 
 // Wrap breaks a label into lines no wider than the given width, at the spaces outside formulas.
-func (c *Canvas) Wrap(label escape.Label, size, width float64) []escape.Label {
-	var lines []escape.Label
+func (c *Canvas) Wrap(l label.Label, size, width float64) []label.Label {
+	var lines []label.Label
 	used, breakable := 0.0, true
-	for _, span := range label {
+	for _, span := range l {
 		words := []string{span.Text}
 		if !span.Math {
 			words = strings.SplitAfter(span.Text, " ")
 		}
 		for _, word := range words {
 			span.Text = word
-			w := c.Measure(escape.Label{span}, size)
+			w := c.Measure(label.Label{span}, size)
 			if len(lines) == 0 || breakable && word != "" && used+w > width {
 				lines, used = append(lines, nil), 0
 			}

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
-	"github.com/tickpaper/tickpaper/internal/render/escape"
+	"github.com/tickpaper/tickpaper/internal/render/label"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -65,37 +65,37 @@ func (n Naming) Place(c *table.Column) func(value string) int {
 }
 
 // Heading returns the label of a column's name. It is empty if the label is a pattern for the values.
-func (n Naming) Heading(name string) escape.Label {
-	label, ok := n.Labels[name]
+func (n Naming) Heading(name string) label.Label {
+	shown, ok := n.Labels[name]
 	switch {
 	case !ok:
-		return escape.Literal(name)
-	case label.isPattern():
+		return label.Literal(name)
+	case shown.isPattern():
 		return nil
 	}
-	return label.Label()
+	return shown.Label()
 }
 
 // Value returns the label of a row's value. Where it stands alone, with no heading to explain it,
 // a number or flag is given its column's name, as in "kbar = 3".
-func (n Naming) Value(c *table.Column, row int, alone bool) escape.Label {
+func (n Naming) Value(c *table.Column, row int, alone bool) label.Label {
 	if c.Missing(row) {
 		return nil
 	}
 	for _, key := range []string{c.Name() + "=" + c.Text(row), c.Text(row)} {
-		if label, ok := n.Labels[key]; ok {
-			return label.Label()
+		if shown, ok := n.Labels[key]; ok {
+			return shown.Label()
 		}
 	}
-	value := escape.Literal(Brief(c, row))
+	value := label.Literal(Brief(c, row))
 	if c.Kind() == table.String && slices.Contains(parameterColumns, c.Name()) {
-		value = escape.Parameter(c.Text(row))
+		value = label.Parameter(c.Text(row))
 	}
 	if pattern := n.Labels[c.Name()]; pattern.isPattern() {
-		return pattern.Label().Fill(func(name string) (escape.Label, bool) { return value, name == "" })
+		return pattern.Label().Fill(func(name string) (label.Label, bool) { return value, name == "" })
 	}
 	if alone && (c.Kind().Numeric() || c.Kind() == table.Bool) {
-		return escape.Join(" = ", n.Heading(c.Name()), value)
+		return label.Join(" = ", n.Heading(c.Name()), value)
 	}
 	return value
 }

@@ -1,28 +1,14 @@
-// Package escape keeps users' text as text in CSV, HTML, Markdown and LaTeX, and renders labels,
-// which may hold simple formulas, in each of them.
+// Package escape keeps users' text as text in HTML, Markdown and LaTeX.
 package escape
 
 import (
 	"fmt"
 	"html"
-	"regexp"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 )
-
-var decimal = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
-
-// CSV keeps a spreadsheet from reading a text field as a formula, by putting an apostrophe before
-// it. A plain number is left alone. Quoting is the CSV writer's job.
-func CSV(text string) string {
-	start := strings.TrimLeft(text, " \t\r\n")
-	if start != "" && strings.ContainsRune("=+-@", rune(start[0])) && !decimal.MatchString(text) {
-		return "'" + text
-	}
-	return text
-}
 
 // Line makes text one valid line: each control character becomes a space.
 func Line(text string) string {
@@ -91,9 +77,9 @@ func LaTeX(text string) string {
 			out.WriteRune(r)
 		case latexMath[r] != "":
 			out.WriteString("$" + latexMath[r] + "$")
-		case strings.ContainsRune(superscripts, r):
+		case strings.ContainsRune(Superscripts, r):
 			out.WriteString("${}^{" + plainScript(r) + "}$")
-		case strings.ContainsRune(subscripts, r):
+		case strings.ContainsRune(Subscripts, r):
 			out.WriteString("${}_{" + plainScript(r) + "}$")
 		default:
 			fmt.Fprintf(&out, "{[}U+%04X{]}", r)

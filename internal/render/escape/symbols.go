@@ -1,24 +1,20 @@
 package escape
 
+import (
+	"strings"
+	"unicode"
+)
+
+// Unicode's raised and lowered characters.
 const (
-	superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿ"
-	subscripts   = "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ᵢⱼₖₙₜ"
+	Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿ"
+	Subscripts   = "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ᵢⱼₖₙₜ"
 )
 
-// Accents that a Span may carry, as combining characters.
-const (
-	Hat   = '\u0302'
-	Tilde = '\u0303'
-	Bar   = '\u0304'
-)
+var latexMathAccents = map[rune]string{'\u0302': `\hat`, '\u0303': `\tilde`, '\u0304': `\bar`}
 
-var (
-	accents          = map[string]rune{"hat": Hat, "widehat": Hat, "tilde": Tilde, "widetilde": Tilde, "bar": Bar, "overline": Bar}
-	latexMathAccents = map[rune]string{Hat: `\hat`, Tilde: `\tilde`, Bar: `\bar`}
-	latexWideAccents = map[rune]string{Hat: `\widehat`, Tilde: `\widetilde`, Bar: `\overline`}
-)
-
-var greek = map[string]rune{
+// Greek holds the Greek letters by their names in LaTeX.
+var Greek = map[string]rune{
 	"alpha": 'α', "beta": 'β', "gamma": 'γ', "delta": 'δ', "epsilon": 'ε', "zeta": 'ζ', "eta": 'η', "theta": 'θ',
 	"iota": 'ι', "kappa": 'κ', "lambda": 'λ', "mu": 'μ', "nu": 'ν', "xi": 'ξ', "pi": 'π', "rho": 'ρ', "sigma": 'σ',
 	"tau": 'τ', "upsilon": 'υ', "phi": 'φ', "chi": 'χ', "psi": 'ψ', "omega": 'ω',
@@ -26,25 +22,17 @@ var greek = map[string]rune{
 	"Phi": 'Φ', "Psi": 'Ψ', "Omega": 'Ω',
 }
 
-var signs = map[string]rune{
+// Signs holds mathematical signs by their names in LaTeX.
+var Signs = map[string]rune{
 	"times": '×', "cdot": '·', "pm": '±', "leq": '≤', "geq": '≥', "neq": '≠', "approx": '≈', "infty": '∞',
 	"rightarrow": '→', "leftarrow": '←', "sum": '∑', "prod": '∏', "int": '∫', "partial": '∂', "ell": 'ℓ', "surd": '√',
 	"dagger": '†', "ddagger": '‡', "in": '∈', "sim": '∼', "ldots": '…',
 }
 
-// synonyms are commands drawn like another.
-var synonyms = map[string]string{
-	"varepsilon": "epsilon", "varphi": "phi", "vartheta": "theta", "le": "leq", "ge": "geq", "ne": "neq",
-	"to": "rightarrow", "dots": "ldots", "cdots": "ldots",
-}
-
-// operatorNames are commands set as upright words.
-var operatorNames = map[string]bool{"ln": true, "log": true, "exp": true, "max": true, "min": true, "sin": true, "cos": true, "Pr": true}
-
 // latexMath gives the math-mode form of characters beyond ASCII.
 var latexMath = func() map[rune]string {
 	forms := map[rune]string{'−': "-", 'µ': `\mu`, 'ϕ': `\phi`, 'ϵ': `\epsilon`, '°': `{{}^\circ}`, '′': `{{}'}`, '½': `\frac12`}
-	for _, names := range []map[string]rune{greek, signs} {
+	for _, names := range []map[string]rune{Greek, Signs} {
 		for name, r := range names {
 			forms[r] = `\` + name
 		}
@@ -52,3 +40,19 @@ var latexMath = func() map[rune]string {
 	forms['ε'] = `\varepsilon`
 	return forms
 }()
+
+// Math escapes a character for LaTeX's math mode.
+func Math(r rune) string {
+	switch {
+	case r < unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(" +-=<>()[]|/*,.;:!?", r)):
+		return string(r)
+	case r == '\'':
+		return Math('′')
+	case latexMath[r] != "":
+		return latexMath[r] + " "
+	}
+	return `\text{` + LaTeX(string(r)) + "}"
+}
+
+// MathAccent returns the math-mode command of a combining accent, or "" if it has none.
+func MathAccent(r rune) string { return latexMathAccents[r] }

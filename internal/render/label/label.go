@@ -1,10 +1,13 @@
-package escape
+// Package label reads text with simple formulas, and renders it as plain text, HTML, Markdown and LaTeX.
+package label
 
 import (
 	"fmt"
 	"regexp"
 	"strings"
 	"unicode"
+
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 )
 
 // A Script is a span's place relative to the line.
@@ -57,7 +60,7 @@ func Parse(source string) (Label, error) {
 			label = append(label, Literal("$")...)
 			continue
 		}
-		p := formulaParser{rest: []rune(Line(source[m[2]:m[3]]))}
+		p := formulaParser{rest: []rune(escape.Line(source[m[2]:m[3]]))}
 		for len(p.rest) > 0 && p.err == nil {
 			label = append(label, p.atom(Span{Math: true}, 0)...)
 		}
@@ -119,7 +122,7 @@ func (p *formulaParser) atom(style Span, depth int) Label {
 		}
 	}
 	style.Text = string(r)
-	if len(p.rest) > 0 && latexMathAccents[p.rest[0]] != "" {
+	if len(p.rest) > 0 && escape.MathAccent(p.rest[0]) != "" {
 		style.Accent, p.rest = p.rest[0], p.rest[1:]
 	}
 	return Label{style}
@@ -149,10 +152,10 @@ func (p *formulaParser) command(style Span, depth int) Label {
 		name = other
 	}
 	switch {
-	case greek[name] != 0:
-		style.Text = string(greek[name])
-	case signs[name] != 0:
-		style.Text = string(signs[name])
+	case escape.Greek[name] != 0:
+		style.Text = string(escape.Greek[name])
+	case escape.Signs[name] != 0:
+		style.Text = string(escape.Signs[name])
 	case operatorNames[name]:
 		style.Text, style.Word = name, true
 	case accents[name] != 0:
@@ -198,11 +201,11 @@ var parameterName = regexp.MustCompile(`^([A-Za-z]+)(?:_?(\d+(?:_\d+)*)|_([a-z]+
 // subscript, as in "lambda", "alpha1", "m0", "sigma_h" and "p_1_2". Any other name stays text.
 func Parameter(name string) Label {
 	m := parameterName.FindStringSubmatch(name)
-	if m == nil || len(m[1]) > 1 && greek[m[1]] == 0 || len(m[3]) > 1 && len(m[1]) == 1 {
+	if m == nil || len(m[1]) > 1 && escape.Greek[m[1]] == 0 || len(m[3]) > 1 && len(m[1]) == 1 {
 		return Literal(name)
 	}
 	letter := func(word string) string {
-		if r, ok := greek[word]; ok {
+		if r, ok := escape.Greek[word]; ok {
 			return string(r)
 		}
 		return word

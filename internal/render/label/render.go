@@ -1,10 +1,11 @@
-package escape
+package label
 
 import (
 	"strings"
-	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 )
 
 // runs calls visit for each stretch of spans that share their script and are all formula or all text.
@@ -41,13 +42,13 @@ func (l Label) String() string {
 		text := run.accented()
 		switch run[0].Script {
 		case Subscript:
-			text = scripted(text, subscripts, "_")
+			text = scripted(text, escape.Subscripts, "_")
 		case Superscript:
-			text = scripted(text, superscripts, "^")
+			text = scripted(text, escape.Superscripts, "^")
 		}
 		out.WriteString(text)
 	})
-	return Line(out.String())
+	return escape.Line(out.String())
 }
 
 func scripted(text, alphabet, mark string) string {
@@ -63,15 +64,15 @@ func scripted(text, alphabet, mark string) string {
 }
 
 // HTML renders the label as the content of an element.
-func (l Label) HTML() string { return l.tagged(HTML) }
+func (l Label) HTML() string { return l.tagged(escape.HTML) }
 
 // Markdown renders the label for a table cell or the inside of a line.
-func (l Label) Markdown() string { return l.tagged(Markdown) }
+func (l Label) Markdown() string { return l.tagged(escape.Markdown) }
 
-func (l Label) tagged(escape func(string) string) string {
+func (l Label) tagged(escaped func(string) string) string {
 	var out strings.Builder
 	l.runs(func(run Label) {
-		text := escape(run.accented())
+		text := escaped(run.accented())
 		switch run[0].Script {
 		case Subscript:
 			text = "<sub>" + text + "</sub>"
@@ -95,7 +96,7 @@ func (l Label) LaTeX() string {
 		}
 		switch script := run[0].Script; {
 		case !inFormula:
-			out.WriteString(LaTeX(run.accented()))
+			out.WriteString(escape.LaTeX(run.accented()))
 		case script == Baseline:
 			out.WriteString(run.latexFormula())
 			scripts = 0
@@ -121,32 +122,20 @@ func (l Label) latexFormula() string {
 		case span.Word && operatorNames[span.Text]:
 			text = `\` + span.Text + " "
 		case span.Word:
-			text = `\text{` + LaTeX(span.Text) + "}"
+			text = `\text{` + escape.LaTeX(span.Text) + "}"
 		default:
 			for _, r := range span.Text {
-				text += latexMathRune(r)
+				text += escape.Math(r)
 			}
 		}
 		if span.Accent != 0 {
-			commands := latexMathAccents
+			command := escape.MathAccent(span.Accent)
 			if len([]rune(span.Text)) > 1 {
-				commands = latexWideAccents
+				command = latexWideAccents[span.Accent]
 			}
-			text = "{" + commands[span.Accent] + "{" + text + "}}"
+			text = "{" + command + "{" + text + "}}"
 		}
 		out.WriteString(text)
 	}
 	return out.String()
-}
-
-func latexMathRune(r rune) string {
-	switch {
-	case r < unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(" +-=<>()[]|/*,.;:!?", r)):
-		return string(r)
-	case r == '\'':
-		return latexMathRune('′')
-	case latexMath[r] != "":
-		return latexMath[r] + " "
-	}
-	return `\text{` + LaTeX(string(r)) + "}"
 }
