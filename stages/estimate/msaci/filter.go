@@ -2,7 +2,6 @@ package msaci
 
 import (
 	"math"
-	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
@@ -50,7 +49,7 @@ func (s *sample) filter(theta []float64, particles int, random *rng.Rand) float6
 		}
 		logLik += top + math.Log(total/float64(particles))
 
-		resample(parent, weight, random.Uniform())
+		random.Resample(parent, weight)
 		m := 0
 		for k, child := range parent {
 			for child >= (m+1)*particles {
@@ -68,17 +67,4 @@ func (s *sample) filter(theta []float64, particles int, random *rng.Rand) float6
 		past, next = next, past
 	}
 	return logLik
-}
-
-// resample picks evenly spaced points of a cumulative sum, from an offset in (0, 1).
-func resample(picks []int, cumulative []float64, offset float64) {
-	total := cumulative[len(cumulative)-1]
-	last, _ := slices.BinarySearch(cumulative, total)
-	gap, child := total/float64(len(picks)), 0
-	for k := range picks {
-		for point := (float64(k) + offset) * gap; child < last && cumulative[child] < point; {
-			child++
-		}
-		picks[k] = child
-	}
 }

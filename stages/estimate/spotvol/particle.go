@@ -49,11 +49,13 @@ type particleFilter struct {
 
 	x, logWeight, weight, jumpChance []float64
 	spareX, spareChance, scratch     []float64
+	parents                          []int
 }
 
 func newParticleFilter(o *observations, particles int, random *rng.Rand) *particleFilter {
 	f := &particleFilter{observations: o, random: random, guides: make([]quadratic, o.len()+1), offset: make([]float64, o.len())}
 	f.extraJumps = make([]float64, o.len())
+	f.parents = make([]int, particles)
 	if o.model.Jumps {
 		vecmath.Fill(f.extraJumps[1:], 0.1)
 	}
@@ -104,7 +106,7 @@ func (f *particleFilter) run(p *Params, visit func(t int) bool) float64 {
 		sum := vecmath.Sum(f.weight)
 		if t == f.len()-1 || sum*sum < 0.6*count*vecmath.Dot(f.weight, f.weight) {
 			logLikelihood += vecmath.Log1(sum / count)
-			f.resample(sum)
+			f.resample()
 		}
 	}
 	return logLikelihood
@@ -179,19 +181,15 @@ func (f *particleFilter) weighJumps(logOdds quadratic) {
 	}
 }
 
-// resample is systematic.
-func (f *particleFilter) resample(sum float64) {
-	gap := sum / float64(len(f.x))
-	from, remaining := 0, f.weight[0]-gap*f.random.Uniform()
-	for i := range f.x {
-		for remaining < 0 && from+1 < len(f.x) {
-			from++
-			remaining += f.weight[from]
-		}
-		f.spareX[i], f.spareChance[i] = f.x[from], f.jumpChance[from]
-		remaining -= gap
+func (f *particleFilter) resample() {
+	vecmath.CumSum(f.scratch, f.weight)
+	f.random.Resample(f.parents, f.scratch)
+	for i, from := range f.parents {
+		f.spareX[i] = f.x[from]
+		f.spareChance[i] = f.jumpChance[from]
 	}
-	f.x, f.spareX, f.jumpChance, f.spareChance = f.spareX, f.x, f.spareChance, f.jumpChance
+	f.x, f.spareX = f.spareX, f.x
+	f.jumpChance, f.spareChance = f.spareChance, f.jumpChance
 	clear(f.logWeight)
 }
 
