@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/market/dirt"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
@@ -68,7 +69,8 @@ func runTrades(t *stage.Task, p tradesParams) error {
 	if err != nil {
 		return err
 	}
-	d := dealer{tick: p.Tick, informed: p.Informed, rate: p.Rate, dirt: p.Dirt}
+	d := dealer{tick: p.Tick, informed: p.Informed, rate: p.Rate}
+	d.mix = dirt.Mix{Rate: p.Dirt, Flaws: []dirt.Flaw{dirt.ZeroPrice, dirt.Corrected}, Step: stampStep}
 	for row, month := range months {
 		if err := t.Context().Err(); err != nil {
 			return err
@@ -87,8 +89,11 @@ func runTrades(t *stage.Task, p tradesParams) error {
 			return fmt.Errorf("row %d: the variance is so large that the price leaves the range of prices", row+1)
 		}
 	}
-	t.Emit("trades", table.Of(table.TimeColumn("time", d.time, p.Zone), table.FloatColumn("price", d.price), table.FloatColumn("size", d.size),
-		table.FloatColumn("bid", d.bid), table.FloatColumn("ask", d.ask), table.IntColumn("correction", d.correction)))
+	printed := dirt.Print(d.lines, d.price, d.size)
+	t.Emit("trades", table.Of(table.TimeColumn("time", dirt.Times(d.lines), p.Zone),
+		table.FloatColumn("price", printed.Price), table.FloatColumn("size", printed.Size),
+		table.FloatColumn("bid", dirt.Copy(d.lines, d.bid)), table.FloatColumn("ask", dirt.Copy(d.lines, d.ask)),
+		table.IntColumn("correction", printed.Correction)))
 	return nil
 }
 
@@ -134,7 +139,10 @@ func (d *dealer) tradeMonth(days []market.Session, model Model, params *Params) 
 		}
 	}
 	logVariance := simulateBlocks(d.random, model, params, Series{Position: position})
+	flaws := d.random.Split("dirt")
 	for i, day := range days {
+		first := len(d.time)
 		d.tradeDay(day, logVariance[firsts[i]:], block, slices.Max(lengths))
+		d.lines = d.mix.AppendDay(d.lines, d.time, market.Rows{From: first, To: len(d.time)}, flaws)
 	}
 }

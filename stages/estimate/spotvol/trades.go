@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/market/dirt"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
@@ -16,13 +17,16 @@ type dealer struct {
 	tick     float64
 	informed float64 // the share of variance that order flow explains
 	rate     float64 // trades a minute
-	dirt     float64 // bad prints for each trade
+	mix      dirt.Mix
 
-	time            []int64
-	price, bid, ask []float64
-	size            []float64
-	correction      []int64
+	// The good trades, and the lines that print them.
+	time                  []int64
+	price, bid, ask, size []float64
+	lines                 []dirt.Line
 }
+
+// stampStep is the resolution of the trades' times.
+const stampStep = market.Second / 1000
 
 // tradeDay fills a session whose blocks, of the given trading seconds, have these
 // log variances per dayLength seconds. Trades come at the times of a Poisson process.
@@ -32,7 +36,7 @@ func (d *dealer) tradeDay(s market.Session, logVariance []float64, block, dayLen
 		for j := int(last / block); j <= int(clock/block); j++ {
 			variance += vecmath.Exp1(logVariance[j]) * (min(clock, float64(j+1)*block) - max(last, float64(j)*block)) / dayLength
 		}
-		d.trade(s.Time(clock)/1e6*1e6, math.Sqrt(variance))
+		d.trade(s.Time(clock)/stampStep*stampStep, math.Sqrt(variance))
 		last = clock
 	}
 }
@@ -46,16 +50,9 @@ func (d *dealer) trade(at int64, sd float64) {
 	if sign > 0 {
 		price = ask
 	}
-	d.print(at, price, bid, ask, 0)
-	switch u := d.random.Uniform() / d.dirt; {
-	case u < 0.5:
-		d.print(at, 0, bid, ask, 0)
-	case u < 1:
-		d.print(at, 10*price, bid, ask, 8) // a slip, cancelled later
-	}
-}
-
-func (d *dealer) print(at int64, price, bid, ask float64, correction int64) {
-	d.time, d.price, d.bid, d.ask = append(d.time, at), append(d.price, price), append(d.bid, bid), append(d.ask, ask)
-	d.size, d.correction = append(d.size, 100*math.Ceil(2*d.random.Exp())), append(d.correction, correction)
+	d.time = append(d.time, at)
+	d.price = append(d.price, price)
+	d.bid = append(d.bid, bid)
+	d.ask = append(d.ask, ask)
+	d.size = append(d.size, 100*math.Ceil(2*d.random.Exp()))
 }

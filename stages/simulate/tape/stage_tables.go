@@ -1,52 +1,31 @@
 package tape
 
 import (
-	"math"
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/market/dirt"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // stamps returns the columns symbol, time and date.
-func (t *tape) stamps(lines []line) *table.Table {
-	time, date := make([]int64, len(lines)), make([]int64, len(lines))
-	for i, l := range lines {
-		time[i], date[i] = l.time, int64(t.sessions[t.day[l.row]].Date)
+func (t *tape) stamps(lines []dirt.Line) *table.Table {
+	date := make([]int64, len(lines))
+	for i, line := range lines {
+		date[i] = int64(t.sessions[t.day[line.Row]].Date)
 	}
 	return table.Of(table.CodedColumn("symbol", make([]uint32, len(lines)), []string{t.Symbol}),
-		table.TimeColumn("time", time, t.Zone), table.DateColumn("date", date))
+		table.TimeColumn("time", dirt.Times(lines), t.Zone), table.DateColumn("date", date))
 }
 
 func (t *tape) trades(random *rng.Rand) *table.Table {
 	lines := t.soil(t.time, random)
-	n := len(lines)
-	price, size, sign := make([]float64, n), make([]float64, n), make([]int64, n)
-	condition, correction := make([]uint32, n), make([]int64, n)
-	for i, l := range lines {
-		price[i], size[i], sign[i] = t.price[l.row], t.size[l.row], t.sign[l.row]
-		switch l.flaw {
-		case zeroPrice:
-			price[i] = 0
-		case corrected:
-			correction[i] = 8
-		case late:
-			condition[i] = 1
-		case afterHours:
-			condition[i] = 2
-		case repeated:
-			size[i] = math.Floor(size[i] / 2)
-			size[i-1] -= size[i]
-		case misprint:
-			price[i] *= 2
-		case sound:
-		}
-	}
-	out := t.stamps(lines).With(table.FloatColumn("price", price), table.FloatColumn("size", size),
-		table.CodedColumn("condition", condition, []string{"", "Z", "T"}), table.IntColumn("correction", correction))
+	printed := dirt.Print(lines, t.price, t.size)
+	out := t.stamps(lines).With(table.FloatColumn("price", printed.Price), table.FloatColumn("size", printed.Size),
+		table.CodedColumn("condition", printed.Condition, dirt.Conditions), table.IntColumn("correction", printed.Correction))
 	if t.Signed {
-		out = out.With(table.IntColumn("sign", sign))
+		out = out.With(table.IntColumn("sign", dirt.Copy(lines, t.sign)))
 	}
 	return out
 }
@@ -61,19 +40,18 @@ func (t *tape) quotes(random *rng.Rand) *table.Table {
 		times[i] = min(max(times[i]-t.round(float64(t.QuoteLead)), earliest), times[i])
 	}
 	lines := t.soil(times, random.Split("dirt"))
-	bid, ask := make([]float64, len(lines)), make([]float64, len(lines))
-	for i, l := range lines {
-		bid[i], ask[i] = t.bid[l.row], t.ask[l.row]
-		switch l.flaw {
-		case zeroPrice:
+	bid, ask := dirt.Copy(lines, t.bid), dirt.Copy(lines, t.ask)
+	for i, line := range lines {
+		switch line.Flaw {
+		case dirt.ZeroPrice:
 			bid[i] = 0
-		case corrected:
+		case dirt.Corrected:
 			bid[i], ask[i] = ask[i], bid[i]
-		case late:
+		case dirt.Late:
 			ask[i] = market.Snap(min(ask[i]+1000*(ask[i]-bid[i]), market.MaxPrice/2), t.TickSize)
-		case misprint:
+		case dirt.Misprint:
 			bid[i], ask[i] = 2*bid[i], 2*ask[i]
-		case sound, repeated, afterHours:
+		case dirt.Sound, dirt.Repeated, dirt.AfterHours:
 		}
 	}
 	return t.stamps(lines).With(table.FloatColumn("bid", bid), table.FloatColumn("ask", ask),
@@ -83,15 +61,15 @@ func (t *tape) quotes(random *rng.Rand) *table.Table {
 // bars gathers the good trades. A trade on a boundary closes the earlier bar, and
 // one at the open belongs to the first.
 func (t *tape) bars() *table.Table {
-	var lines []line
+	var lines []dirt.Line
 	var open, high, low, last, volume []float64
 	width := int64(t.Bars)
 	for row, instant := range t.time {
 		stretch := t.sessions[t.day[row]].StretchAt(instant)
 		from, to := stretch.From, stretch.To
 		end, price := min(from+max((instant-from+width-1)/width, 1)*width, to), t.price[row]
-		if len(lines) == 0 || lines[len(lines)-1].time != end {
-			lines = append(lines, line{row: row, time: end})
+		if len(lines) == 0 || lines[len(lines)-1].Time != end {
+			lines = append(lines, dirt.Line{Row: row, Time: end})
 			open, high, low, last, volume = append(open, price), append(high, price), append(low, price), append(last, 0), append(volume, 0)
 		}
 		i := len(lines) - 1
