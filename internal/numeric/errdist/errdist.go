@@ -12,6 +12,7 @@ package errdist
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/mathext"
@@ -84,6 +85,19 @@ type Law struct {
 
 // ErrShapes says why [New] refuses shapes.
 var ErrShapes = errors.New("the shapes must be positive, and Burr's sigma2 below its kappa for the mean to exist")
+
+// CheckShapes names the shape that [New] would refuse. The suffix follows each name, for a regime's shapes.
+func (f Family) CheckShapes(shapes []float64, suffix string) error {
+	for i, shape := range f.Shapes() {
+		if !(shapes[i] > 0) {
+			return fmt.Errorf("%s%s is %g, but must be positive", shape.Name, suffix, shapes[i])
+		}
+	}
+	if f == Burr && shapes[1] >= shapes[0] {
+		return fmt.Errorf("sigma2%s is %g, but must be below its kappa, %g, for the mean to exist", suffix, shapes[1], shapes[0])
+	}
+	return nil
+}
 
 // New returns the law with the given shapes, in the order of [Family.Shapes].
 // It is not ok unless they are positive and the mean is finite: for Burr, sigma2 < kappa.

@@ -16,7 +16,7 @@ func (s *search) differences(central bool) {
 			continue
 		}
 		h := 1e-6 * max(math.Abs(s.theta[i]), 1e-2)
-		for range 4 {
+		for range 8 {
 			if !s.differenceRow(row, i, h, central) {
 				h /= 100
 				continue
@@ -26,7 +26,9 @@ func (s *search) differences(central bool) {
 			if part < 1e-2 {
 				break
 			}
-			h *= 1e-4 / part
+			// A step of many standard errors can overstate the curvature without limit, so it is
+			// not trusted to say how small the next should be.
+			h *= max(1e-4/part, 1e-4)
 		}
 	}
 	for i := range k {

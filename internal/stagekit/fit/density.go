@@ -5,27 +5,8 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
-	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
-
-// The outputs that duration models share.
-var (
-	FittedPort    = stage.Port{Name: "fitted", Doc: "The input with mean, residual, pit (probability transform), logdensity, and sample (in, out) under train."}
-	ForecastsPort = stage.Port{Name: "forecasts", Doc: "horizon, origin (rows seen), actual, forecast, error."}
-	DensityPort   = stage.Port{Name: "density", Doc: "log_residual and the density that the model implies for it; sample under train."}
-)
-
-// CheckForecasts refuses wrong values of the parameters train and horizons.
-func CheckForecasts(train float64, horizons []int) error {
-	if _, err := TrainSize(train, math.MaxInt); err != nil {
-		return stage.BadParam("train", "%v", err)
-	}
-	if len(horizons) == 0 {
-		return stage.BadParam("horizons", "name at least one")
-	}
-	return nil
-}
 
 // Density tabulates the implied density of the log residuals, on a grid that covers them all.
 // If the series is split it does so for each sample.

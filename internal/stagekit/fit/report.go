@@ -22,6 +22,9 @@ type Report struct {
 	Parameters int // how many were estimated
 	Converged  bool
 	Reason     string // why the fit did not converge
+
+	Columns []*table.Column // further columns of the summary, which only a search can give
+	Notices []string        // what else the search found wrong
 }
 
 // NewReport describes a result of package mle, given the standard errors.
@@ -48,12 +51,12 @@ func (r Report) Estimates() *table.Table {
 	return table.Of(append(columns, table.BoolColumn("converged", slices.Repeat([]bool{r.Converged}, k)), table.StringColumn("note", notes))...)
 }
 
-// Summary returns one row: loglik, n, parameters, aic, bic, converged, then the extra columns.
+// Summary returns one row: loglik, n, parameters, aic, bic, converged, its own Columns, then the extra columns.
 // Smaller criteria are better: aic is 2k - 2 loglik, and bic is k ln n - 2 loglik.
 func (r Report) Summary(extra ...*table.Column) *table.Table {
 	return table.Of(Float("loglik", r.LogLik), Int("n", r.N), Int("parameters", r.Parameters),
 		Float("aic", mle.AIC(r.LogLik, r.Parameters)), Float("bic", mle.BIC(r.LogLik, r.Parameters, r.N)),
-		table.BoolColumn("converged", []bool{r.Converged})).With(extra...)
+		table.BoolColumn("converged", []bool{r.Converged})).With(r.Columns...).With(extra...)
 }
 
 // Emit writes the outputs estimates and summary, and warns if the fit did not converge
@@ -61,6 +64,13 @@ func (r Report) Summary(extra ...*table.Column) *table.Table {
 func (r Report) Emit(t *stage.Task, extra ...*table.Column) {
 	t.Emit("estimates", r.Estimates())
 	t.Emit("summary", r.Summary(extra...))
+	r.warn(t)
+}
+
+func (r Report) warn(t *stage.Task) {
+	for _, notice := range r.Notices {
+		t.Warn("%s", notice)
+	}
 	switch {
 	case !r.Converged && r.Reason == "":
 		t.Warn("the fit did not converge")

@@ -1,5 +1,3 @@
-// Package fit holds what the stages that fit a model have in common: finding the series,
-// splitting it, and building the estimates, summary, fitted and forecasts tables.
 package fit
 
 import (
@@ -9,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -50,6 +49,15 @@ type Series struct {
 // Sample returns the durations to fit.
 func (s Series) Sample() []float64 { return s.All[:s.Train] }
 
+// Origins is the number of points from which forecasts are made: one before each row
+// that is out of sample, or else one after the last row.
+func (s Series) Origins() int { return max(len(s.All)-s.Train, 1) }
+
+// head returns the series without its rows that are out of sample, so that no estimate can see them.
+func (s Series) head() Series {
+	return Series{Input: s.Input.Slice(0, s.Train), Column: s.Column, All: s.Sample(), Train: s.Train}
+}
+
 // Durations finds and checks the durations for a model of k parameters. The column defaults to
 // "adjusted", then "duration", then the only numeric one. See [TrainSize] for train; if it is 0
 // and the input has a column "train", that column gives it, so that it can differ by group.
@@ -58,8 +66,8 @@ func Durations(in *table.Table, column string, train float64, k int) (Series, er
 	if err != nil {
 		return Series{}, err
 	}
-	if symbol := in.Find("symbol"); symbol != nil && in.Len() > 0 && !symbol.Constant() {
-		return Series{}, errors.New("the input holds several symbols; fit each on its own with by: [symbol]")
+	if err := ticktable.OneSymbol(in); err != nil {
+		return Series{}, err
 	}
 	if given := in.Find("train"); train == 0 && given != nil && in.Len() > 0 {
 		if !given.Kind().Numeric() || !given.Constant() || given.Missing(0) {
@@ -94,46 +102,4 @@ func TrainSize(train float64, n int) (int, error) {
 		return 0, fmt.Errorf("train is %g, which leaves none of the %d rows out of sample", train, n)
 	}
 	return int(train), nil
-}
-
-// Fitted returns the input with each duration's conditional mean, residual (duration over mean),
-// probability transform and log density, and with sample ("in" or "out") if the series is split.
-func (s Series) Fitted(mean, pit, logDensity []float64) *table.Table {
-	residual := make([]float64, len(s.All))
-	for i, x := range s.All {
-		residual[i] = x / mean[i]
-	}
-	fitted := s.Input.With(table.FloatColumn("mean", mean), table.FloatColumn("residual", residual),
-		table.FloatColumn("pit", pit), table.FloatColumn("logdensity", logDensity))
-	if s.Train == len(s.All) {
-		return fitted
-	}
-	codes := make([]uint32, len(s.All))
-	for i := s.Train; i < len(codes); i++ {
-		codes[i] = 1
-	}
-	return fitted.With(table.CodedColumn("sample", codes, []string{"in", "out"}))
-}
-
-// Forecasts builds the table of horizon, origin, actual, forecast and error (actual minus forecast).
-// values[h][i] is the forecast horizons[h] steps ahead, made after the first Train+i durations;
-// origin is that count. If the series is split, only forecasts whose outcome is known are kept.
-// If not, values[h] has one element, and its actual and error are missing.
-func (s Series) Forecasts(horizons []int, values [][]float64) *table.Table {
-	var horizon, origin []int64
-	var actual, forecast, miss []float64
-	for h, steps := range horizons {
-		for i, value := range values[h] {
-			outcome := math.NaN()
-			if target := s.Train + i + steps - 1; target < len(s.All) {
-				outcome = s.All[target]
-			} else if s.Train < len(s.All) {
-				break
-			}
-			horizon, origin = append(horizon, int64(steps)), append(origin, int64(s.Train+i))
-			actual, forecast, miss = append(actual, outcome), append(forecast, value), append(miss, outcome-value)
-		}
-	}
-	return table.Of(table.IntColumn("horizon", horizon), table.IntColumn("origin", origin),
-		table.FloatColumn("actual", actual), table.FloatColumn("forecast", forecast), table.FloatColumn("error", miss))
 }

@@ -1,10 +1,10 @@
 package fit
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -36,8 +36,8 @@ func Values(in *table.Table, column string, defaults ...string) ([]float64, erro
 // CheckOneSeries refuses a table with several symbols, or whose time starts again from its first value,
 // as it does where the outputs of several fits are stacked.
 func CheckOneSeries(in *table.Table) error {
-	if symbol := in.Find("symbol"); symbol != nil && in.Len() > 0 && !symbol.Constant() {
-		return errors.New("the input holds several symbols; take each on its own with by: [symbol]")
+	if err := ticktable.OneSymbol(in); err != nil {
+		return err
 	}
 	if column := in.Find("time"); column != nil && column.Kind() == table.Time {
 		times := column.Ints()

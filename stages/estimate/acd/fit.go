@@ -37,7 +37,8 @@ func (m Model) Fit(ctx context.Context, x []float64) (*Result, error) {
 		return nil, err
 	}
 	mean := vecmath.Mean(x)
-	l := newLikelihood(&m, x, mean)
+	centred, origins := m.centred(len(x))
+	l := newLikelihood(&centred, x, mean)
 	best, err := l.search(ctx, mean)
 	if err != nil {
 		return nil, err
@@ -49,8 +50,25 @@ func (m Model) Fit(ctx context.Context, x []float64) (*Result, error) {
 			r.Converged, r.Reason = false, fmt.Sprintf("%s ran to the edge of its range; try another distribution", shape.Name)
 		}
 	}
-	r.SE, r.RobustSE = l.standardErrors(best)
+	ordinary, robust := l.covariances(best)
+	r.SE = mle.StandardErrors(ordinary)
+	r.RobustSE = mle.StandardErrors(robust)
+	if origins != nil {
+		r.uncentre(origins, ordinary, robust)
+	}
 	r.Notes = mle.Notes(m.parameters(), best, r.SE)
+	return r, nil
+}
+
+// at returns the model at given values, as if it had been fitted to x.
+func (m Model) at(values, x []float64) (*Result, error) {
+	if err := m.checkValues(values); err != nil {
+		return nil, err
+	}
+	r := &Result{Model: m, Values: values, N: len(x), sampleMean: vecmath.Mean(x), sampleSize: len(x)}
+	if m.Startup == StartAtOne {
+		r.N -= m.lags()
+	}
 	return r, nil
 }
 
@@ -174,14 +192,15 @@ func (m *Model) arrange(values map[string]float64) []float64 {
 	return theta
 }
 
-func (l *likelihood) standardErrors(r mle.Result) (ordinary, robust []float64) {
+// covariances returns the inverse of minus the Hessian, and White's sandwich.
+func (l *likelihood) covariances(r mle.Result) (ordinary, robust []float64) {
 	k := len(r.Theta)
 	problem := mle.Problem{
 		Parameters: l.parameters(),
 		LogLik:     func(theta, gradient []float64) float64 { return l.evaluate(theta, gradient, nil, nil) },
 	}
 	bread, err := mle.Covariance(problem, r) // zero on an error, which gives NaN
-	ordinary = mle.StandardErrors(bread)
+	ordinary = bread
 	outer, fisher := make([]float64, k*k), []float64(nil)
 	if err == nil && l.family() == errdist.Exponential {
 		fisher = make([]float64, k*k)
@@ -190,5 +209,5 @@ func (l *likelihood) standardErrors(r mle.Result) (ordinary, robust []float64) {
 	if fisher != nil {
 		bread, _ = mle.Invert(fisher, mle.Interior(problem.Parameters, r))
 	}
-	return ordinary, mle.StandardErrors(mle.Sandwich(bread, outer))
+	return ordinary, mle.Sandwich(bread, outer)
 }

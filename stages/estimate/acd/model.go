@@ -139,6 +139,26 @@ func (m *Model) check(n int) error {
 	return nil
 }
 
+// checkValues refuses values for which the model is not defined, or which break its constraints.
+func (m *Model) checkValues(values []float64) error {
+	parameters := m.parameters()
+	if len(values) != len(parameters) {
+		return fmt.Errorf("%d values for the parameters %v", len(values), m.Names())
+	}
+	c := m.split(values)
+	for i, p := range parameters {
+		switch value := values[i]; {
+		case p.Fixed && value != m.Fixed[p.Name]:
+			return fmt.Errorf("%s is %g, but is fixed at %g", p.Name, value, m.Fixed[p.Name])
+		case !p.Fixed && p.Lower == 0 && value < 0:
+			return fmt.Errorf("%s is %g, but positive is set", p.Name, value)
+		case m.hasExponent() && i == 1+m.P+m.Q && value == 0:
+			return fmt.Errorf("%s must not be zero", p.Name)
+		}
+	}
+	return m.family().CheckShapes(c.shapes, "")
+}
+
 // coefficients are views of a slice of parameter values.
 type coefficients struct {
 	omega, exponent             float64

@@ -3,7 +3,6 @@ package acd
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
@@ -19,14 +18,13 @@ func (m Model) Simulate(ctx context.Context, values []float64, n, burn int, seed
 	if err := m.check(n); err != nil {
 		return nil, nil, err
 	}
-	if len(values) != len(m.Names()) {
-		return nil, nil, fmt.Errorf("%d values for the parameters %v", len(values), m.Names())
+	m.Positive = false // these two concern only a fit
+	m.Fixed = nil
+	if err := m.checkValues(values); err != nil {
+		return nil, nil, err
 	}
 	c := m.split(values)
-	errorLaw, ok := errdist.New(m.family(), c.shapes)
-	if !ok {
-		return nil, nil, errdist.ErrShapes
-	}
+	errorLaw, _ := errdist.New(m.family(), c.shapes)
 	states, shocks := make([]float64, m.lags()), make([]float64, m.lags()) // the latest first
 	for j := range states {
 		states[j], shocks[j] = m.state(1, c.exponent), m.shock(1, 1, c.exponent)

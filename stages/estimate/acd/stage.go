@@ -1,10 +1,12 @@
 package acd
 
 import (
+	"context"
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // Fits an autoregressive conditional duration model by maximum likelihood. A duration is x = psi e,
@@ -12,8 +14,7 @@ import (
 // No sign or stationarity is imposed unless positive is set. With exponential errors the fit is a
 // quasi-likelihood: read robust_se.
 type estimateParams struct {
-	// Column holds the durations. The default is adjusted, then duration, then the only numeric column.
-	Column string `yaml:"column"`
+	fit.Params `yaml:",inline"`
 	// Mean is the mean equation. linear: h = psi, s = x. log1: h = ln psi, s = ln e. log2: h = ln psi,
 	// s = e. boxcox: h = ln psi, s = e^delta. power: h = psi^lambda, s = x^lambda.
 	Mean string `yaml:"mean" enum:"linear,log1,log2,boxcox,power"`
@@ -33,25 +34,20 @@ type estimateParams struct {
 	Positive bool `yaml:"positive"`
 	// Fixed holds parameters at given values, such as {kappa: 2}.
 	Fixed map[string]float64 `yaml:"fixed"`
-	// Train is the part that is fitted: a share below 1 or a number of rows. 0 fits all,
-	// unless the input has a constant column train, which then gives it.
-	Train float64 `yaml:"train" min:"0"`
-	// Horizons are the steps ahead to forecast, from every row after train, or else from the last row.
-	Horizons []int `yaml:"horizons" min:"1" max:"1000"`
 }
 
 func init() {
 	stage.Register(stage.Def[estimateParams]{
 		Info: stage.Info{
 			Name: "estimate.acd", Summary: "Fit an ACD(p, q) model to durations.", By: []string{"symbol"},
-			Inputs: []stage.Port{{Name: "durations", Doc: "One row a duration, in order of time."}},
+			Inputs: fit.DurationInputs,
 			Outputs: []stage.Port{
-				{Name: "estimates", Doc: "name, value, se, robust_se, converged, note."},
-				{Name: "summary", Doc: "loglik, n, parameters, aic, bic, converged, persistence, and lag_parameters (p + q)."},
+				fit.EstimatesPort,
+				fit.Also(fit.SummaryPort, "Also persistence, and lag_parameters (p + q)."),
 				fit.FittedPort, fit.ForecastsPort, fit.DensityPort,
 			},
 		},
-		Defaults: estimateParams{Mean: "linear", Dist: "exponential", P: 1, Q: 1, Startup: "mean", Horizons: []int{1}},
+		Defaults: estimateParams{Params: fit.Defaults(), Mean: "linear", Dist: "exponential", P: 1, Q: 1, Startup: "mean"},
 		Check:    checkEstimate,
 		Run:      runEstimate,
 	})
@@ -73,45 +69,94 @@ func checkEstimate(p estimateParams) error {
 	if err := m.checkFixed(); err != nil {
 		return stage.BadParam("fixed", "%v", err)
 	}
-	return fit.CheckForecasts(p.Train, p.Horizons)
+	return p.Check()
 }
 
 func runEstimate(t *stage.Task, p estimateParams) error {
-	in, m := t.Input("durations"), p.model()
-	series, err := fit.Durations(in, p.Column, p.Train, len(m.Names()))
-	if err != nil {
-		return err
-	}
-	for i, name := range p.Regressors {
-		if m.Regressors[i].Values, err = in.Floats(name); err != nil {
-			return err
+	return fit.RunDurations(t, p.Params, stageModel{p.model()})
+}
+
+// stageModel is a model whose regressors have only their names, as a [fit.Model].
+type stageModel struct{ Model }
+
+func (m stageModel) Layout() fit.Layout {
+	layout := fit.Layout{Settings: "mean: " + string(m.Mean)}
+	for i, p := range m.parameters() {
+		term := fit.Term{Name: p.Name, Parameter: p.Name, Fixed: p.Fixed}
+		switch {
+		case i >= 1 && i <= m.P:
+			term.Parameter = "alpha"
+			term.Lag = i
+		case i > m.P && i <= m.P+m.Q:
+			term.Parameter = "beta"
+			term.Lag = i - m.P
 		}
+		layout.Terms = append(layout.Terms, term)
 	}
-	r, err := m.Fit(t.Context(), series.Sample())
+	return layout
+}
+
+// on returns the model with its regressors read from a table.
+func (m stageModel) on(in *table.Table) (Model, error) {
+	model := m.Model
+	model.Regressors = nil
+	for _, z := range m.Regressors {
+		values, err := in.Floats(z.Name)
+		if err != nil {
+			return Model{}, err
+		}
+		model.Regressors = append(model.Regressors, Regressor{Name: z.Name, Values: values})
+	}
+	return model, nil
+}
+
+func (m stageModel) Estimate(ctx context.Context, sample fit.Series) (fit.Report, error) {
+	model, err := m.on(sample.Input)
 	if err != nil {
-		return err
+		return fit.Report{}, err
 	}
-	filtered, err := r.Filter(series.All)
+	r, err := model.Fit(ctx, sample.All)
 	if err != nil {
-		return err
+		return fit.Report{}, err
 	}
-	forecasts, err := r.forecast(t.Context(), series.All, filtered.Mean, p.Horizons)
+	return fit.Report{
+		Values: r.Values, SE: r.SE, RobustSE: r.RobustSE, Notes: r.Notes,
+		LogLik: r.LogLik, N: r.N, Converged: r.Converged, Reason: r.Reason,
+	}, nil
+}
+
+func (m stageModel) Predict(ctx context.Context, s fit.Series, values []float64, horizons []int) (fit.Prediction, error) {
+	model, err := m.on(s.Input)
 	if err != nil {
-		return err
+		return fit.Prediction{}, err
 	}
-	persistence := r.persistence(series.All, filtered.Mean)
+	r, err := model.at(values, s.Sample())
+	if err != nil {
+		return fit.Prediction{}, err
+	}
+	filtered, err := r.Filter(s.All)
+	if err != nil {
+		return fit.Prediction{}, err
+	}
+	forecasts, err := r.forecast(ctx, s.All, filtered.Mean, horizons)
+	if err != nil {
+		return fit.Prediction{}, err
+	}
+	persistence := r.persistence(s.All, filtered.Mean)
+	p := fit.Prediction{
+		Mean: filtered.Mean, PIT: filtered.PIT, LogDensity: filtered.LogDensity, Forecasts: forecasts,
+		Uncounted: s.Train - r.N,
+		Law:       r.residualLaw(),
+		Summary:   []*table.Column{fit.Float("persistence", persistence), fit.Int("lag_parameters", m.P+m.Q)},
+	}
+	for _, z := range m.Regressors {
+		p.Held = append(p.Held, z.Name)
+	}
 	if persistence >= 1 {
-		t.Warn("the persistence is at least one, so the fitted model has no stationary mean")
+		p.Notices = append(p.Notices, "the persistence is at least one, so the fitted model has no stationary mean")
 	}
-	if p.Q > 0 && !slices.ContainsFunc(r.Values[1:1+p.P], func(alpha float64) bool { return alpha != 0 }) {
-		t.Warn("every alpha is zero, so the betas describe only the start-up")
+	if m.Q > 0 && !slices.ContainsFunc(m.split(values).alpha, func(alpha float64) bool { return alpha != 0 }) {
+		p.Notices = append(p.Notices, "every alpha is zero, so the betas describe only the start-up")
 	}
-	fit.Report{
-		Names: m.Names(), Values: r.Values, SE: r.SE, RobustSE: r.RobustSE, Notes: r.Notes, LogLik: r.LogLik,
-		N: r.N, Parameters: len(r.Values) - len(p.Fixed), Converged: r.Converged, Reason: r.Reason,
-	}.Emit(t, fit.Float("persistence", persistence), fit.Int("lag_parameters", p.P+p.Q))
-	t.Emit("fitted", series.Fitted(filtered.Mean, filtered.PIT, filtered.LogDensity))
-	t.Emit("forecasts", series.Forecasts(p.Horizons, forecasts))
-	t.Emit("density", series.Density(filtered.Mean, r.residualLaw()))
-	return nil
+	return p, nil
 }

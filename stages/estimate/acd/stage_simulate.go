@@ -1,21 +1,27 @@
 package acd
 
 import (
+	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // Draws durations from an ACD model. The equations and names are those of estimate.acd.
+// With the input estimates, give mean, dist and regressors as the fit had them, and no values.
 type simulateParams struct {
-	// N is the number of durations.
+	// N is the number of durations. With the input regressors, there is one for each of its rows instead.
 	N int `yaml:"n" min:"1" max:"100000000"`
 	// Mean is the mean equation.
 	Mean string `yaml:"mean" enum:"linear,log1,log2,boxcox,power"`
 	// Dist is the distribution of the errors.
 	Dist string `yaml:"dist" enum:"exponential,weibull,burr,gengamma"`
+	// Regressors are columns of the input of that name. Their coefficients come from the input estimates.
+	Regressors []string `yaml:"regressors"`
 	// Omega is the intercept.
 	Omega float64 `yaml:"omega"`
 	// Alpha lists the weights of the lagged shocks.
@@ -36,18 +42,22 @@ type simulateParams struct {
 	Burn int `yaml:"burn" min:"0" max:"100000000"`
 }
 
+var defaultSimulation = simulateParams{
+	N: 1000, Mean: "linear", Dist: "exponential", Omega: 0.1, Alpha: []float64{0.1}, Beta: []float64{0.8},
+	Delta: 1, Lambda: 1, Gamma: 1, Kappa: 1, Sigma2: 0.2, Burn: 1000,
+}
+
 func init() {
 	stage.Register(stage.Def[simulateParams]{
 		Info: stage.Info{
-			Name: "simulate.acd", Summary: "Draw durations from an ACD(p, q) model.", Random: true, Simulates: true,
-			Outputs: []stage.Port{{Name: "durations", Doc: "duration, and its conditional mean psi."}},
+			Name: "simulate.acd", Summary: "Draw durations from an ACD(p, q) model.",
+			Random: true, Simulates: true, By: []string{"symbol"},
+			Inputs:  []stage.Port{fit.GivenPort, {Name: "regressors", Optional: true, Doc: "A row for each duration."}},
+			Outputs: []stage.Port{{Name: "durations", Doc: "duration, its conditional mean psi, and any regressors."}},
 		},
-		Defaults: simulateParams{
-			N: 1000, Mean: "linear", Dist: "exponential", Omega: 0.1, Alpha: []float64{0.1}, Beta: []float64{0.8},
-			Delta: 1, Lambda: 1, Gamma: 1, Kappa: 1, Sigma2: 0.2, Burn: 1000,
-		},
-		Check: checkSimulate,
-		Run:   runSimulate,
+		Defaults: defaultSimulation,
+		Check:    checkSimulate,
+		Run:      runSimulate,
 	})
 }
 
@@ -71,12 +81,61 @@ func checkSimulate(p simulateParams) error {
 	return nil
 }
 
-func runSimulate(t *stage.Task, p simulateParams) error {
+// givesValues reports whether the spec sets any parameter of the model itself.
+func (p simulateParams) givesValues() bool {
+	plain := defaultSimulation
+	plain.Mean = p.Mean
+	plain.Dist = p.Dist
 	m, values := p.model()
+	_, defaults := plain.model()
+	return m.P != 1 || !slices.Equal(values, defaults)
+}
+
+// given returns the model that a table of estimates describes. Its order is read from the names.
+func (p simulateParams) given(estimates *table.Table) (Model, []float64, error) {
+	if p.givesValues() {
+		return Model{}, nil, errors.New("the values come from the input estimates, so leave omega, alpha, beta and the shapes out")
+	}
+	m := Model{Mean: Mean(p.Mean), Dist: p.Dist}
+	m.P = max(fit.Count(estimates, "alpha%d"), 1)
+	m.Q = fit.Count(estimates, "beta%d")
+	for _, name := range p.Regressors {
+		m.Regressors = append(m.Regressors, Regressor{Name: name})
+	}
+	values, err := fit.ReadEstimates(estimates, stageModel{m}.Layout())
+	return m, values, err
+}
+
+func runSimulate(t *stage.Task, p simulateParams) (err error) {
+	estimates, regressors := t.Input("estimates"), t.Input("regressors")
+	if (len(p.Regressors) > 0) != (regressors != nil) || regressors != nil && estimates == nil {
+		return errors.New("regressors need the parameter regressors, and the inputs regressors and estimates")
+	}
+	m, values := p.model()
+	if estimates != nil {
+		m, values, err = p.given(estimates)
+		if err != nil {
+			return err
+		}
+	}
+	if regressors != nil {
+		p.N = regressors.Len()
+		m, err = stageModel{m}.on(regressors)
+		if err != nil {
+			return err
+		}
+	}
 	x, psi, err := m.Simulate(t.Context(), values, p.N, p.Burn, t.Seed())
 	if err != nil {
 		return err
 	}
-	t.Emit("durations", table.Of(table.FloatColumn("duration", x), table.FloatColumn("psi", psi)))
+	out := table.Of(table.FloatColumn("duration", x), table.FloatColumn("psi", psi))
+	for _, z := range m.Regressors {
+		if out.Has(z.Name) {
+			return fmt.Errorf("the regressor %s has the name of an output column; rename it", z.Name)
+		}
+		out = out.With(table.FloatColumn(z.Name, z.Values))
+	}
+	t.Emit("durations", out)
 	return nil
 }

@@ -1,0 +1,38 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// NoticeResiduals is the notice on a duration model whose residuals do not average one.
+const NoticeResiduals = "the residuals' mean is far from one, so the fitted means and the forecasts are off; see residual_mean in the summary"
+
+// checkDurations adds the residuals of a duration model, and their mean in sample, to its outputs.
+// It gives notice if that mean is far from one.
+func (r *result) checkDurations(s Series) {
+	ratios := make([]float64, len(s.All))
+	vecmath.Div(ratios, s.All, r.Mean)
+	if r.Residuals == nil {
+		r.Residuals = ratios
+	}
+	residuals := r.Residuals[r.Uncounted:s.Train]
+	if !slices.ContainsFunc(r.Summary, func(column *table.Column) bool { return column.Name() == "residual_mean" }) {
+		r.Summary = append(r.Summary, Float("residual_mean", vecmath.Mean(residuals)))
+	}
+	if farFromOne(residuals) || farFromOne(ratios[r.Uncounted:s.Train]) {
+		r.Notices = append(r.Notices, NoticeResiduals)
+	}
+}
+
+// farFromOne reports whether a mean misses one by over a fifth and by over four standard errors.
+// The deviation counts as 3 at most, or a few huge residuals would excuse the mean that they cause.
+func farFromOne(residuals []float64) bool {
+	moments := stats.Describe(residuals)
+	se := min(math.Sqrt(moments.Variance), 3) / math.Sqrt(float64(len(residuals)))
+	return !(math.Abs(moments.Mean-1) <= max(0.2, 4*se))
+}

@@ -1,0 +1,43 @@
+package acd
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+)
+
+// centred returns the model with the mean of the first n rows taken off each regressor that lies far
+// from zero, where it could hardly be told from omega. The origins are nil if none was moved.
+// An omega that is fixed or bounded cannot absorb them.
+func (m Model) centred(n int) (centred Model, origins []float64) {
+	if omega := m.parameters()[0]; omega.Fixed || omega.Lower == 0 {
+		return m, nil
+	}
+	m.Regressors = slices.Clone(m.Regressors)
+	for k, z := range m.Regressors {
+		moments := stats.Describe(z.Values[:n])
+		if math.Abs(moments.Mean) < 10*math.Sqrt(moments.Variance) {
+			continue
+		}
+		if origins == nil {
+			origins = make([]float64, len(m.Regressors))
+		}
+		origins[k] = moments.Mean
+		m.Regressors[k].Values = make([]float64, n)
+		vecmath.Shift(m.Regressors[k].Values, z.Values[:n], -moments.Mean)
+	}
+	return m, origins
+}
+
+// uncentre moves omega and its standard errors back to the regressors' own origins.
+func (r *Result) uncentre(origins, ordinary, robust []float64) {
+	gradient := make([]float64, len(r.Values))
+	gradient[0] = 1
+	vecmath.Scale(r.Model.split(gradient).slopes, origins, -1)
+	r.Values[0] = vecmath.Dot(gradient, r.Values)
+	r.SE[0] = mle.DeltaError(ordinary, gradient)
+	r.RobustSE[0] = mle.DeltaError(robust, gradient)
+}
