@@ -1,87 +1,27 @@
 package icv
 
-//go:generate go run -tags avo ./asm
-
 import (
-	"math"
-	"math/bits"
-	"slices"
-
 	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/market/priceevent"
 )
 
-// lanes is the number of thresholds that one pass over the ticks tries.
-const lanes = 16
+// ThresholdTolerance is the relative error allowed in the number of price events.
+const ThresholdTolerance = priceevent.CountTolerance
 
-// scan holds the price events of each lane's threshold: a bit for each tick, 64
-// to a word and the earliest highest, each day starting a new word. A price
-// event is a tick whose log price is at least the threshold away from that of
-// the last event, or of the day's first tick.
-type scan struct {
-	words [][lanes]uint64
+// PriceEvents samples each day's first tick, and then every tick at which the
+// log price has moved by the threshold since the last one sampled.
+type PriceEvents struct {
+	Threshold float64
+	Grid      intraday.Grid
 }
 
-func (c *scan) run(s intraday.Series, thresholds *[lanes]float64) {
-	c.words = slices.Grow(c.words[:0], s.Ticks()/64+len(s))
-	for _, day := range s {
-		var anchors [lanes]float64
-		for lane := range anchors {
-			anchors[lane] = day.LogPrice[0]
-		}
-		for from := 0; from < len(day.LogPrice); from += 64 {
-			c.words = append(c.words, [lanes]uint64{})
-			words, level := &c.words[len(c.words)-1], day.LogPrice[from:min(from+64, len(day.LogPrice))]
-			if eventsKernel(words, &anchors, thresholds, level) == 0 {
-				eventsPlain(words, &anchors, thresholds, level)
-			}
-			for lane := 0; len(level) < 64 && lane < lanes; lane++ {
-				words[lane] <<= 64 - len(level)
-			}
-		}
+// SearchEvents finds, for each interval in seconds, the threshold that gives one
+// price event an interval on average: within ThresholdTolerance, or else the nearest seen.
+// variance is that of all days together, and only guides the first guess.
+func SearchEvents(s intraday.Series, intervals []float64, variance float64) []PriceEvents {
+	var found []PriceEvents
+	for _, sample := range priceevent.Samples(s, intervals, variance) {
+		found = append(found, PriceEvents(sample))
 	}
-}
-
-// count returns the number of one lane's events.
-func (c *scan) count(lane int) (events int) {
-	for i := range c.words {
-		events += bits.OnesCount64(c.words[i][lane])
-	}
-	return events
-}
-
-// copyLane sets dst to one lane's words, and returns it.
-func (c *scan) copyLane(dst []uint64, lane int) []uint64 {
-	dst = slices.Grow(dst[:0], len(c.words))[:len(c.words)]
-	for i := range dst {
-		dst[i] = c.words[i][lane]
-	}
-	return dst
-}
-
-// eventsPlain shifts a bit into each lane's word for each level.
-func eventsPlain(words *[lanes]uint64, anchors, thresholds *[lanes]float64, level []float64) {
-	for lane, threshold := range thresholds {
-		word, anchor := words[lane], anchors[lane]
-		for _, x := range level {
-			if word *= 2; math.Abs(x-anchor) >= threshold {
-				word, anchor = word+1, x
-			}
-		}
-		words[lane], anchors[lane] = word, anchor
-	}
-}
-
-// eventGrid samples each day's first tick and the events of one lane of a scan.
-func eventGrid(s intraday.Series, words []uint64, events int) intraday.Grid {
-	grid, picks := make(intraday.Grid, len(s)), make([]int32, 0, events+len(s))
-	for d, day := range s {
-		picks = append(picks[len(picks):], 0)
-		for from := 0; from < len(day.LogPrice); from, words = from+64, words[1:] {
-			for word := bits.Reverse64(words[0]); word != 0; word &= word - 1 {
-				picks = append(picks, int32(from+bits.TrailingZeros64(word)))
-			}
-		}
-		grid[d] = slices.Clip(picks)
-	}
-	return grid
+	return found
 }

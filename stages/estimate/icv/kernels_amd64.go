@@ -4,16 +4,6 @@ package icv
 
 import "github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 
-func eventsKernel(words *[16]uint64, anchors, thresholds *[16]float64, level []float64) int {
-	if vecmath.Level() >= vecmath.AVX2 {
-		return eventsAVX2(words, anchors, thresholds, level)
-	}
-	return 0
-}
-
-//go:noescape
-func eventsAVX2(words *[16]uint64, anchors, thresholds *[16]float64, level []float64) int
-
 func sourcesKernel(ends *[5][4]float64, s, slope, logX []float64, beta, lambda, inverse float64) int {
 	if vecmath.Level() >= vecmath.AVX2 {
 		return sourcesAVX2(ends, s, slope, logX, beta, lambda, inverse)

@@ -2,74 +2,6 @@
 
 #include "textflag.h"
 
-// func eventsAVX2(words *[16]uint64, anchors *[16]float64, thresholds *[16]float64, level []float64) int
-// Requires: AVX, AVX2
-TEXT ·eventsAVX2(SB), NOSPLIT, $0-56
-	MOVQ         words+0(FP), AX
-	VMOVUPD      (AX), Y0
-	VMOVUPD      32(AX), Y1
-	VMOVUPD      64(AX), Y2
-	VMOVUPD      96(AX), Y3
-	MOVQ         anchors+8(FP), CX
-	VMOVUPD      (CX), Y4
-	VMOVUPD      32(CX), Y5
-	VMOVUPD      64(CX), Y6
-	VMOVUPD      96(CX), Y7
-	MOVQ         thresholds+16(FP), DX
-	MOVQ         level_base+24(FP), BX
-	VBROADCASTSD x7fffffffffffffff<>+0(SB), Y8
-	XORQ         SI, SI
-	MOVQ         level_len+32(FP), DI
-	ANDQ         $-1, DI
-	CMPQ         SI, DI
-	JGE          done1
-
-loop1:
-	VBROADCASTSD (BX)(SI*8), Y9
-	VSUBPD       Y4, Y9, Y10
-	VANDPD       Y8, Y10, Y10
-	VCMPPD       $0x1d, (DX), Y10, Y10
-	VBLENDVPD    Y10, Y9, Y4, Y4
-	VPADDQ       Y0, Y0, Y0
-	VPSUBQ       Y10, Y0, Y0
-	VSUBPD       Y5, Y9, Y10
-	VANDPD       Y8, Y10, Y10
-	VCMPPD       $0x1d, 32(DX), Y10, Y10
-	VBLENDVPD    Y10, Y9, Y5, Y5
-	VPADDQ       Y1, Y1, Y1
-	VPSUBQ       Y10, Y1, Y1
-	VSUBPD       Y6, Y9, Y10
-	VANDPD       Y8, Y10, Y10
-	VCMPPD       $0x1d, 64(DX), Y10, Y10
-	VBLENDVPD    Y10, Y9, Y6, Y6
-	VPADDQ       Y2, Y2, Y2
-	VPSUBQ       Y10, Y2, Y2
-	VSUBPD       Y7, Y9, Y10
-	VANDPD       Y8, Y10, Y10
-	VCMPPD       $0x1d, 96(DX), Y10, Y10
-	VBLENDVPD    Y10, Y9, Y7, Y7
-	VPADDQ       Y3, Y3, Y3
-	VPSUBQ       Y10, Y3, Y3
-	ADDQ         $0x01, SI
-	CMPQ         SI, DI
-	JLT          loop1
-
-done1:
-	VMOVUPD Y4, (CX)
-	VMOVUPD Y5, 32(CX)
-	VMOVUPD Y6, 64(CX)
-	VMOVUPD Y7, 96(CX)
-	VMOVUPD Y0, (AX)
-	VMOVUPD Y1, 32(AX)
-	VMOVUPD Y2, 64(AX)
-	VMOVUPD Y3, 96(AX)
-	MOVQ    SI, ret+48(FP)
-	VZEROUPPER
-	RET
-
-DATA x7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
-GLOBL x7fffffffffffffff<>(SB), RODATA|NOPTR, $8
-
 // func sourcesAVX2(ends *[5][4]float64, s []float64, slope []float64, logX []float64, beta float64, lambda float64, inverse float64) int
 // Requires: AVX, AVX2, FMA3
 TEXT ·sourcesAVX2(SB), NOSPLIT, $0-112
@@ -89,9 +21,9 @@ TEXT ·sourcesAVX2(SB), NOSPLIT, $0-112
 	MOVQ         logX_len+64(FP), DI
 	ANDQ         $-4, DI
 	CMPQ         SI, DI
-	JGE          done2
+	JGE          done1
 
-loop2:
+loop1:
 	VMOVUPD      (BX)(SI*8), Y8
 	VMULPD       Y8, Y6, Y9
 	VBROADCASTSD x3ff71547652b82fe<>+0(SB), Y10
@@ -136,9 +68,9 @@ loop2:
 	VADDPD       Y8, Y4, Y4
 	ADDQ         $0x04, SI
 	CMPQ         SI, DI
-	JLT          loop2
+	JLT          loop1
 
-done2:
+done1:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	VMOVUPD Y2, 64(AX)
@@ -198,9 +130,9 @@ TEXT ·meansAVX2(SB), NOSPLIT, $0-152
 	MOVQ    logPsi_len+16(FP), R9
 	ANDQ    $-4, R9
 	CMPQ    R8, R9
-	JGE     done3
+	JGE     done2
 
-loop3:
+loop2:
 	LEAQ         (R8)(R8*1), R10
 	ADDQ         R10, R10
 	VBROADCASTSD alpha+112(FP), Y4
@@ -287,9 +219,9 @@ loop3:
 	VFMADD213PD  Y5, Y4, Y3
 	ADDQ         $0x04, R8
 	CMPQ         R8, R9
-	JLT          loop3
+	JLT          loop2
 
-done3:
+done2:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	VMOVUPD Y2, 64(AX)
@@ -368,9 +300,9 @@ TEXT ·scoresAVX2(SB), NOSPLIT, $0-88
 	MOVQ    logX_len+16(FP), DI
 	ANDQ    $-4, DI
 	CMPQ    SI, DI
-	JGE     done4
+	JGE     done3
 
-loop4:
+loop3:
 	VMOVUPD      (DX)(SI*8), Y5
 	LEAQ         (SI)(SI*1), R8
 	ADDQ         R8, R8
@@ -413,9 +345,9 @@ loop4:
 	VADDPD       Y5, Y4, Y4
 	ADDQ         $0x04, SI
 	CMPQ         SI, DI
-	JLT          loop4
+	JLT          loop3
 
-done4:
+done3:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	VMOVUPD Y2, 64(AX)
@@ -444,9 +376,9 @@ TEXT ·productsAVX2(SB), NOSPLIT, $0-40
 	MOVQ    jacobian_len+16(FP), BX
 	ANDQ    $-16, BX
 	CMPQ    DX, BX
-	JGE     done5
+	JGE     done4
 
-loop5:
+loop4:
 	VMOVUPD     (CX)(DX*8), Y10
 	VFMADD231PD Y10, Y10, Y0
 	VMOVUPD     32(CX)(DX*8), Y11
@@ -463,9 +395,9 @@ loop5:
 	VFMADD231PD Y13, Y13, Y9
 	ADDQ        $0x10, DX
 	CMPQ        DX, BX
-	JLT         loop5
+	JLT         loop4
 
-done5:
+done4:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	VMOVUPD Y2, 64(AX)
@@ -502,9 +434,9 @@ TEXT ·profileAVX2(SB), NOSPLIT, $0-48
 	MOVQ    x_len+24(FP), BX
 	ANDQ    $-1, BX
 	CMPQ    DX, BX
-	JGE     done6
+	JGE     done5
 
-loop6:
+loop5:
 	VBROADCASTSD (CX)(DX*8), Y12
 	VFMADD231PD  Y12, Y0, Y3
 	VFMADD231PD  Y0, Y0, Y6
@@ -517,9 +449,9 @@ loop6:
 	VFMADD213PD  Y12, Y11, Y2
 	ADDQ         $0x01, DX
 	CMPQ         DX, BX
-	JLT          loop6
+	JLT          loop5
 
-done6:
+done5:
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	VMOVUPD Y2, 64(AX)

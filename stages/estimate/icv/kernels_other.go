@@ -4,8 +4,6 @@
 
 package icv
 
-func eventsKernel(words *[16]uint64, anchors, thresholds *[16]float64, level []float64) int { return 0 }
-
 func sourcesKernel(ends *[5][4]float64, s, slope, logX []float64, beta, lambda, inverse float64) int {
 	return 0
 }

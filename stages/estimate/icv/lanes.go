@@ -1,5 +1,7 @@
 package icv
 
+//go:generate go run -tags avo ./asm
+
 import (
 	"math"
 

@@ -1,9 +1,10 @@
 // Package priceevent finds price events: the ticks at which a price has first moved
-// by a threshold since the last event. It also finds the threshold that gives a
-// wanted mean duration between events.
+// by a threshold since the last event. It also searches for thresholds. [Search] and
+// [Closest] meet a mean duration, [Bisect] any goal, and [Samples] meets several
+// counts at once with a vector kernel.
 //
-// Levels are log prices, or prices as float64(market.Units(p)), in which a move
-// of exactly the threshold is not lost to rounding. They must be finite.
+// Levels are log prices, or prices and cumulative volumes in whole units, in which
+// a move of exactly the threshold is not lost to rounding. They must be finite.
 package priceevent
 
 import "math"
@@ -33,7 +34,8 @@ func (p Path) Moves() Path {
 	moves := Path{make([]float64, 0, len(p.Level)), make([]float64, 0, len(p.Level))}
 	for i, x := range p.Level {
 		if i == 0 || x != p.Level[i-1] {
-			moves.Clock, moves.Level = append(moves.Clock, p.Clock[i]), append(moves.Level, x)
+			moves.Clock = append(moves.Clock, p.Clock[i])
+			moves.Level = append(moves.Level, x)
 		}
 	}
 	return moves
@@ -50,9 +52,11 @@ type Result struct {
 	Mean   float64
 }
 
+func noEvents() Result { return Result{Threshold: math.Inf(1), Mean: math.Inf(1)} }
+
 // Measure counts the events of a positive threshold over some days.
 func Measure(days []Path, threshold float64) Result {
-	result := Result{Threshold: math.Inf(1), Mean: math.Inf(1)}
+	result := noEvents()
 	var seconds float64
 	for _, day := range days {
 		if len(day.Level) == 0 {
@@ -72,11 +76,4 @@ func Measure(days []Path, threshold float64) Result {
 		result.Mean = seconds / float64(result.Events)
 	}
 	return result
-}
-
-// beats reports whether r is nearer the target than other, or as near with a
-// larger threshold.
-func (r Result) beats(other Result, target float64) bool {
-	miss, otherMiss := math.Abs(r.Mean-target), math.Abs(other.Mean-target)
-	return r.Events > 0 && (other.Events == 0 || miss < otherMiss || (miss == otherMiss && r.Threshold > other.Threshold))
 }

@@ -1,4 +1,4 @@
-package icv
+package priceevent
 
 import (
 	"math"
@@ -11,16 +11,16 @@ import (
 const (
 	probesPerRound = 3 // thresholds that one pass tries for each target
 	maxRounds      = 40
-	// ThresholdTolerance is the relative error allowed in the number of price events.
-	ThresholdTolerance = 0.005
+	// CountTolerance is the relative error that Samples allows in the number of events.
+	CountTolerance = 0.005
 )
 
 // probe is a threshold for the log price with the number of its events.
 type probe struct{ Threshold, Events float64 }
 
-// PriceEvents samples each day's first tick, and then every tick at which the
+// Sample takes each day's first tick, and then every tick at which the
 // log price has moved by the threshold since the last one sampled.
-type PriceEvents struct {
+type Sample struct {
 	Threshold float64
 	Grid      intraday.Grid
 }
@@ -37,11 +37,11 @@ type search struct {
 	done      bool
 }
 
-// SearchEvents finds, for each interval in seconds, the threshold that gives one
-// price event an interval on average: within ThresholdTolerance, or else the nearest seen.
+// Samples finds, for each interval in seconds, the threshold that gives one
+// price event an interval on average: within CountTolerance, or else the nearest seen.
 // variance is that of all days together, and only guides the first guess. The
 // searches share their passes over the ticks, but do not affect each other.
-func SearchEvents(s intraday.Series, intervals []float64, variance float64) []PriceEvents {
+func Samples(s intraday.Series, intervals []float64, variance float64) []Sample {
 	searches := make([]*search, len(intervals))
 	for k, interval := range intervals {
 		wanted := s.Length() / interval
@@ -50,7 +50,8 @@ func SearchEvents(s intraday.Series, intervals []float64, variance float64) []Pr
 		searches[k] = &search{wanted: wanted, next: [...]float64{0.6 * guess, 0.85 * guess, 1.1 * guess}}
 	}
 	var pass scan
-	for open, round := slices.Clone(searches), 0; len(open) > 0 && round < maxRounds; round++ {
+	open := slices.Clone(searches)
+	for round := 0; len(open) > 0 && round < maxRounds; round++ {
 		for batch := range slices.Chunk(open, lanes/probesPerRound) {
 			var thresholds [lanes]float64
 			vecmath.Fill(thresholds[:], math.Inf(1))
@@ -64,9 +65,9 @@ func SearchEvents(s intraday.Series, intervals []float64, variance float64) []Pr
 		}
 		open = slices.DeleteFunc(open, func(one *search) bool { return one.done })
 	}
-	found := make([]PriceEvents, len(searches))
+	found := make([]Sample, len(searches))
 	for k, one := range searches {
-		found[k] = PriceEvents{one.best.Threshold, eventGrid(s, one.bestWords, int(one.best.Events))}
+		found[k] = Sample{one.best.Threshold, eventGrid(s, one.bestWords, int(one.best.Events))}
 	}
 	return found
 }
@@ -78,7 +79,8 @@ func (s *search) learn(pass *scan, firstLane, round int) {
 	for j, threshold := range s.next {
 		tried := probe{threshold, float64(pass.count(firstLane + j))}
 		if s.best.Threshold == 0 || s.miss(tried) < s.miss(s.best) {
-			s.best, s.bestWords = tried, pass.copyLane(s.bestWords, firstLane+j)
+			s.best = tried
+			s.bestWords = pass.copyLane(s.bestWords, firstLane+j)
 		}
 		if threshold <= s.low.Threshold || s.high.Threshold > 0 && threshold >= s.high.Threshold {
 			continue
@@ -90,7 +92,10 @@ func (s *search) learn(pass *scan, firstLane, round int) {
 		}
 	}
 	low, high := s.low.Threshold, s.high.Threshold
-	s.done = s.miss(s.best) <= ThresholdTolerance || high > 0 && low >= high*(1-1e-4) || low == 0 && round >= 5
+	met := s.miss(s.best) <= CountTolerance
+	narrowed := high > 0 && low >= high*(1-1e-4)
+	outOfReach := low == 0 && round >= 5
+	s.done = met || narrowed || outOfReach
 	switch {
 	case low == 0:
 		s.next = [...]float64{high / 8, high / 3, high / 1.5}
@@ -100,7 +105,7 @@ func (s *search) learn(pass *scan, firstLane, round int) {
 		// The root of the mean duration is nearly linear in the threshold.
 		from, to := 1/math.Sqrt(s.low.Events), 1/math.Sqrt(s.high.Events)
 		guess := low + (high-low)*(1/math.Sqrt(s.wanted)-from)/(to-from)
-		spread := min(float64(ThresholdTolerance*guess), (high-low)/4)
+		spread := min(float64(CountTolerance*guess), (high-low)/4)
 		s.next = [...]float64{guess - spread, guess, guess + spread}
 	default:
 		s.next = [...]float64{high - (high-low)*3/4, high - (high-low)/2, high - (high-low)/4}
