@@ -95,13 +95,13 @@ func (t *Tape) CheckGrid(seconds float64) error {
 // Cells makes the key columns of a table that has a row for each day of each
 // row of cells: the cells' columns, and date.
 func (t *Tape) Cells(cells *table.Table) *table.Table {
-	days := len(t.Dates)
-	rows, dates := make([]int, 0, cells.Len()*days), make([]int64, 0, cells.Len()*days)
+	n := cells.Len() * len(t.Days)
+	rows, dates := make([]int, 0, n), make([]int64, 0, n)
 	for cell := range cells.Len() {
-		for range days {
+		for _, day := range t.Days {
 			rows = append(rows, cell)
+			dates = append(dates, day.Date)
 		}
-		dates = append(dates, t.Dates...)
 	}
 	return cells.Take(rows).With(table.DateColumn("date", dates))
 }

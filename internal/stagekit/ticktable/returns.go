@@ -4,28 +4,63 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// Returns reads the columns date and return of one series of returns.
-func Returns(rows *table.Table) (dates []int64, returns []float64, err error) {
+// Dates cuts one symbol's rows into days by their column date alone. The days have no Session.
+func Dates(rows *table.Table) ([]Day, error) {
+	if err := OneSymbol(rows); err != nil {
+		return nil, err
+	}
+	dates, err := rows.Ints("date")
+	if err != nil {
+		return nil, err
+	}
+	var days []Day
+	for _, run := range market.Runs(dates) {
+		date := dates[run.From]
+		if date == table.MissingInt {
+			return nil, fmt.Errorf("row %d has no date", run.From+1)
+		}
+		if run.From > 0 && date < dates[run.From-1] {
+			return nil, fmt.Errorf("row %d: the date goes back; if the table holds several series, name their keys in the node's by", run.From+1)
+		}
+		days = append(days, Day{Rows: run, Date: date})
+	}
+	return days, nil
+}
+
+// Returns reads the days and the column return of one series of returns.
+func Returns(rows *table.Table) ([]Day, []float64, error) {
 	if rows.Len() == 0 {
 		return nil, nil, stage.Skip("needs returns")
 	}
-	if dates, err = Stamps(rows, "date", table.Date); err != nil {
+	if _, err := Stamps(rows, "date", table.Date); err != nil {
 		return nil, nil, err
 	}
-	if returns, err = rows.Floats("return"); err != nil {
+	days, err := Dates(rows)
+	if err != nil {
+		return nil, nil, err
+	}
+	returns, err := rows.Floats("return")
+	if err != nil {
 		return nil, nil, err
 	}
 	for i, r := range returns {
-		if math.IsNaN(r) || math.IsInf(r, 0) || dates[i] == table.MissingInt {
-			return nil, nil, fmt.Errorf("row %d has no date, or no finite return", i+1)
-		}
-		if i > 0 && dates[i] < dates[i-1] {
-			return nil, nil, fmt.Errorf("row %d is earlier than the row before; if the table holds several series, name their keys in the node's by", i+1)
+		if math.IsNaN(r) || math.IsInf(r, 0) {
+			return nil, nil, fmt.Errorf("row %d has no finite return", i+1)
 		}
 	}
-	return dates, returns, nil
+	return days, returns, nil
+}
+
+// DateColumn lists the days' dates.
+func DateColumn(days []Day) *table.Column {
+	dates := make([]int64, len(days))
+	for d, day := range days {
+		dates[d] = day.Date
+	}
+	return table.DateColumn("date", dates)
 }

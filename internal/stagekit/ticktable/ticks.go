@@ -1,153 +1,176 @@
-// Package ticktable reads one asset's trades table as an intraday.Series, for the
-// stages that sample it.
+// Package ticktable is the way from a table to checked trading days. [Read] and
+// [ReadSymbols] cut trades, quotes or bars into days, [Dates] does so for rows that
+// have no times, and [Load] also puts a symbol's prices on the trading clock.
 package ticktable
 
 import (
-	"errors"
 	"fmt"
 	"math"
-	"sync"
+	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/market/intraday"
-	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
-	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// Ports are the inputs that Load reads.
-var Ports = []stage.Port{
-	{Name: "trades", Doc: "One asset's time, date and price, in time order."},
-	{Name: "sessions", Doc: "Each date's open and close, as clean gives them. Without it a day runs from its first trade to its last.", Optional: true},
+// Ticks is one symbol's rows in time order, cut into trading days.
+type Ticks struct {
+	Symbol  string // empty if the table has none
+	Table   *table.Table
+	Times   []int64
+	Days    []Day
+	HasTies bool // whether two ticks share a time
+
+	name        string // of the rows, in messages
+	hasSessions bool
 }
 
-// Tape is one asset's trades, by day.
-type Tape struct {
-	intraday.Series
-	Dates    []int64
-	Sessions []market.Session
-	Rows     []market.Rows // of each day in Table
-	Table    *table.Table
-	HasTies  bool // whether two ticks share a time
-
-	memory *[]float64
+// Day is the rows of one trading date. It has at least one.
+type Day struct {
+	market.Rows
+	Date int64
+	// Session is the day's hours if they are Listed, and otherwise runs from its first tick to its last.
+	Session market.Session
+	Listed  bool
 }
 
-// pool spares a Monte Carlo run from allocating every tape anew.
-var pool = sync.Pool{New: func() any { return new([]float64) }}
+// Read checks the ticks of one symbol, which came by the named port, and cuts them
+// into days. sessions may be nil. Without rows the result is nil.
+func Read(port string, rows, sessions *table.Table) (*Ticks, error) {
+	if err := OneSymbol(rows); err != nil {
+		return nil, err
+	}
+	if rows == nil || rows.Len() == 0 {
+		return nil, nil
+	}
+	return read(port, rows, sessions)
+}
 
-// Release recycles the series' memory, which must not be used afterwards.
-func (t *Tape) Release() { pool.Put(t.memory) }
-
-// Load reads a task's Ports.
-func Load(task *stage.Task) (*Tape, error) {
-	trades := task.Input("trades")
-	if trades.Len() == 0 {
-		return nil, stage.Skip("needs trades")
+// ReadSymbols is Read for each symbol, in order of first appearance. Their rows may
+// be interleaved. If the sessions name several symbols, each has its own.
+func ReadSymbols(port string, rows, sessions *table.Table) ([]*Ticks, error) {
+	if rows == nil || rows.Len() == 0 {
+		return nil, nil
 	}
-	if trades.Len() > math.MaxInt32 {
-		return nil, errors.New("one asset may have at most 2,147,483,647 trades; group by month")
-	}
-	if err := OneSymbol(trades); err != nil {
-		return nil, err
-	}
-	dates, err := Stamps(trades, "date", table.Date)
-	if err != nil {
-		return nil, err
-	}
-	times, err := Stamps(trades, "time", table.Time)
-	if err != nil {
-		return nil, err
-	}
-	prices, err := trades.Floats("price")
-	if err != nil {
-		return nil, err
-	}
-	hours, err := ReadSessions(task.Input("sessions"))
-	if err != nil {
-		return nil, err
-	}
-	t := &Tape{Table: trades}
-	if err := t.findDays(times, dates); err != nil {
-		return nil, err
-	}
-	t.memory = pool.Get().(*[]float64)
-	*t.memory = intraday.Resize(*t.memory, 2*len(dates))
-	for _, rows := range t.Rows {
-		date := dates[rows.From]
-		session, listed := hours[date]
-		switch {
-		case date == table.MissingInt:
-			return nil, fmt.Errorf("row %d of trades has no date", rows.From+1)
-		case task.Input("sessions") == nil:
-			session = market.Session{Date: int32(date), Open: times[rows.From], Close: times[rows.To-1]}
-		case !listed:
-			return nil, fmt.Errorf("row %d of trades is on %s, which has no session", rows.From+1, market.Date(date))
+	if OneSymbol(rows) == nil {
+		ticks, err := read(port, rows, sessions)
+		if err != nil {
+			return nil, err
 		}
-		t.Dates, t.Sessions = append(t.Dates, date), append(t.Sessions, session)
-		if err := t.addDay(session, rows, times[rows.From:rows.To], prices[rows.From:rows.To]); err != nil {
+		return []*Ticks{ticks}, nil
+	}
+	groups, err := rows.Groups("symbol")
+	if err != nil {
+		return nil, err
+	}
+	symbols := make([]*Ticks, len(groups))
+	for i, group := range groups {
+		name := fmt.Sprintf("the %s of %s", port, rows.Find("symbol").Text(group[0]))
+		symbols[i], err = read(name, rows.Take(group), sessions)
+		if err != nil {
 			return nil, err
 		}
 	}
-	if !(t.Length() > 0) {
-		return nil, stage.Skip("needs trades at more than one time of day")
+	return symbols, nil
+}
+
+func read(name string, rows, sessions *table.Table) (*Ticks, error) {
+	t := &Ticks{Table: rows, name: name, hasSessions: sessions != nil}
+	if rows.Has("symbol") {
+		t.Symbol = rows.Find("symbol").Text(0)
+	}
+	dates, err := Stamps(rows, "date", table.Date)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	t.Times, err = Stamps(rows, "time", table.Time)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if err := t.findDays(dates); err != nil {
+		return nil, err
+	}
+	if err := t.findSessions(sessions); err != nil {
+		return nil, err
 	}
 	return t, nil
 }
 
-// findDays sets Rows and HasTies, and checks the order of the rows.
-func (t *Tape) findDays(times, dates []int64) error {
+// findDays sets Days and HasTies, and checks the order of the rows.
+func (t *Ticks) findDays(dates []int64) error {
+	times := t.Times
 	for row := 0; row < len(dates); {
 		switch {
-		case times[row] == table.MissingInt:
-			return disorder(row)
+		case times[row] == table.MissingInt || dates[row] == table.MissingInt:
+			return t.fault(row, "has no time or no date")
+		case row > 0 && (times[row] < times[row-1] || dates[row] < dates[row-1]):
+			return t.fault(row, "is not in time order")
 		case row == 0 || dates[row] > dates[row-1]:
-			t.Rows = append(t.Rows, market.Rows{From: row})
-		case dates[row] == dates[row-1] && times[row] == times[row-1]:
-			t.HasTies = true
+			t.Days = append(t.Days, Day{Rows: market.Rows{From: row}, Date: dates[row]})
 		default:
-			return disorder(row)
+			t.HasTies = true
 		}
 		row += intraday.RisingRun(times[row:], dates[row:])
-		t.Rows[len(t.Rows)-1].To = row
+		t.Days[len(t.Days)-1].To = row
 	}
 	return nil
 }
 
-func disorder(row int) error {
-	return fmt.Errorf("row %d of trades has no time, or is earlier than the row before; clean the trades first", row+1)
-}
-
-func (t *Tape) addDay(session market.Session, rows market.Rows, times []int64, prices []float64) error {
-	n, memory := len(times), (*t.memory)[2*rows.From:2*rows.To]
-	if err := session.Validate(); err != nil {
+func (t *Ticks) findSessions(sessions *table.Table) error {
+	if t.Symbol != "" && OneSymbol(sessions) != nil {
+		own := make([]bool, sessions.Len())
+		for row, symbol := range sessions.Find("symbol").Strings() {
+			own[row] = symbol == t.Symbol
+		}
+		sessions = sessions.Filter(own)
+	}
+	byDate, err := ReadSessions(sessions)
+	if err != nil {
 		return err
 	}
-	if early := times[0] < session.Open; early || times[n-1] > session.Close {
-		row := rows.To
-		if early {
-			row = rows.From + 1
-		}
-		return fmt.Errorf("row %d of trades is outside its session; clean the trades first", row)
-	}
-	day := intraday.Day{Clock: memory[:n], LogPrice: memory[n:], Length: session.Length()}
-	intraday.SecondsSince(day.Clock, times, session.Open)
-	if session.HasBreak() {
-		for i, time := range times {
-			day.Clock[i] = session.Clock(time)
-			t.HasTies = t.HasTies || i > 0 && day.Clock[i] == day.Clock[i-1]
+	for d := range t.Days {
+		day := &t.Days[d]
+		day.Session, day.Listed = byDate[day.Date]
+		if !day.Listed {
+			day.Session = market.Session{Date: int32(day.Date), Open: t.Times[day.From], Close: t.Times[day.To-1]}
 		}
 	}
-	vecmath.Log(day.LogPrice, prices)
-	if sum := vecmath.Sum(day.LogPrice); math.IsNaN(sum) || math.IsInf(sum, 0) {
-		for i, price := range prices {
-			if !(price > 0) || math.IsInf(price, 0) {
-				return fmt.Errorf("row %d of trades has the price %g; prices must be positive and finite", rows.From+i+1, price)
-			}
-		}
-	}
-	t.Series = append(t.Series, day)
 	return nil
+}
+
+// CheckSessions refuses hours that make no trading day, and a day that the sessions, if given, do not list.
+func (t *Ticks) CheckSessions() error {
+	for _, day := range t.Days {
+		if t.hasSessions && !day.Listed {
+			return fmt.Errorf("row %d of %s is on %s, which has no session", day.From+1, t.name, market.Date(day.Date))
+		}
+		if err := day.Session.Validate(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// CheckPrices refuses a value of the named column that is not positive and finite.
+func (t *Ticks) CheckPrices(column string, prices []float64) error {
+	for row, price := range prices {
+		if !(price > 0) || math.IsInf(price, 0) {
+			return t.fault(row, fmt.Sprintf("has the %s %g, where prices must be positive and finite", column, price))
+		}
+	}
+	return nil
+}
+
+func (t *Ticks) fault(row int, what string) error {
+	return fmt.Errorf("row %d of %s %s; pass them through the stage clean first", row+1, t.name, what)
+}
+
+// Between returns a day's rows that are stamped within a period, both ends included.
+func (t *Ticks) Between(day Day, period market.Period) market.Rows {
+	times := t.Times[day.From:day.To]
+	from, _ := slices.BinarySearch(times, period.From)
+	to, _ := slices.BinarySearch(times, period.To+1)
+	return market.Rows{From: day.From + from, To: day.From + to}
 }
 
 // Stamps returns a column that must be of the kind Time or Date.
@@ -160,9 +183,4 @@ func Stamps(rows *table.Table, name string, kind table.Kind) ([]int64, error) {
 		return nil, fmt.Errorf("column %s is of the kind %s, where %s is needed", name, column.Kind(), kind)
 	}
 	return column.Ints(), nil
-}
-
-// Dial gives a day's instants the time of day that the column clock holds.
-func (t *Tape) Dial(day int) market.Dial {
-	return t.Sessions[day].Dial(t.Table.Find("time").Location())
 }

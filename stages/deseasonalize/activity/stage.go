@@ -51,8 +51,8 @@ func run(t *stage.Task, _ params) error {
 		return err
 	}
 	sessions := map[int64]market.Session{}
-	for d, date := range tape.Dates {
-		sessions[date] = tape.Sessions[d]
+	for _, day := range tape.Days {
+		sessions[day.Date] = day.Session
 	}
 	clock := intraday.NewActivityClock(tape.Series)
 	adjusted, factors := make([]float64, rows.Len()), make([]float64, rows.Len())

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -50,24 +51,20 @@ func init() {
 // returns is the checked input.
 type returns struct {
 	values, span, position []float64
-	days                   []market.Rows
+	days                   []ticktable.Day
 }
 
 func readReturns(in *table.Table) (returns, error) {
 	var r returns
-	dates, err := in.Ints("date")
-	if err != nil {
+	var err error
+	if r.days, err = ticktable.Dates(in); err != nil {
 		return r, err
 	}
 	if r.values, err = in.Floats("return"); err != nil {
 		return r, err
 	}
-	r.days = market.Runs(dates)
 	r.span, r.position = make([]float64, in.Len()), make([]float64, in.Len())
 	for _, rows := range r.days {
-		if rows.From > 0 && dates[rows.From] < dates[rows.From-1] {
-			return r, fmt.Errorf("row %d: the date goes back; the rows must be one symbol's, in time order", rows.From+1)
-		}
 		for i := rows.From; i < rows.To; i++ {
 			r.span[i], r.position[i] = 1/float64(rows.Len()), float64(i-rows.From+1)/float64(rows.Len())
 		}
@@ -128,7 +125,11 @@ func run(t *stage.Task, p params) error {
 		return err
 	}
 	t.Emit("blocks", out)
-	t.Emit("counts", lastRows(in, r.days, "date").With(countColumns(r.days, perDay)...))
+	var days []market.Rows
+	for _, day := range r.days {
+		days = append(days, day.Rows)
+	}
+	t.Emit("counts", lastRows(in, days, "date").With(countColumns(r.days, perDay)...))
 	return nil
 }
 
@@ -194,7 +195,7 @@ func withPricesAndMeans(out, in *table.Table, ranges []market.Rows, returns []fl
 	return out, nil
 }
 
-func countColumns(days []market.Rows, perDay [][]block) []*table.Column {
+func countColumns(days []ticktable.Day, perDay [][]block) []*table.Column {
 	var columns []*table.Column
 	add := func(name string) []int64 {
 		counts := make([]int64, len(days))

@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -49,7 +48,7 @@ func init() {
 
 func runJumps(t *stage.Task, p JumpParams) error {
 	rows := t.Input("returns")
-	allDates, returns, err := ticktable.Returns(rows)
+	days, returns, err := ticktable.Returns(rows)
 	if err != nil {
 		return err
 	}
@@ -59,12 +58,12 @@ func runJumps(t *stage.Task, p JumpParams) error {
 	var statistics, pValues []float64
 	var calculator Calculator
 	untested := false
-	for _, day := range market.Runs(allDates) {
+	for _, day := range days {
 		if err := t.Context().Err(); err != nil {
 			return err
 		}
 		z, rest := calculator.Jumps(isJump[day.From:day.To], returns[day.From:day.To], JumpForm(p.Form), critical)
-		dates, counts, jumps = append(dates, allDates[day.From]), append(counts, int64(day.Len())), append(jumps, int64(day.Len()-len(rest)))
+		dates, counts, jumps = append(dates, day.Date), append(counts, int64(day.Len())), append(jumps, int64(day.Len()-len(rest)))
 		statistics, pValues = append(statistics, z), append(pValues, distuv.UnitNormal.CDF(-z))
 		untested = untested || math.IsNaN(z)
 	}

@@ -17,10 +17,10 @@ type spells struct {
 
 // table returns the times and prices of the durations.
 func (s *spells) table(price []float64) *table.Table {
-	n, in := len(s.end), s.source.table
+	n, in := len(s.end), s.source.Table
 	duration, last, change, before := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
 	for i, end := range s.end {
-		duration[i] = market.Seconds(s.source.time[end] - s.source.time[s.start[i]])
+		duration[i] = market.Seconds(s.source.Times[end] - s.source.Times[s.start[i]])
 		last[i], before[i] = price[end], price[s.start[i]]
 	}
 	vecmath.Div(change, last, before)
@@ -39,8 +39,8 @@ func (s *spells) within(other *ticks) []market.Rows {
 			rows[i] = market.Rows{From: s.start[i] + 1, To: end + 1}
 			continue
 		}
-		from := other.through(s.source.time[s.start[i]], seen)
-		seen = other.through(s.source.time[end], from)
+		from := other.through(s.source.Times[s.start[i]], seen)
+		seen = other.through(s.source.Times[end], from)
 		rows[i] = market.Rows{From: from, To: seen}
 	}
 	return rows
@@ -67,7 +67,7 @@ func (s *spells) tradeMarks(trades *ticks) []*table.Column {
 		columns = append(columns, table.FloatColumn("volume", volume))
 	}
 	columns = append(columns, table.IntColumn("trades", count))
-	if sign := trades.table.Find("sign"); sign != nil {
+	if sign := trades.Table.Find("sign"); sign != nil {
 		columns = append(columns, sign.Take(last))
 	}
 	return columns
@@ -93,6 +93,6 @@ func (s *spells) quoteMarks(quotes *ticks) []*table.Column {
 			mean[i] = sum / count
 		}
 	}
-	return []*table.Column{quotes.table.Find("bid").Take(last), quotes.table.Find("ask").Take(last),
+	return []*table.Column{quotes.Table.Find("bid").Take(last), quotes.Table.Find("ask").Take(last),
 		table.FloatColumn("spread", spread), table.FloatColumn("mean_spread", mean)}
 }

@@ -3,8 +3,6 @@
 package durations
 
 import (
-	"cmp"
-	"errors"
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/market"
@@ -111,22 +109,24 @@ func (p params) follow(trades, quotes *ticks) (*ticks, []float64, error) {
 	case p.Price == "mid":
 		return trades, trades.mids(), nil
 	}
-	_, err := trades.table.Floats("price")
+	_, err := trades.Table.Floats("price")
 	return trades, trades.price, err
 }
 
 func run(task *stage.Task, p params) error {
-	trades, tradesErr := readTicks("trades", task.Input("trades"))
-	quotes, quotesErr := readTicks("quotes", task.Input("quotes"))
-	days, daysErr := ticktable.ReadSessions(task.Input("sessions"))
-	if err := cmp.Or(ticktable.OneSymbol(task.Input("trades"), task.Input("quotes")), errors.Join(tradesErr, quotesErr, daysErr)); err != nil {
+	trades, err := readTicks(task, "trades")
+	if err != nil {
+		return err
+	}
+	quotes, err := readTicks(task, "quotes")
+	if err != nil {
 		return err
 	}
 	source, price, err := p.follow(trades, quotes)
 	if err != nil {
 		return err
 	}
-	found, daily, err := findEvents(task, p, source, price, source.stretches(price, days, p.Zeros == "keep"))
+	found, daily, err := findEvents(task, p, source, price, source.stretches(price, p.Zeros == "keep"))
 	if err != nil {
 		return err
 	}
@@ -145,8 +145,8 @@ func run(task *stage.Task, p params) error {
 	if p.Event != tradeEvent {
 		out = out.With(table.FloatColumn("threshold", found.threshold))
 	}
-	task.Emit("durations", ticktable.Label(out, source.table))
-	task.Emit("thresholds", ticktable.Label(daily, source.table))
+	task.Emit("durations", ticktable.Label(out, source.Table))
+	task.Emit("thresholds", ticktable.Label(daily, source.Table))
 	if in := task.Input("sessions"); in != nil {
 		task.Emit("sessions", in)
 	} else {
@@ -208,5 +208,5 @@ func (s *spells) add(part stretch, level, threshold float64) float64 {
 		s.start, s.end, s.threshold = append(s.start, start), append(s.end, end), append(s.threshold, threshold)
 		start = end
 	}
-	return market.Seconds(s.source.time[start] - s.source.time[part.rows[0]])
+	return market.Seconds(s.source.Times[start] - s.source.Times[part.rows[0]])
 }

@@ -1,38 +1,35 @@
 package durations
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
-	"github.com/tickpaper/tickpaper/pipeline/table"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
-// ticks is the columns of cleaned trades or quotes. Those that the table lacks are nil.
+// ticks is cleaned trades or quotes. The columns that the table lacks are nil.
 type ticks struct {
-	table                                *table.Table
-	time, date                           []int64
+	*ticktable.Ticks
+	date                                 []int64
 	clock, price, size, merged, bid, ask []float64
 }
 
 // readTicks returns nil for an input that is absent or empty.
-func readTicks(port string, in *table.Table) (*ticks, error) {
-	if in == nil || in.Len() == 0 {
-		return nil, nil
+func readTicks(task *stage.Task, port string) (*ticks, error) {
+	in := task.Input(port)
+	days, err := ticktable.Read(port, in, task.Input("sessions"))
+	if days == nil {
+		return nil, err
 	}
-	t := &ticks{table: in}
-	var timeErr, dateErr, clockErr error
-	t.time, timeErr = in.Ints("time")
-	t.date, dateErr = in.Ints("date")
-	t.clock, clockErr = in.Floats("clock")
-	if errors.Join(timeErr, dateErr, clockErr) != nil {
-		return nil, fmt.Errorf("%s need the columns time, date and clock; pass them through the stage clean first", port)
-	}
-	if !slices.IsSorted(t.time) {
-		return nil, fmt.Errorf("%s are not in time order; pass them through the stage clean first", port)
+	t := &ticks{Ticks: days}
+	t.date, _ = in.Ints("date") // Read has checked them
+	t.clock, err = in.Floats("clock")
+	if err != nil {
+		return nil, fmt.Errorf("%s need the column clock; pass them through the stage clean first", port)
 	}
 	for name, into := range map[string]*[]float64{"price": &t.price, "size": &t.size, "trades": &t.merged, "bid": &t.bid, "ask": &t.ask} {
 		*into, _ = in.Floats(name) // each is optional
@@ -64,7 +61,7 @@ func (t *ticks) mids() []float64 {
 
 // stretches cuts the rows that have a price at nights and lunch breaks. Unless zeros
 // are kept, only the last row of a stamp can be an event.
-func (t *ticks) stretches(price []float64, days map[int64]market.Session, keepZeros bool) []stretch {
+func (t *ticks) stretches(price []float64, keepZeros bool) []stretch {
 	var all []stretch
 	rows := make([]int, 0, len(price))
 	add := func(from, to int) {
@@ -72,7 +69,7 @@ func (t *ticks) stretches(price []float64, days map[int64]market.Session, keepZe
 		for row := from; row < to; row++ {
 			switch {
 			case !valid(price[row]):
-			case !keepZeros && len(rows) > first && t.time[rows[len(rows)-1]] == t.time[row]:
+			case !keepZeros && len(rows) > first && t.Times[rows[len(rows)-1]] == t.Times[row]:
 				rows[len(rows)-1] = row
 			default:
 				rows = append(rows, row)
@@ -82,10 +79,10 @@ func (t *ticks) stretches(price []float64, days map[int64]market.Session, keepZe
 			all = append(all, stretch{date: t.date[from], rows: rows[first:]})
 		}
 	}
-	for _, day := range market.Runs(t.date) {
+	for _, day := range t.Days {
 		cut := day.From
-		for _, pause := range days[t.date[day.From]].Breaks {
-			before, _ := slices.BinarySearch(t.time[cut:day.To], pause.To)
+		for _, pause := range day.Session.Breaks {
+			before, _ := slices.BinarySearch(t.Times[cut:day.To], pause.To)
 			add(cut, cut+before)
 			cut += before
 		}
@@ -123,7 +120,7 @@ func total(values []float64, from, to int) (sum float64) {
 
 // through returns how many rows are stamped at or before an instant, knowing that the first from are.
 func (t *ticks) through(instant int64, from int) int {
-	for from < len(t.time) && t.time[from] <= instant {
+	for from < len(t.Times) && t.Times[from] <= instant {
 		from++
 	}
 	return from

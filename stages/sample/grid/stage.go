@@ -45,7 +45,7 @@ func run(t *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
-	traded, room := tape.Table.Find("price").Floats(), grid.Points()
+	traded, room := tape.Prices, grid.Points()
 	dates, clocks, prices := make([]int64, 0, room), make([]float64, 0, room), make([]float64, 0, room)
 	durations, returns := make([]float64, 0, room), make([]float64, 0, room)
 	times := make([]int64, 0, room)
@@ -57,9 +57,9 @@ func run(t *stage.Task, p params) error {
 				elapsed = min(float64(j)*seconds, day.Length)
 			}
 			if j > 0 {
-				time := tape.Sessions[d].Time(elapsed)
-				times, dates, clocks = append(times, time), append(dates, tape.Dates[d]), append(clocks, dial.Read(time))
-				prices, durations = append(prices, traded[tape.Rows[d].From+int(pick)]), append(durations, elapsed-last)
+				time := tape.Days[d].Session.Time(elapsed)
+				times, dates, clocks = append(times, time), append(dates, tape.Days[d].Date), append(clocks, dial.Read(time))
+				prices, durations = append(prices, traded[tape.Days[d].From+int(pick)]), append(durations, elapsed-last)
 				returns = append(returns, day.LogPrice[pick]-day.LogPrice[picks[j-1]])
 			}
 			last = elapsed
@@ -68,7 +68,7 @@ func run(t *stage.Task, p params) error {
 	if len(returns) == 0 {
 		return stage.Skip("needs a day long enough for a return of %g minutes", p.Minutes)
 	}
-	t.Emit("returns", table.Of(table.TimeColumn("time", times, tape.Table.Find("time").Zone()),
+	t.Emit("returns", table.Of(table.TimeColumn("time", times, tape.Times.Zone()),
 		table.DateColumn("date", dates), table.FloatColumn("clock", clocks), table.FloatColumn("price", prices),
 		table.FloatColumn("duration", durations), table.FloatColumn("return", returns)))
 	return nil

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
@@ -47,13 +46,13 @@ func init() {
 }
 
 func runBlocks(t *stage.Task, p blockParams) error {
-	dates, returns, err := ticktable.Returns(t.Input("returns"))
+	days, returns, err := ticktable.Returns(t.Input("returns"))
 	if err != nil {
 		return err
 	}
 	n, size := len(returns), p.Returns
 	if size == 0 {
-		size = int(max(1, math.Round(p.Days*float64(n)/float64(len(market.Runs(dates))))))
+		size = int(max(1, math.Round(p.Days*float64(n)/float64(len(days)))))
 	}
 	if size > n {
 		return stage.Skip("needs %d returns for one block, and has %d", size, n)
@@ -71,6 +70,7 @@ func runBlocks(t *stage.Task, p blockParams) error {
 	default:
 		ends = CountEnds(n, size)
 	}
+	dates, _ := t.Input("returns").Ints("date") // Returns has checked them
 	last, counts := make([]int64, len(ends)), make([]int64, len(ends))
 	sums, squares := make([]float64, len(ends)), make([]float64, len(ends))
 	from := 0

@@ -89,7 +89,7 @@ func runClocks(t *stage.Task, p clockParams) error {
 	for j := range n {
 		elapsed := min(float64(j+1)*step, length)
 		passed += trades[j]
-		clocks[j], calendarShare[j], tradeShare[j] = dial.Read(tape.Sessions[longest].Time(elapsed)), elapsed/length, float64(passed)/float64(tape.Ticks())
+		clocks[j], calendarShare[j], tradeShare[j] = dial.Read(tape.Days[longest].Session.Time(elapsed)), elapsed/length, float64(passed)/float64(tape.Ticks())
 		hours[j], squares[j] = clocks[j]/3600, squares[j]*length/seconds[j]
 	}
 	vecmath.Scale(business, business, 1/slices.Max(business))

@@ -1,7 +1,7 @@
 package intervals
 
 import (
-	"fmt"
+	"cmp"
 	"math"
 	"slices"
 
@@ -55,39 +55,38 @@ func run(t *stage.Task, p params) error {
 	if port == "" {
 		return stage.Skip("needs %s", map[string]string{"auto": "trades or bars", "trades": "trades", "bars": "bars"}[p.From])
 	}
-	in := t.Input(port)
-	if err := ticktable.OneSymbol(in, t.Input("sessions")); err != nil {
-		return err
-	}
-	days, err := ticktable.ReadSessions(t.Input("sessions"))
+	in, err := ticktable.Read(port, t.Input(port), t.Input("sessions"))
 	if err != nil {
 		return err
 	}
-	all, dates, err := readTicks(in, port == "bars")
-	if err != nil {
-		return fmt.Errorf("%s: %w", port, err)
+	if err := cmp.Or(ticktable.OneSymbol(t.Input("sessions")), in.CheckSessions()); err != nil {
+		return err
 	}
-	runs, usual := market.Runs(dates), medianLength(days)
-	if count := float64(len(runs)) * usual / p.Every.Seconds(); count > maxIntervals {
+	all, err := readColumns(in, port == "bars")
+	if err != nil {
+		return err
+	}
+	sessions, err := ticktable.ReadSessions(t.Input("sessions"))
+	if err != nil {
+		return err
+	}
+	usual := medianLength(sessions)
+	if count := float64(len(in.Days)) * usual / p.Every.Seconds(); count > maxIntervals {
 		return stage.BadParam("every", "gives %.0f intervals; the limit is %d", count, maxIntervals)
 	}
 	var cut []interval
 	var of []market.Session
-	for _, rows := range runs {
+	for _, day := range in.Days {
 		if err := t.Context().Err(); err != nil {
 			return err
 		}
-		session, found := days[dates[rows.From]]
-		if !found {
-			return fmt.Errorf("%s, row %d: sessions has no %s", port, rows.From+1, market.Date(dates[rows.From]))
-		}
-		cut = cutDay(cut, all.slice(rows), session, int64(p.Every))
-		of = append(of, slices.Repeat([]market.Session{session}, len(cut)-len(of))...)
+		cut = cutDay(cut, all.slice(day.Rows), day.Session, int64(p.Every))
+		of = append(of, slices.Repeat([]market.Session{day.Session}, len(cut)-len(of))...)
 	}
 	if 2*countMissing(cut) > len(cut) {
 		t.Warn("most intervals have no return, because nothing traded in them; lengthen every")
 	}
-	t.Emit("intervals", ticktable.Label(intervalTable(cut, of, usual, &all, in.Find("time").Zone()), in))
+	t.Emit("intervals", ticktable.Label(intervalTable(cut, of, usual, &all, in.Table.Find("time").Zone()), in.Table))
 	return nil
 }
 
@@ -98,43 +97,31 @@ func source(t *stage.Task, from string) (port string) {
 		if in == nil || in.Len() == 0 || from != "auto" && from != name {
 			continue
 		}
-		dates, _ := in.Ints("date") // readTicks reports a missing column
-		if days := max(1, len(market.Runs(dates))); days > most {
-			port, most = name, days
+		days, _ := ticktable.Dates(in) // Read reports the faults of the input that is chosen
+		if count := max(1, len(days)); count > most {
+			port, most = name, count
 		}
 	}
 	return port
 }
 
-func readTicks(in *table.Table, bars bool) (all ticks, dates []int64, err error) {
+func readColumns(in *ticktable.Ticks, bars bool) (ticks, error) {
 	priceName, sizeName := "price", "size"
 	if bars {
 		priceName, sizeName = "close", "volume"
 	}
-	if all.time, err = in.Ints("time"); err != nil {
-		return all, nil, err
+	prices, err := in.Table.Floats(priceName)
+	if err != nil {
+		return ticks{}, err
 	}
-	if dates, err = in.Ints("date"); err != nil {
-		return all, nil, err
-	}
-	if all.close, err = in.Floats(priceName); err != nil {
-		return all, nil, err
-	}
-	for i, price := range all.close {
-		if !(price > 0) || math.IsInf(price, 0) {
-			return all, nil, fmt.Errorf("row %d: %s is %v; clean the data first", i+1, priceName, price)
-		}
-		if i > 0 && all.time[i] < all.time[i-1] {
-			return all, nil, fmt.Errorf("row %d: the time goes back; clean the data first", i+1)
-		}
-	}
-	all.size = known(in, sizeName)
+	all := ticks{time: in.Times, close: prices, size: known(in.Table, sizeName)}
 	if bars {
-		all.open, all.barLength = known(in, "open"), shortestGap(all.time)
+		all.open = known(in.Table, "open")
+		all.barLength = shortestGap(all.time)
 	} else {
-		all.sign = known(in, "sign")
+		all.sign = known(in.Table, "sign")
 	}
-	return all, dates, nil
+	return all, in.CheckPrices(priceName, prices)
 }
 
 // known returns a numeric column, or nil if it is absent or has no value.

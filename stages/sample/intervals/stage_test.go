@@ -80,9 +80,9 @@ func TestBarsLongerThanTheIntervalKeepTheirSpan(t *testing.T) {
 func TestBadInput(t *testing.T) {
 	prices := func(values ...float64) *table.Column { return table.FloatColumn("price", values) }
 	for want, trades := range map[string]*table.Table{
-		"row 2: price is 0":                 at(1, 2).With(prices(1, 0)),
-		"row 2: the time goes back":         at(2, 1).With(prices(1, 1)),
-		"row 2: sessions has no 1970-01-02": at(1, 1441).With(prices(1, 1)),
+		"row 2 of trades has the price 0":      at(1, 2).With(prices(1, 0)),
+		"row 2 of trades is not in time order": at(2, 1).With(prices(1, 1)),
+		"row 2 of trades is on 1970-01-02":     at(1, 1441).With(prices(1, 1)),
 	} {
 		if _, err := stagetest.Try(t, call("trades", trades, session(0, 4))); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want %q", err, want)

@@ -1,0 +1,118 @@
+package ticktable
+
+import (
+	"errors"
+	"math"
+	"sync"
+
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// Ports are the inputs that Load reads.
+var Ports = []stage.Port{
+	{Name: "trades", Doc: "One asset's time, date and price, in time order."},
+	{Name: "sessions", Doc: "Each date's open and close, as clean gives them. Without it a day runs from its first trade to its last.", Optional: true},
+}
+
+// Tape is one symbol's log prices on the trading clock. Series[d] holds Days[d].
+type Tape struct {
+	intraday.Series
+	Days    []Day
+	Times   *table.Column // of all days' rows
+	Prices  []float64     // likewise
+	HasTies bool          // whether two ticks share a time on the trading clock
+
+	memory *[]float64
+}
+
+// pool spares a Monte Carlo run from allocating every tape anew.
+var pool = sync.Pool{New: func() any { return new([]float64) }}
+
+// Release recycles the series' memory, which must not be used afterwards.
+func (t *Tape) Release() { pool.Put(t.memory) }
+
+// Load reads a task's Ports.
+func Load(task *stage.Task) (*Tape, error) {
+	trades, err := Read("trades", task.Input("trades"), task.Input("sessions"))
+	if err != nil {
+		return nil, err
+	}
+	if trades == nil {
+		return nil, stage.Skip("needs trades")
+	}
+	prices, err := trades.Table.Floats("price")
+	if err != nil {
+		return nil, err
+	}
+	tape, err := trades.Tape(prices)
+	if err != nil {
+		return nil, err
+	}
+	if !(tape.Length() > 0) {
+		return nil, stage.Skip("needs trades at more than one time of day")
+	}
+	return tape, nil
+}
+
+// Tape puts prices, one for each row, on the trading clock.
+func (t *Ticks) Tape(prices []float64) (*Tape, error) {
+	if len(prices) > math.MaxInt32 {
+		return nil, errors.New("one asset may have at most 2,147,483,647 ticks; group by month")
+	}
+	if err := t.CheckSessions(); err != nil {
+		return nil, err
+	}
+	times, err := t.Table.Column("time")
+	if err != nil {
+		return nil, err
+	}
+	tape := &Tape{Days: t.Days, Times: times, Prices: prices, HasTies: t.HasTies, memory: pool.Get().(*[]float64)}
+	*tape.memory = intraday.Resize(*tape.memory, 2*len(prices))
+	for _, day := range t.Days {
+		if t.Times[day.From] < day.Session.Open {
+			return nil, t.fault(day.From, "is outside its session")
+		}
+		if t.Times[day.To-1] > day.Session.Close {
+			return nil, t.fault(day.To-1, "is outside its session")
+		}
+		added := tape.addDay(day)
+		sum := vecmath.Sum(added.LogPrice)
+		if math.IsNaN(sum) || math.IsInf(sum, 0) {
+			return nil, t.CheckPrices("price", prices)
+		}
+	}
+	return tape, nil
+}
+
+func (t *Tape) addDay(day Day) intraday.Day {
+	memory := (*t.memory)[2*day.From : 2*day.To]
+	added := intraday.Day{Clock: memory[:day.Len()], LogPrice: memory[day.Len():], Length: day.Session.Length()}
+	vecmath.Log(added.LogPrice, t.Prices[day.From:day.To])
+	times := t.Times.Ints()[day.From:day.To]
+	if day.Session.HasBreak() {
+		t.stopAtBreaks(added.Clock, times, day.Session)
+	} else {
+		intraday.SecondsSince(added.Clock, times, day.Session.Open)
+	}
+	t.Series = append(t.Series, added)
+	return added
+}
+
+// stopAtBreaks sets the clock of a day with breaks.
+func (t *Tape) stopAtBreaks(clock []float64, times []int64, session market.Session) {
+	for i, time := range times {
+		clock[i] = session.Clock(time)
+		if i > 0 && clock[i] == clock[i-1] {
+			t.HasTies = true
+		}
+	}
+}
+
+// Dial gives a day's instants the time of day that the column clock holds.
+func (t *Tape) Dial(day int) market.Dial {
+	return t.Days[day].Session.Dial(t.Times.Location())
+}
