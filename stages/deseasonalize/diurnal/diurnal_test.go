@@ -7,13 +7,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/testkit"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -83,7 +83,7 @@ func TestCrossValidationEqualsRefitting(t *testing.T) {
 			fit := solve(t, design(slices.Delete(slices.Clone(at), i, i+1), b.degree, b.order), slices.Delete(slices.Clone(y), i, i+1))
 			want += math.Pow(y[i]-mat.Dot(design(at[i:i+1], b.degree, b.order).RowView(0), fit), 2) / float64(len(y))
 		}
-		testkit.Near(t, "the score", regress(basis{b.degree, 25}, at, y).crossValidation(t.Context())[b.order-1], want, 1e-3*want)
+		testkit.Near(t, "the score", basis{b.degree, 25}.crossValidation(t.Context(), at, y)[b.order-1], want, 1e-3*want)
 	}
 }
 

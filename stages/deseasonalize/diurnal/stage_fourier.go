@@ -80,7 +80,7 @@ func runPolynomial(task *stage.Task, p polynomialParams) error {
 	var scores []float64
 	best := -1
 	for _, degree := range p.P {
-		for q, score := range regress(basis{degree, p.MaxQ}, t, y).crossValidation(task.Context()) {
+		for q, score := range (basis{degree, p.MaxQ}).crossValidation(task.Context(), t, y) {
 			if !math.IsNaN(score) && (best < 0 || score < scores[best]) {
 				best = len(scores)
 			}
@@ -118,11 +118,14 @@ func (s *sample) smooth(b basis, f form) error {
 		vecmath.Scale(y, y, 1/mean)
 		mean = 1
 	}
-	fit := regress(b, t, y)
-	if !fit.identified() {
+	fit := b.regress(t, y)
+	if !fit.Identified(b.size()) {
 		return stage.Skip("%d values of %s are too few, or too close in time, for %d coefficients", len(y), s.Column, b.size())
 	}
-	value, se := fit.estimates()
+	value, se := fit.Estimates()
+	if math.IsNaN(se[0]) {
+		s.task.Warn("the time-of-day pattern fits %s exactly, so its coefficients have no standard errors", s.Column)
+	}
 	if slices.Min(b.values(value, t)) < f.floor*mean {
 		s.task.Warn("the time-of-day pattern of %s fell below %g of its mean, and was held there", s.Column, f.floor)
 	}

@@ -5,6 +5,7 @@ package kyle
 import (
 	"math"
 
+	"github.com/tickpaper/tickpaper/internal/numeric/lsq"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
@@ -21,20 +22,20 @@ func regress(returns, flows []float64, least int) impact {
 	var r, y []float64
 	for i := range returns {
 		if !math.IsNaN(returns[i] + flows[i]) {
-			r, y = append(r, returns[i]), append(y, flows[i])
+			r = append(r, returns[i])
+			y = append(y, flows[i])
 		}
 	}
-	n, yy := len(r), vecmath.SumSquares(y)
-	if n < least || yy == 0 {
-		return impact{math.NaN(), math.NaN(), math.NaN(), math.NaN(), n}
+	fit, err := lsq.Regress(r, [][]float64{y})
+	if err != nil || len(r) < least {
+		return impact{math.NaN(), math.NaN(), math.NaN(), math.NaN(), len(r)}
 	}
-	lambda, total := vecmath.Dot(r, y)/yy, vecmath.SumSquares(r)
-	vecmath.AddScaled(r, r, y, -lambda)
-	residual, freedom := vecmath.SumSquares(r), float64(n-1)
-	vecmath.Mul(r, r, y)
 	return impact{
-		lambda: lambda, se: math.Sqrt(residual / freedom / yy), robustSE: math.Sqrt(vecmath.SumSquares(r)*float64(n)/freedom) / yy,
-		r2: 1 - residual/total, n: n,
+		lambda:   fit.Coefficients[0],
+		se:       fit.ClassicalSE()[0],
+		robustSE: fit.HC1SE()[0],
+		r2:       1 - fit.SumOfSquares()/vecmath.SumSquares(r),
+		n:        len(r),
 	}
 }
 

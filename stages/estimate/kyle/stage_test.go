@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -22,15 +23,13 @@ func TestByHand(t *testing.T) {
 	result := stagetest.Run(t, stagetest.Call{Stage: "estimate.kyle", With: "{min_intervals: 3}", In: threeDays(), Ports: map[string]*table.Table{"blocks": blocks}})
 	// On the first day lambda = 12 / 6, and the residuals are 1, 1 and 0.
 	for name, want := range map[string]float64{"lambda": 2, "se": math.Sqrt(1.0 / 6), "robust_se": math.Sqrt(3) / 6, "r2": 24.0 / 26, "n": 3} {
-		if got := result.Out.Find(name).Floats()[0]; !(math.Abs(got-want) < 1e-12) {
-			t.Errorf("%s = %v, want %v", name, got, want)
-		}
+		testkit.Near(t, name, result.Out.Find(name).Floats()[0], want, 1e-12)
 	}
-	if lambda := result.Out.Find("lambda").Floats(); lambda[1] != -1 || !math.IsNaN(lambda[2]) {
+	if lambda := result.Out.Find("lambda").Floats(); !testkit.Within(lambda[1], -1, 1e-12) || !math.IsNaN(lambda[2]) {
 		t.Errorf("lambda = %v", lambda)
 	}
 	value := result.Outputs["information"].Find("information_value")
-	if value.Floats()[0] != 25 || !value.Missing(1) || !value.Missing(2) || !value.Missing(3) {
+	if !testkit.Within(value.Floats()[0], 25, 1e-12) || !value.Missing(1) || !value.Missing(2) || !value.Missing(3) {
 		t.Errorf("the value of information is %v; only a positive lambda gives one", value.Floats())
 	}
 }

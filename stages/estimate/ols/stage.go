@@ -1,3 +1,4 @@
+// Package ols is linear regression, with classical, White and Newey-West standard errors.
 package ols
 
 import (
@@ -7,11 +8,12 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tickpaper/tickpaper/internal/expr"
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
+	"github.com/tickpaper/tickpaper/internal/numeric/lsq"
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -138,7 +140,7 @@ func run(t *stage.Task, p params) error {
 	keys, _ := input.Select(p.Group...)
 	fitted, residuals := slices.Repeat([]float64{math.NaN()}, input.Len()), slices.Repeat([]float64{math.NaN()}, input.Len())
 	var estimates, summaries []*table.Table
-	failure := errTooFewRows
+	failure := lsq.ErrTooFewRows
 	for _, group := range groups {
 		if err := t.Context().Err(); err != nil {
 			return err
@@ -152,11 +154,11 @@ func run(t *stage.Task, p params) error {
 			continue
 		}
 		for i, row := range rows {
-			fitted[row], residuals[row] = data[0][i]-fit.residuals[i], fit.residuals[i]
+			fitted[row], residuals[row] = data[0][i]-fit.Residuals[i], fit.Residuals[i]
 		}
 		estimates, summaries = append(estimates, keyed(keys, rows[0], p.estimates(fit, names))), append(summaries, keyed(keys, rows[0], p.summary(fit, data[0])))
 	}
-	if len(estimates) == 0 && errors.Is(failure, errTooFewRows) {
+	if len(estimates) == 0 && errors.Is(failure, lsq.ErrTooFewRows) {
 		return stage.Skip("%v", failure)
 	} else if len(estimates) == 0 {
 		return failure
@@ -179,42 +181,50 @@ func keyed(keys *table.Table, row int, results []*table.Column) *table.Table {
 	return table.Of(columns...).With(results...)
 }
 
-func (p params) standardError(fit regression, j int) float64 {
-	n := len(fit.residuals)
-	switch {
-	case p.Errors == "classical":
-		return fit.classicalSE(j)
-	case p.Errors == "white":
-		return fit.robustSE(j, 0)
-	case p.Errors == "hc1":
-		return fit.robustSE(j, 0) * math.Sqrt(float64(n)/fit.freedom())
-	case p.Lags != nil:
-		return fit.robustSE(j, *p.Lags)
+// regress is lsq.Regress with the regressors' names in its error.
+func regress(y []float64, x [][]float64, names []string) (lsq.Fit, error) {
+	fit, err := lsq.Regress(y, x)
+	if collinear, ok := errors.AsType[*lsq.CollinearError](err); ok {
+		return fit, fmt.Errorf("%s is zero or a linear combination of the regressors before it", names[collinear.Column])
 	}
-	return fit.robustSE(j, automaticLags(n))
+	return fit, err
 }
 
-func (p params) estimates(fit regression, names []string) []*table.Column {
-	se, ratios, pValues := make([]float64, len(names)), make([]float64, len(names)), make([]float64, len(names))
-	for j, value := range fit.coefficients {
-		se[j] = p.standardError(fit, j)
+func (p params) standardErrors(fit lsq.Fit) []float64 {
+	switch {
+	case p.Errors == "classical":
+		return fit.ClassicalSE()
+	case p.Errors == "white":
+		return fit.WhiteSE()
+	case p.Errors == "hc1":
+		return fit.HC1SE()
+	case p.Lags != nil:
+		return fit.NeweyWestSE(*p.Lags)
+	}
+	return fit.NeweyWestSE(lsq.AutomaticLags(len(fit.Residuals)))
+}
+
+func (p params) estimates(fit lsq.Fit, names []string) []*table.Column {
+	se := p.standardErrors(fit)
+	ratios, pValues := make([]float64, len(names)), make([]float64, len(names))
+	for j, value := range fit.Coefficients {
 		if ratios[j], pValues[j] = math.NaN(), math.NaN(); se[j] > 0 {
 			ratios[j] = value / se[j]
-			pValues[j] = 2 * distuv.StudentsT{Sigma: 1, Nu: fit.freedom()}.CDF(-math.Abs(ratios[j]))
+			pValues[j] = 2 * distuv.StudentsT{Sigma: 1, Nu: fit.Freedom()}.CDF(-math.Abs(ratios[j]))
 		}
 	}
 	return []*table.Column{
-		table.StringColumn("name", names), table.FloatColumn("value", fit.coefficients),
+		table.StringColumn("name", names), table.FloatColumn("value", fit.Coefficients),
 		table.FloatColumn("se", se), table.FloatColumn("t", ratios), table.FloatColumn("p_value", pValues),
 	}
 }
 
 // summary counts the error variance among the parameters of aic and bic.
-func (p params) summary(fit regression, y []float64) []*table.Column {
-	n, k, ssr := float64(len(y)), float64(len(fit.coefficients)), fit.sumOfSquares()
+func (p params) summary(fit lsq.Fit, y []float64) []*table.Column {
+	n, k, ssr := float64(len(y)), float64(len(fit.Coefficients)), fit.SumOfSquares()
 	total, totalFreedom := floats.Dot(y, y), n
 	if p.Intercept {
-		total, totalFreedom = stat.Variance(y, nil)*(n-1), n-1
+		total, totalFreedom = stats.Describe(y).Variance*(n-1), n-1
 	}
 	if total == 0 {
 		total = math.NaN()
@@ -223,7 +233,7 @@ func (p params) summary(fit regression, y []float64) []*table.Column {
 	one := func(name string, x float64) *table.Column { return table.FloatColumn(name, []float64{x}) }
 	return []*table.Column{
 		table.IntColumn("n", []int64{int64(n)}), table.IntColumn("parameters", []int64{int64(k)}),
-		one("r2", 1-ssr/total), one("adjusted_r2", 1-ssr/total*totalFreedom/fit.freedom()), one("sigma", math.Sqrt(ssr/fit.freedom())),
-		one("loglik", loglik), one("aic", 2*(k+1)-2*loglik), one("bic", math.Log(n)*(k+1)-2*loglik), one("durbin_watson", fit.durbinWatson()),
+		one("r2", 1-ssr/total), one("adjusted_r2", 1-ssr/total*totalFreedom/fit.Freedom()), one("sigma", math.Sqrt(ssr/fit.Freedom())),
+		one("loglik", loglik), one("aic", 2*(k+1)-2*loglik), one("bic", math.Log(n)*(k+1)-2*loglik), one("durbin_watson", fit.DurbinWatson()),
 	}
 }
