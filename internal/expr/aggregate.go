@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Aggregates skip missing values.
@@ -29,11 +30,11 @@ var aggregateFunctions = map[string]*function{
 		return numeric(countKind(c.args[0].Kind), []float64{sum(x)}), err
 	}},
 	"mean":     statistic(1, mean),
-	"var":      statistic(2, variance),
-	"sd":       statistic(2, func(x []float64) float64 { return math.Sqrt(variance(x)) }),
-	"rms":      statistic(1, func(x []float64) float64 { return math.Sqrt(moment(x, 0, 2)) }),
-	"skewness": statistic(2, func(x []float64) float64 { return standardMoment(x, 3) }),
-	"kurtosis": statistic(2, func(x []float64) float64 { return standardMoment(x, 4) }),
+	"var":      statistic(2, func(x []float64) float64 { return stats.Describe(x).Variance }),
+	"sd":       statistic(2, func(x []float64) float64 { return stats.Describe(x).SD }),
+	"rms":      statistic(1, func(x []float64) float64 { return math.Sqrt(vecmath.SumSquares(x) / float64(len(x))) }),
+	"skewness": statistic(2, func(x []float64) float64 { return stats.Describe(x).Skewness }),
+	"kurtosis": statistic(2, func(x []float64) float64 { return stats.Describe(x).Kurtosis }),
 	"median":   statistic(1, func(x []float64) float64 { return quantile(x, 0.5) }),
 	"quantile": {usage: "x, p", scope: aggregate, run: func(c call) (Vector, error) {
 		p, err := c.constant(1, 0.5)
@@ -53,13 +54,7 @@ var aggregateFunctions = map[string]*function{
 		if err != nil {
 			return Vector{}, err
 		}
-		return statistic(lag+1, func(x []float64) float64 {
-			m, total := mean(x), 0.0
-			for i := lag; i < len(x); i++ {
-				total += (x[i] - m) * (x[i-lag] - m)
-			}
-			return total / float64(len(x)) / moment(x, m, 2)
-		}).run(c)
+		return statistic(lag+1, func(x []float64) float64 { return stats.Autocorrelation(x, lag) }).run(c)
 	}},
 	"min":    {usage: "x, ...", scope: aggregate, run: atExtreme(-1), ofSeveral: extreme(-1)},
 	"max":    {usage: "x, ...", scope: aggregate, run: atExtreme(1), ofSeveral: extreme(1)},
@@ -130,7 +125,7 @@ func sum(x []float64) float64 {
 	return total
 }
 
-// mean is exact for a constant series, so that its variance is exactly 0.
+// mean is exact for a constant series, so that x - mean(x) is exactly 0.
 func mean(x []float64) float64 {
 	if !slices.ContainsFunc(x, func(value float64) bool { return value != x[0] }) {
 		return x[0]
@@ -138,30 +133,8 @@ func mean(x []float64) float64 {
 	return sum(x) / float64(len(x))
 }
 
-func moment(x []float64, centre float64, order int) float64 {
-	var total float64
-	for _, value := range x {
-		term := 1.0
-		for range order {
-			term *= value - centre
-		}
-		total += term
-	}
-	return total / float64(len(x))
-}
-
-func variance(x []float64) float64 {
-	n := float64(len(x))
-	return moment(x, mean(x), 2) * n / (n - 1)
-}
-
-func standardMoment(x []float64, order int) float64 {
-	m := mean(x)
-	return moment(x, m, order) / math.Pow(moment(x, m, 2), float64(order)/2)
-}
-
 func correlation(x, y []float64) float64 {
-	if variance(x) == 0 || variance(y) == 0 {
+	if stats.Describe(x).Variance == 0 || stats.Describe(y).Variance == 0 {
 		return math.NaN()
 	}
 	return stat.Correlation(x, y, nil)

@@ -33,13 +33,7 @@ var dateFunctions = map[string]*function{
 func (c call) moments() (Vector, error) {
 	v := c.args[0]
 	if v.Kind == String {
-		days := c.generateText(func(i int) string {
-			if text := v.Text(i); len(text) == len("2016-01") {
-				return text + "-01"
-			}
-			return v.Text(i)
-		})
-		return parseMoments(days, Vector{Kind: Time})
+		return parseMoments(v.Expand(c.rows), Vector{Kind: Time})
 	}
 	if v.Kind < Date {
 		return Vector{}, fmt.Errorf("needs a date or a time, found %s", v.Kind)

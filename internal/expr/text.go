@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/tickpaper/tickpaper/internal/text/number"
 )
 
 // maxTextBytes bounds what replace may build, as nested calls grow geometrically.
@@ -114,7 +116,7 @@ func extract(c call) (Vector, error) {
 	}), nil
 }
 
-var placeholder = regexp.MustCompile(`%(%|[-+0 ]?\d{0,2}(\.\d{1,2})?[dfegs])`)
+var placeholder = regexp.MustCompile(`%%|%[-+0 ]?\d{0,2}(\.\d\d?)?s|` + number.VerbPattern)
 
 // format is printf with %d, %f, %e, %g and %s. Its result is missing if a number is.
 func format(c call) (v Vector, err error) {
@@ -139,11 +141,7 @@ func format(c call) (v Vector, err error) {
 				return ""
 			}
 			missing = missing || arg.Missing(i)
-			if letter == 'd' {
-				verb, _, _ = strings.Cut(verb[:len(verb)-1], ".")
-				verb += ".0f"
-			}
-			return fmt.Sprintf(verb, at(arg.Floats, i))
+			return number.Verb(verb).Float(at(arg.Floats, i))
 		})
 		if next != len(c.args) {
 			err = fmt.Errorf("the layout has %d places for %d values", next-1, len(c.args)-1)

@@ -6,6 +6,8 @@ import (
 	"math"
 	"strconv"
 	"time"
+
+	"github.com/tickpaper/tickpaper/internal/text/date"
 )
 
 // A Kind is the type of a vector's values.
@@ -32,10 +34,7 @@ func (k Kind) Numeric() bool { return k <= Float }
 // MissingTime marks a missing value in Vector.Times.
 const MissingTime = math.MinInt64
 
-const (
-	maxExactInt   = 1 << 53
-	secondsPerDay = 86400
-)
+const maxExactInt = 1 << 53
 
 // A Vector is a column of values. Exactly one of its slices is in use.
 type Vector struct {
@@ -124,7 +123,7 @@ func (v Vector) Compare(i int, w Vector, j int) int {
 // Moment returns a Date as its midnight in UTC, and a Time in its zone.
 func (v Vector) Moment(row int) time.Time {
 	if v.Kind == Date {
-		return time.Unix(int64(at(v.Floats, row))*secondsPerDay, 0).UTC()
+		return time.Unix(int64(at(v.Floats, row))*date.SecondsPerDay, 0).UTC()
 	}
 	return time.Unix(0, at(v.Times, row)).In(cmp.Or(v.Zone, time.UTC))
 }
@@ -192,7 +191,7 @@ func (v Vector) convert(like Vector) (Vector, error) {
 func parseMoments(texts, like Vector) (Vector, error) {
 	out := Vector{Kind: like.Kind, Zone: like.Zone}
 	for _, text := range texts.Strings {
-		moment, err := parseMoment(text, cmp.Or(like.Zone, time.UTC))
+		moment, err := date.Parse(text, cmp.Or(like.Zone, time.UTC))
 		switch {
 		case text == "" && like.Kind == Date:
 			out.Floats = append(out.Floats, math.NaN())
@@ -209,20 +208,7 @@ func parseMoments(texts, like Vector) (Vector, error) {
 	return out, nil
 }
 
-func parseMoment(text string, zone *time.Location) (time.Time, error) {
-	for _, layout := range []string{time.DateOnly, time.DateTime, "2006-01-02 15:04", "2006-01-02T15:04:05", time.RFC3339} {
-		if moment, err := time.ParseInLocation(layout, text, zone); err == nil {
-			return moment, nil
-		}
-	}
-	return time.Time{}, fmt.Errorf("%q is not a date such as 2016-01-22 or a time such as 2016-01-22 09:30:00", text)
-}
-
-// dayNumber returns the days from 1970-01-01 to the local date of t.
-func dayNumber(t time.Time) float64 {
-	_, offset := t.Zone()
-	return math.Floor(float64(t.Unix()+int64(offset)) / secondsPerDay)
-}
+func dayNumber(t time.Time) float64 { return float64(date.Day(t)) }
 
 // Concat joins vectors end to end, in their common kind.
 func Concat(vectors ...Vector) (Vector, error) {

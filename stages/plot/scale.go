@@ -9,6 +9,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/render/caption"
 	"github.com/tickpaper/tickpaper/internal/render/label"
+	"github.com/tickpaper/tickpaper/internal/text/date"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -22,7 +23,7 @@ const (
 	times      unit = "times" // seconds since 1970 on the local clock
 )
 
-const secondsADay = 86400
+const secondsADay = date.SecondsPerDay
 
 // A scale is an axis with the range of its data.
 type scale struct {
@@ -90,14 +91,15 @@ func parseMoments(c *table.Column) ([]float64, error) {
 	values := make([]float64, c.Len())
 	for i := range values {
 		text := c.Text(i)
-		if values[i] = math.NaN(); text == "" {
+		if text == "" {
+			values[i] = math.NaN()
 			continue
 		}
-		moment, err := time.Parse(time.DateTime[:min(len(text), len(time.DateTime))], text)
+		moment, err := date.Parse(text, time.UTC)
 		if err != nil {
-			return nil, fmt.Errorf("%q is not a date or time like 2016-01-22 09:30", text)
+			return nil, err
 		}
-		values[i] = float64(moment.Unix())
+		values[i] = float64(date.Clock(moment))
 	}
 	return values, nil
 }

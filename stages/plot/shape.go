@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 )
 
 // curvePoints is the number of points on a computed curve.
@@ -187,8 +189,8 @@ func (t *trace) density(horizontal *scale) {
 
 // silverman is the rule of thumb 0.9 min(sd, IQR / 1.34) n^(-1/5), for sorted values.
 func silverman(values []float64) float64 {
-	spread := stat.StdDev(values, nil)
-	if iqr := stat.Quantile(0.75, stat.Empirical, values, nil) - stat.Quantile(0.25, stat.Empirical, values, nil); iqr > 0 {
+	spread := stats.Describe(values).SD
+	if iqr := stats.Quantile(values, 0.75) - stats.Quantile(values, 0.25); iqr > 0 {
 		spread = min(spread, iqr/1.34)
 	}
 	if !finite(spread) || spread == 0 {

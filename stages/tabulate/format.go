@@ -1,6 +1,7 @@
 package tabulate
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -8,13 +9,14 @@ import (
 	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/render/label"
+	"github.com/tickpaper/tickpaper/internal/text/number"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // A format is text around one printf verb for a number. The flag "," groups thousands.
 type format string
 
-var formatSyntax = regexp.MustCompile(`^((?:[^%]|%%)*)%([+,]*)(?:\.(\d\d?))?([dfeg])((?:[^%]|%%)*)$`)
+var formatSyntax = regexp.MustCompile(`^((?:[^%]|%%)*)(` + number.VerbPattern + `)((?:[^%]|%%)*)$`)
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (f *format) UnmarshalText(text []byte) error {
@@ -54,25 +56,11 @@ func (f format) number(x float64) label.Label {
 	if math.IsInf(x, 0) {
 		return label.Label{{Text: map[bool]string{true: "∞", false: "−∞"}[x > 0], Math: true}}
 	}
-	if f == "" {
-		f = automatic(x)
-	}
-	m := formatSyntax.FindStringSubmatch(string(f))
-	before, flags, verb, after := strings.ReplaceAll(m[1], "%%", "%"), m[2], m[4], strings.ReplaceAll(m[5], "%%", "%")
-	precision, err := strconv.Atoi(m[3])
-	if err != nil {
-		precision = 6
-	}
-	digits, exponent, _ := strings.Cut(magnitude(math.Abs(x), verb, precision), "e")
-	if strings.Contains(flags, ",") {
-		digits = thousands(digits)
-	}
-	switch {
-	case strings.Trim(digits, "0.") == "": // what rounds to zero has no sign
-	case x < 0:
-		digits = "-" + digits
-	case strings.Contains(flags, "+"):
-		digits = "+" + digits
+	before, verb, after := cmp.Or(f, automatic(x)).parts()
+	digits, exponent, _ := strings.Cut(verb.Float(x), "e")
+	digits = strings.TrimSuffix(digits, ".")
+	if strings.Trim(digits, "+-0. ") == "" { // what rounds to zero has no sign
+		digits = strings.TrimLeft(digits, "+- ")
 	}
 	shown := label.Literal(before + digits)
 	if power, err := strconv.Atoi(exponent); err == nil {
@@ -82,20 +70,12 @@ func (f format) number(x float64) label.Label {
 	return append(shown, label.Literal(after)...)
 }
 
-func magnitude(x float64, verb string, precision int) string {
-	switch verb {
-	case "d":
-		return strconv.FormatFloat(x, 'f', 0, 64)
-	case "g": // significant digits, with their trailing zeros
-		return strings.Replace(strings.TrimSuffix(fmt.Sprintf("%#.*g", precision, x), "."), ".e", "e", 1)
+// parts splits the format around its verb. Significant digits keep their trailing zeros.
+func (f format) parts() (before string, verb number.Verb, after string) {
+	m := formatSyntax.FindStringSubmatch(string(f))
+	verb = number.Verb(m[2])
+	if strings.HasSuffix(m[2], "g") {
+		verb = "%#" + verb[1:]
 	}
-	return strconv.FormatFloat(x, verb[0], precision, 64)
-}
-
-func thousands(digits string) string {
-	end := strings.IndexByte(digits+".", '.')
-	for i := end - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits
+	return strings.ReplaceAll(m[1], "%%", "%"), verb, strings.ReplaceAll(m[3], "%%", "%")
 }

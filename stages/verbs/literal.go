@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/tickpaper/tickpaper/internal/text/date"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -110,8 +111,8 @@ func parseFlag(text string) (int64, bool) {
 }
 
 func parseDay(text string) (int64, bool) {
-	day, err := time.Parse(time.DateOnly, text)
-	return day.Unix() / 86400, err == nil
+	day, err := date.Parse(text, time.UTC)
+	return date.Day(day), err == nil && len(text) == len(time.DateOnly)
 }
 
 // Params of sequence, and of each column of grid. Give values, or to.

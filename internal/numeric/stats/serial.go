@@ -98,3 +98,16 @@ func constant(x []float64) bool {
 	}
 	return true
 }
+
+// Autocorrelation is one lag of [ACF], which may be 0, at the cost of one.
+func Autocorrelation(x []float64, lag int) float64 {
+	if lag >= len(x) || constant(x) {
+		return math.NaN()
+	}
+	mean := vecmath.Mean(x)
+	centred := make([]float64, len(x))
+	for i, value := range x {
+		centred[i] = value - mean
+	}
+	return vecmath.Dot(centred[lag:], centred[:len(x)-lag]) / vecmath.SumSquares(centred)
+}

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
@@ -30,7 +31,7 @@ func (e Estimate) Interval(level float64) (lower, upper float64) {
 
 func interval(sorted []float64, level float64) (lower, upper float64) {
 	tail := (1 - level) / 2
-	return stat.Quantile(tail, stat.LinInterp, sorted, nil), stat.Quantile(1-tail, stat.LinInterp, sorted, nil)
+	return stats.Quantile(sorted, tail), stats.Quantile(sorted, 1-tail)
 }
 
 // DIC is the deviance information criterion of equation 29.
