@@ -150,6 +150,10 @@ func digamma(x float64) float64 {
 	return sum + mathext.Digamma(x)
 }
 
+// NearInfiniteMean reports whether the law is Burr's with sigma2 at 0.9 kappa or more. About 40 % of its
+// mean then comes from values so rare that a sample of 10,000 is not expected to hold one.
+func (l *Law) NearInfiniteMean() bool { return l.family == Burr && l.tail >= 0.9*l.power }
+
 // CDF is the probability that ln e is at most u.
 func (l *Law) CDF(u float64) float64 {
 	w := vecmath.Exp1(l.power * (u + l.shift))

@@ -79,7 +79,8 @@ func (s *search) evaluate(theta, gradient []float64) float64 {
 func finite(x float64) bool { return x-x == 0 }
 
 func (s *search) run(o Options) (Result, error) {
-	if s.logLik = s.evaluate(s.theta, s.gradient); !finite(s.logLik) {
+	s.logLik = s.evaluate(s.theta, s.gradient)
+	if !finite(s.logLik) {
 		return Result{}, ErrUndefined
 	}
 	s.current = true
@@ -203,6 +204,9 @@ func (s *search) updateBFGS() {
 }
 
 func (s *search) result(iterations int, gain float64, reason string) Result {
+	if reason == "" {
+		s.settle()
+	}
 	for i, parameter := range s.Parameters {
 		s.held[i] = !parameter.Fixed && (s.theta[i] == parameter.Lower || s.theta[i] == parameter.Upper)
 	}

@@ -54,10 +54,10 @@ func TestSplitTables(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if sample := s.Fitted(s.All, s.All, s.All).Find("sample"); sample.Text(26) != "in" || sample.Text(27) != "out" {
+	if sample := s.fitted(Prediction{Mean: s.All, Residuals: s.All, PIT: s.All, LogDensity: s.All}).Find("sample"); sample.Text(26) != "in" || sample.Text(27) != "out" {
 		t.Errorf("split at the wrong row: %v", sample.Strings())
 	}
-	forecasts := s.Forecasts([]int{1, 3}, [][]float64{{1, 1, 1, 1}, {2, 2, 2, 2}})
+	forecasts := s.forecasts([]int{1, 3}, Prediction{Forecasts: [][]float64{{1, 1, 1, 1}, {2, 2, 2, 2}}})
 	if got := forecasts.Find("error").Floats(); !slices.Equal(got, []float64{27, 28, 29, 28}) {
 		t.Errorf("errors %v", got)
 	}

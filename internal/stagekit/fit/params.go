@@ -75,8 +75,3 @@ func Also(port stage.Port, doc string) stage.Port {
 	port.Doc += " " + doc
 	return port
 }
-
-// CheckForecasts refuses wrong values of the parameters train and horizons.
-func CheckForecasts(train float64, horizons []int) error {
-	return Params{Train: train, Horizons: horizons}.Check()
-}

@@ -3,7 +3,6 @@ package fit
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -67,16 +66,4 @@ func (s Series) forecasts(horizons []int, p Prediction) *table.Table {
 		return forecasts
 	}
 	return forecasts.With(table.CodedColumn("note", held, []string{"", "regressors held"}))
-}
-
-// Fitted returns the table fitted.
-func (s Series) Fitted(mean, pit, logDensity []float64) *table.Table {
-	residuals := make([]float64, len(mean))
-	vecmath.Div(residuals, s.All, mean)
-	return s.fitted(Prediction{Mean: mean, PIT: pit, LogDensity: logDensity, Residuals: residuals})
-}
-
-// Forecasts returns the table forecasts.
-func (s Series) Forecasts(horizons []int, values [][]float64) *table.Table {
-	return s.forecasts(horizons, Prediction{Forecasts: values})
 }

@@ -14,7 +14,8 @@ func (l *likelihood) exponentialBlock(c *coefficients, from int, gradient, fishe
 	vecmath.Reciprocal(factor, l.h[lags:])
 	vecmath.Mul(e, l.x[from:from+blockSize], factor)
 	vecmath.Abs(weight, e)
-	if vecmath.Sub(weight, weight, e); vecmath.Sum(weight) != 0 {
+	vecmath.Sub(weight, weight, e)
+	if vecmath.Sum(weight) != 0 {
 		return math.NaN() // some psi is not positive
 	}
 	vecmath.Shift(weight, e, -1)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
 	"github.com/tickpaper/tickpaper/internal/numeric/mle"
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
@@ -105,12 +106,20 @@ func (m *Model) checkFixed() error {
 func (l *likelihood) search(ctx context.Context, mean float64) (mle.Result, error) {
 	problem, options := l.problem(), mle.Options{Context: ctx}
 	first, err := mle.Maximize(problem, l.start(mean, 0.07, 0.9), options)
-	if ctx.Err() != nil || err == nil && first.Converged && l.P+l.Q <= 2 && l.Mean != Power && clearDynamics(problem, first) {
+	firstOrder := l.P+l.Q <= 2 && l.Mean != Power
+	settled := err == nil && first.Converged && firstOrder && clearDynamics(problem, first)
+	if ctx.Err() != nil || settled && l.Starts == 0 {
 		return first, err
 	}
 	starts := [][]float64{l.start(mean, 0.15, 0.5), l.start(mean, 0.02, 0.975), l.start(mean, 0.05, 0)}
 	if err == nil {
 		starts = append(starts, first.Theta)
+	}
+	random := rng.New([32]byte{})
+	for range l.Starts {
+		persistence := 1 - power(0.002, random.Uniform())
+		alpha := 0.5 * persistence * random.Uniform()
+		starts = append(starts, l.start(mean, alpha, persistence-alpha))
 	}
 	return mle.Best(problem, append(starts, l.nestedStarts(ctx, mean)...), options)
 }

@@ -87,7 +87,8 @@ func (l *likelihood) evaluate(theta, gradient, outer, fisher []float64) float64 
 			continue
 		}
 		l.block(&c, &errors, from, to)
-		if total += vecmath.Sum(l.terms.Log[first:n]); math.IsNaN(total) {
+		total += vecmath.Sum(l.terms.Log[first:n])
+		if math.IsNaN(total) {
 			break
 		}
 		for k, score := range l.scores {

@@ -1,7 +1,8 @@
 // Package acd fits, forecasts and simulates autoregressive conditional duration models
-// (Engle and Russell 1998).
+// (Engle and Russell 1998). Equation numbers are those of Hujer, Vuletic and Kokot (2002),
+// whose section 2 sets the model out.
 //
-// A duration is x[i] = psi[i] e[i], with independent errors e of mean one. Every mean equation is
+// A duration is x[i] = psi[i] e[i], with independent errors e of mean one (equation 2). Every mean equation is
 //
 //	h[i] = omega + sum alpha_j s[i-j] + sum beta_j h[i-j] + sum c_k z_k[i]
 //
@@ -22,13 +23,14 @@ import (
 // Mean names a mean equation.
 type Mean string
 
-// The mean equations, with their states and shocks.
+// The mean equations, with their states and shocks. Log1 is equation 4, whose beta is ours less
+// alpha, since ln x = ln psi + ln e. Log2 and BoxCox put other shocks into it (footnote 8).
 const (
-	Linear Mean = "linear" // h = psi, s = x
+	Linear Mean = "linear" // h = psi, s = x: equation 3
 	Log1   Mean = "log1"   // h = ln psi, s = ln e
 	Log2   Mean = "log2"   // h = ln psi, s = e
 	BoxCox Mean = "boxcox" // h = ln psi, s = e^delta
-	Power  Mean = "power"  // h = psi^lambda, s = x^lambda
+	Power  Mean = "power"  // h = psi^lambda, s = x^lambda: the power ACD of Fernandes and Grammig (2006)
 )
 
 func (m Mean) logarithmic() bool { return m == Log1 || m == Log2 || m == BoxCox }
@@ -60,6 +62,8 @@ type Model struct {
 	Positive bool
 	// Fixed holds the named parameters at the given values.
 	Fixed map[string]float64
+	// Starts is the number of starting points that a fit tries besides its own.
+	Starts int
 }
 
 // The range of the power ACD's lambda. Towards zero the model becomes Log1.

@@ -97,7 +97,8 @@ func (p *powerLikelihood) evaluate(theta, gradient []float64) float64 {
 		vecmath.Sub(excess, p.logX[from:to], logPsi)
 		vecmath.Exp(excess, excess)
 		vecmath.Shift(excess, excess, -1) // e - 1, the derivative of the log density in ln psi
-		if total -= vecmath.Sum(logPsi) + vecmath.Sum(excess) + float64(n); math.IsNaN(total) {
+		total -= vecmath.Sum(logPsi) + vecmath.Sum(excess) + float64(n)
+		if math.IsNaN(total) {
 			return math.Inf(-1)
 		}
 		vecmath.Reciprocal(factor, factor)

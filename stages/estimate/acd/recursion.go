@@ -81,7 +81,7 @@ func (r *recursion) startUp(c *coefficients, t int) {
 	}
 }
 
-// step computes the state of duration i, at position t, and its derivatives.
+// step computes the state of duration i, at position t, and its derivatives: equations 3 and 4.
 func (r *recursion) step(c *coefficients, t, i int) {
 	h, byExponent := c.omega, 0.0
 	r.dh[0][t] = 1
@@ -129,7 +129,7 @@ func (r *recursion) feedBack(c *coefficients, t int, logX float64) {
 	}
 }
 
-// firstOrder is step for the linear ACD(1,1), with the four recursions in registers.
+// firstOrder is step for the linear ACD(1,1), equation 3, with the four recursions in registers.
 func (r *recursion) firstOrder(c *coefficients, begin, end int) {
 	omega, alpha, beta := c.omega, c.alpha[0], c.beta[0]
 	h, byOmega, byAlpha, byBeta := r.h[begin-1], r.dh[0][begin-1], r.dh[1][begin-1], r.dh[2][begin-1]

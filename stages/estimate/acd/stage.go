@@ -34,6 +34,8 @@ type estimateParams struct {
 	Positive bool `yaml:"positive"`
 	// Fixed holds parameters at given values, such as {kappa: 2}.
 	Fixed map[string]float64 `yaml:"fixed"`
+	// Starts is the number of starting points that are tried besides the search's own.
+	Starts int `yaml:"starts" min:"0" max:"1000"`
 }
 
 func init() {
@@ -54,7 +56,10 @@ func init() {
 }
 
 func (p estimateParams) model() Model {
-	m := Model{Mean: Mean(p.Mean), Dist: p.Dist, P: p.P, Q: p.Q, Startup: Startup(p.Startup), Positive: p.Positive, Fixed: p.Fixed}
+	m := Model{
+		Mean: Mean(p.Mean), Dist: p.Dist, P: p.P, Q: p.Q,
+		Startup: Startup(p.Startup), Positive: p.Positive, Fixed: p.Fixed, Starts: p.Starts,
+	}
 	for _, name := range p.Regressors {
 		m.Regressors = append(m.Regressors, Regressor{Name: name})
 	}

@@ -125,6 +125,9 @@ func runSimulate(t *stage.Task, p simulateParams) (err error) {
 			return err
 		}
 	}
+	if err := t.CheckSize(float64(p.N), 2); err != nil {
+		return err
+	}
 	x, psi, err := m.Simulate(t.Context(), values, p.N, p.Burn, t.Seed())
 	if err != nil {
 		return err

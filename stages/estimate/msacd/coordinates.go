@@ -14,7 +14,8 @@ import (
 // probability becomes its share of what the earlier ones in its column have left.
 
 const (
-	minShare = 1e-9
+	minShare     = 1e-9
+	minSharpness = 0.02
 	// maxBurrTail keeps a regime's mean, which is infinite at 1, from resting on values never seen.
 	maxBurrTail = 0.95
 )
@@ -58,7 +59,7 @@ func (l layout) box(o Options) []mle.Parameter {
 			}
 		}
 		if l.shapeSize > 0 {
-			limit(l.shapesAt(j), 0.02, o.MaxSharpness, 3)
+			limit(l.shapesAt(j), minSharpness, o.MaxSharpness, 3)
 		}
 		if l.family() == errdist.Burr {
 			limit(l.shapesAt(j)+1, 1e-4, maxBurrTail, 0.3)
@@ -68,6 +69,38 @@ func (l layout) box(o Options) []mle.Parameter {
 		}
 	}
 	return box
+}
+
+// coordinateOf returns the coordinate whose bounds are those of the value at place i of Names.
+// The generalized gamma's kappa comes first, but is a function of the second coordinate.
+func (l layout) coordinateOf(i int) int {
+	if l.family() != errdist.GenGamma {
+		return i
+	}
+	for j := range l.Regimes {
+		switch i {
+		case l.shapesAt(j):
+			return i + 1
+		case l.shapesAt(j) + 1:
+			return i - 1
+		}
+	}
+	return i
+}
+
+// ranAway names the shape of regime j that stopped only because the search may go no further, if any.
+// The greatest sharpness is a collapse instead, and Burr's tail has a notice of its own.
+func (l layout) ranAway(j int, r mle.Result) string {
+	sharpness := l.shapesAt(j)
+	switch {
+	case l.family() == errdist.GenGamma && r.AtBound[sharpness+1]:
+		return "kappa"
+	case l.shapeSize == 0 || r.Theta[sharpness] > minSharpness:
+		return ""
+	case l.family() == errdist.Burr:
+		return "kappa"
+	}
+	return "gamma"
 }
 
 // unpack sets the regimes from coordinates.
@@ -113,7 +146,8 @@ func (l layout) pack(regimes []Regime) []float64 {
 		}
 		for to := range l.Regimes - 1 {
 			share := r.Next[to] / max(sum(r.Next[to:]), math.SmallestNonzeroFloat64)
-			if theta[l.shareAt(to, j)] = share; share < 10*minShare || share > 1-10*minShare {
+			theta[l.shareAt(to, j)] = share
+			if share < 10*minShare || share > 1-10*minShare {
 				theta[l.shareAt(to, j)] = math.Round(share) // a search moves it onto the bound
 			}
 		}

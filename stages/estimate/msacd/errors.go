@@ -30,7 +30,7 @@ func (r *Result) setErrors(f *filter, box []mle.Parameter, best optimum) {
 	r.SE, r.RobustSE, r.Notes = make([]float64, k), make([]float64, k), make([]string, k)
 	for i, row := range r.jacobian(f.layout, best.Theta) {
 		r.SE[i], r.RobustSE[i] = mle.DeltaError(ordinary, row), mle.DeltaError(robust, row)
-		if box[i].Fixed {
+		if box[f.coordinateOf(i)].Fixed {
 			r.SE[i], r.RobustSE[i], r.Notes[i] = math.NaN(), math.NaN(), "on a bound"
 		} else if math.IsNaN(r.SE[i]) {
 			r.Notes[i] = mle.NoteUnidentified

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
@@ -76,9 +75,10 @@ func (m Model) Fit(ctx context.Context, x []float64, o Options) (*Result, error)
 	r.Regimes = m.rescaled(f.regimesAt(best.Theta), r.sampleMean)
 	r.Values, r.LogLik = m.flatten(r.Regimes), best.LogLik-float64(len(x))*vecmath.Log1(r.sampleMean)
 	r.Converged, r.Reason, r.PassedSpike = best.Converged, best.Reason, best.passedSpike
-	for j, regime := range r.Regimes {
-		if m.family() == errdist.GenGamma && best.AtBound[f.shapesAt(j)+1] && regime.Shapes[0] > 1 {
-			r.Converged, r.Reason = false, fmt.Sprintf("kappa of regime %d ran to the edge of its range; try another distribution", j+1)
+	for j := range r.Regimes {
+		if shape := f.ranAway(j, best.Result); shape != "" {
+			r.Converged = false
+			r.Reason = fmt.Sprintf("%s of regime %d ran to the edge of its range; try another distribution", shape, j+1)
 		}
 	}
 	if len(best.collapsed) > 0 {

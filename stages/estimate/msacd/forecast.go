@@ -97,7 +97,8 @@ func (r *Result) Forecast(ctx context.Context, filtered *Filtered, horizons []in
 				chance := &draws[step][path]
 				j := w.pick(probabilities, chance.uniform)
 				w.observe(w.shock(j, chance.errorState[j]))
-				if probabilities = &w.chain.next[j]; wanted[step+1] {
+				probabilities = &w.chain.next[j]
+				if wanted[step+1] {
 					sums[step+1] += w.mean(probabilities)
 				}
 			}

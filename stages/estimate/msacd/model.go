@@ -109,61 +109,6 @@ func sum(values []float64) (total float64) {
 	return total
 }
 
-// Names lists the free parameters: each regime's mean and shapes, with the regime after an underscore,
-// then p_ji, the probability of going to j from i. Variant R has one mean, and probabilities pi_j.
-func (m Model) Names() []string {
-	var names []string
-	for j := range m.Regimes {
-		suffix := fmt.Sprint("_", j+1)
-		if m.Regimes == 1 {
-			suffix = ""
-		}
-		if j < m.distinct() {
-			own := suffix
-			if m.Variant == R {
-				own = ""
-			}
-			names = append(names, "omega"+own)
-			for k := range m.P {
-				names = append(names, fmt.Sprint("alpha", k+1, own))
-			}
-			for k := range m.Q {
-				names = append(names, fmt.Sprint("beta", k+1, own))
-			}
-		}
-		for _, shape := range m.family().Shapes() {
-			names = append(names, shape.Name+suffix)
-		}
-	}
-	for j := range m.Regimes - 1 {
-		if m.Variant == R {
-			names = append(names, fmt.Sprint("pi_", j+1))
-			continue
-		}
-		for i := range m.Regimes {
-			names = append(names, fmt.Sprintf("p_%d%d", j+1, i+1))
-		}
-	}
-	return names
-}
-
-// flatten lists the regimes' values in the order of Names.
-func (m Model) flatten(regimes []Regime) []float64 {
-	var values []float64
-	for j, r := range regimes {
-		if j < m.distinct() {
-			values = append(append(append(values, r.Omega), r.Alpha...), r.Beta...)
-		}
-		values = append(values, r.Shapes...)
-	}
-	for j := range m.Regimes - 1 {
-		for _, from := range regimes[:m.distinct()] {
-			values = append(values, from.Next[j])
-		}
-	}
-	return values
-}
-
 // newRegimes returns regimes whose values are all zero.
 func (m Model) newRegimes() []Regime {
 	regimes := make([]Regime, m.Regimes)

@@ -125,7 +125,8 @@ func (w *walker) advance() {
 func (w *walker) pick(probabilities *vector, u float64) int {
 	last := len(w.regimes) - 1
 	for j, p := range probabilities[:last] {
-		if u -= p; u < 0 {
+		u -= p
+		if u < 0 {
 			return j
 		}
 	}

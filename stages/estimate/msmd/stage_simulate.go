@@ -1,15 +1,18 @@
 package msmd
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // Draws durations from the model of estimate.msmd, with the components starting from their
 // stationary distribution. The defaults are the paper's estimates for Citigroup.
+// With the input estimates, give kbar as the fit had it, and no values.
 type simulateParams struct {
 	// N is the number of durations.
 	N int `yaml:"n" min:"1" max:"100000000"`
@@ -29,20 +32,24 @@ type simulateParams struct {
 
 const maxSimulated = 100_000_000
 
+var defaultSimulation = simulateParams{N: 1000, Kbar: 7, M0: 1.23, Lambda: 1.17, Gamma: 0.18, B: 4.52}
+
 func init() {
 	stage.Register(stage.Def[simulateParams]{
 		Info: stage.Info{
 			Name: "simulate.msmd", Summary: "Draw durations from a Markov-switching multifractal model.",
 			Random: true, Simulates: true, By: []string{"symbol"},
-			Inputs: []stage.Port{{Name: "parameters", Optional: true,
-				Doc: "One row. Its columns n, kbar, m0, lambda, gamma and b replace the parameters of those names."}},
+			Inputs: []stage.Port{
+				{Name: "parameters", Optional: true, Doc: "One row. Its columns n, kbar, m0, lambda, gamma and b replace the parameters of those names."},
+				fit.GivenPort,
+			},
 			Outputs: []stage.Port{
 				{Name: "durations", Doc: "index (from 1), duration, intensity."},
 				renewalsPort,
 				{Name: "components", Doc: "index, component, value."},
 			},
 		},
-		Defaults: simulateParams{N: 1000, Kbar: 7, M0: 1.23, Lambda: 1.17, Gamma: 0.18, B: 4.52},
+		Defaults: defaultSimulation,
 		Run:      runSimulate,
 	})
 }
@@ -50,7 +57,7 @@ func init() {
 // override takes the parameters that a row of a table gives.
 func (p *simulateParams) override(row *table.Table) error {
 	if row.Len() != 1 {
-		return fmt.Errorf("the input has %d rows of parameters, but must have one; group them with by", row.Len())
+		return fmt.Errorf("the input has %d rows of parameters, but must have one; group them with by, or give a fit's estimates as in: {estimates: NODE}", row.Len())
 	}
 	n, kbar, found := float64(p.N), float64(p.Kbar), false
 	for _, field := range []struct {
@@ -78,13 +85,40 @@ func (p *simulateParams) override(row *table.Table) error {
 	return nil
 }
 
+// model returns the model that the estimates give, or else the parameters.
+func (p simulateParams) model(estimates *table.Table) (Model, error) {
+	m := Model{Kbar: p.Kbar, M0: p.M0, Lambda: p.Lambda, Gamma: p.Gamma, B: p.B}
+	if estimates == nil {
+		return m, nil
+	}
+	if defaults, _ := defaultSimulation.model(nil); m.values() != defaults.values() {
+		return m, errors.New("the values come from the input estimates, so leave m0, lambda, gamma and b out")
+	}
+	given := stageModel{kbar: p.Kbar}
+	values, err := fit.ReadEstimates(estimates, given.Layout())
+	if err != nil {
+		return m, err
+	}
+	return given.at(values), nil
+}
+
 func runSimulate(t *stage.Task, p simulateParams) error {
 	if row := t.Input("parameters"); row != nil {
 		if err := p.override(row); err != nil {
 			return err
 		}
 	}
-	m := Model{Kbar: p.Kbar, M0: p.M0, Lambda: p.Lambda, Gamma: p.Gamma, B: p.B}
+	m, err := p.model(t.Input("estimates"))
+	if err != nil {
+		return err
+	}
+	columns := 4
+	if p.Components {
+		columns += 3 * p.Kbar
+	}
+	if err := t.CheckSize(float64(p.N), float64(columns)); err != nil {
+		return err
+	}
 	path, err := m.Simulate(p.N, t.Seed())
 	if err != nil {
 		return err
