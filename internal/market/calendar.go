@@ -20,7 +20,7 @@ type Calendar struct {
 	// China's and Japan's futures exchanges, and not on Sunday's, as in Chicago.
 	// Saturday and Sunday are then no trading dates. Hours without a night session ignore it.
 	FridayNight bool
-	// NYSEHalfDays applies the early closes of NYSEEarlyClose.
+	// NYSEHalfDays applies the early closes of NYSEEarlyClose to hours that end when the NYSE's do.
 	NYSEHalfDays bool
 	// Closes gives the closing time of single dates, and overrules NYSEHalfDays.
 	Closes map[int32]Clock
@@ -72,7 +72,7 @@ func (c Calendar) Session(date int32) Session {
 	session.Unbroken = session.Close == next
 
 	early, listed := c.Closes[date]
-	if !listed && c.NYSEHalfDays {
+	if !listed && c.NYSEHalfDays && hours.end() == nyseClose {
 		early, listed = NYSEEarlyClose(date)
 	}
 	if listed {

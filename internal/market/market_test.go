@@ -183,3 +183,19 @@ func TestHoursReadBackAsWritten(t *testing.T) {
 		}
 	}
 }
+
+func TestTinyPricesHaveExactMidpointsAndSpreads(t *testing.T) {
+	r := rand.New(rand.NewPCG(7, 8))
+	for range 10000 {
+		exponent := -r.IntN(30)
+		decimal := func(digits int64) float64 {
+			price, _ := strconv.ParseFloat(fmt.Sprintf("%de%d", digits, exponent), 64)
+			return price
+		}
+		mid, half := 1000+r.Int64N(1e8), r.Int64N(500)
+		bid, ask := decimal(mid-half), decimal(mid+half)
+		if Mid(bid, ask) != decimal(mid) || Spread(bid, ask) != decimal(2*half) || Snap(decimal(mid), decimal(10)) != decimal((mid+5)/10*10) {
+			t.Fatalf("%v and %v have the midpoint %v and the spread %v", bid, ask, Mid(bid, ask), Spread(bid, ask))
+		}
+	}
+}

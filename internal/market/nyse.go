@@ -13,9 +13,11 @@ var newYork = sync.OnceValue(func() *time.Location {
 	return zone
 })
 
+const nyseClose Clock = 16 * Hour
+
 // NYSE returns the regular hours of the US stock exchanges, with their half days.
 func NYSE() Calendar {
-	return Calendar{Zone: newYork(), Hours: Daily(At(9, 30), At(16, 0)), NYSEHalfDays: true}
+	return Calendar{Zone: newYork(), Hours: Daily(At(9, 30), nyseClose), NYSEHalfDays: true}
 }
 
 // NYSEEarlyClose returns the closing time of a scheduled half day since 1990:

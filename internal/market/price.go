@@ -13,8 +13,12 @@ const UnitsPerOne = 1e9
 // MaxPrice is the largest price for which the sum of two Units fits an int64.
 const MaxPrice = 4e9
 
+// exactWhole is the size up to which a float holds every whole number.
+const exactWhole = 1 << 53
+
 // Units returns a price in whole units of 1e-9, in which sums, differences and
 // comparisons are exact. The price must be a number within MaxPrice of zero.
+// A user's prices may be finer than that, and need a Grid.
 func Units(price float64) int64 {
 	if price >= 0 && price < 1e6 {
 		return int64(float64(price*UnitsPerOne) + 0.5)
@@ -37,9 +41,8 @@ func wideUnits(price float64) int64 {
 
 // Price returns the float nearest to a number of units.
 func Price(units int64) float64 {
-	const exact = 1 << 53
 	scale := UnitsPerOne
-	for (units > exact || units < -exact) && units%10 == 0 {
+	for (units > exactWhole || units < -exactWhole) && units%10 == 0 {
 		units /= 10
 		scale /= 10
 	}
@@ -52,7 +55,8 @@ func Mid(bid, ask float64) float64 {
 	if math.IsNaN(bid) || math.IsNaN(ask) {
 		return math.NaN()
 	}
-	return Price(Units(bid)+Units(ask)) / 2
+	g := gridOfPair(bid, ask)
+	return g.Price(g.Units(bid)+g.Units(ask)) / 2
 }
 
 // Spread returns the float nearest to ask - bid. It is NaN if either price is.
@@ -60,11 +64,20 @@ func Spread(bid, ask float64) float64 {
 	if math.IsNaN(bid) || math.IsNaN(ask) {
 		return math.NaN()
 	}
-	return Price(Units(ask) - Units(bid))
+	g := gridOfPair(bid, ask)
+	return g.Price(g.Units(ask) - g.Units(bid))
+}
+
+func gridOfPair(a, b float64) Grid {
+	if b >= 1 { // the usual case, at little cost
+		return Grid{}
+	}
+	return GridFor(max(math.Abs(a), math.Abs(b)))
 }
 
 // Snap returns the multiple of tick nearest to a positive price. Halves go up.
 func Snap(price, tick float64) float64 {
-	step := Units(tick)
-	return Price((Units(price) + step/2) / step * step)
+	g := gridOfPair(tick, price)
+	step := max(g.Units(tick), 1)
+	return g.Price((g.Units(price) + step/2) / step * step)
 }
