@@ -1,17 +1,40 @@
 package diurnal
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
-// bins cuts a day into intervals of one width. The last may be shorter, and holds the close.
-type bins struct{ width, length float64 }
+// bins cuts a day into intervals. Its elements are their bounds, in trading seconds
+// since the open. The last interval holds the close.
+type bins []float64
 
-func (b bins) len() int { return int(math.Ceil(b.length / b.width)) }
-
-func (b bins) of(elapsed float64) int { return min(int(elapsed/b.width), b.len()-1) }
-
-func (b bins) bounds(k int) (from, to float64) {
-	return float64(k) * b.width, min(float64(k+1)*b.width, b.length)
+// cut returns intervals of one width that start afresh after each break, so that
+// none mixes a close with the next open. The last before a break may be shorter.
+func (h hours) cut(width float64) bins {
+	var b bins
+	var passed float64
+	for _, s := range h {
+		length := s.to - s.from
+		for k := range int(math.Ceil(length / width)) {
+			b = append(b, passed+float64(float64(k)*width))
+		}
+		passed += length
+	}
+	return append(b, passed)
 }
+
+func (b bins) len() int { return len(b) - 1 }
+
+func (b bins) of(elapsed float64) int {
+	k, atBound := slices.BinarySearch(b, elapsed)
+	if !atBound {
+		k--
+	}
+	return min(k, b.len()-1)
+}
+
+func (b bins) bounds(k int) (from, to float64) { return b[k], b[k+1] }
 
 func (b bins) middles() []float64 {
 	middles := make([]float64, b.len())
@@ -42,7 +65,8 @@ func binMeans(elapsed, values []float64, b bins) binned {
 		}
 	}
 	for k, count := range out.count {
-		if out.se[k] = math.Sqrt(out.se[k] / float64(count*(count-1))); count == 0 {
+		out.se[k] = math.Sqrt(out.se[k] / float64(count*(count-1)))
+		if count == 0 {
 			out.mean[k] = math.NaN()
 		}
 	}

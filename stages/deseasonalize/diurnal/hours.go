@@ -4,10 +4,14 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"time"
 
+	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
+
+const secondsPerDay = 86400
 
 // stretch is a time of continuous trading, on the scale of the column clock.
 type stretch struct{ from, to float64 }
@@ -38,24 +42,61 @@ func (h hours) clock(elapsed float64) float64 {
 
 func (h hours) length() float64 { return h.elapsed(math.Inf(1)) }
 
-// readHours unites the sessions' hours, or if there are none spans the rows.
-func readHours(days, in *table.Table, clock []float64) (hours, error) {
+// timetable is the sessions of a series, if it has any, in their zone.
+type timetable struct {
+	sessions map[int64]market.Session
+	zone     *time.Location
+}
+
+func readTimetable(days *table.Table) (timetable, error) {
 	sessions, err := ticktable.ReadSessions(days)
-	if err != nil {
-		return nil, err
-	}
 	if len(sessions) == 0 {
-		ends, _ := in.Floats("clock") // where known, durations end later than they start
-		return spanOf(slices.Concat(clock, ends)), nil
+		return timetable{}, err
 	}
+	return timetable{sessions, days.Find("open").Location()}, nil
+}
+
+// hours unites the sessions' hours.
+func (t timetable) hours() hours {
 	var all []stretch
-	for _, session := range sessions {
-		dial := session.Dial(days.Find("open").Location())
+	wall := market.NewWall(t.zone)
+	for _, session := range t.sessions {
+		dial := session.Dial(t.zone)
 		for _, period := range session.Stretches() {
-			all = append(all, stretch{dial.Read(period.From), dial.Read(period.To)})
+			from := dial.Read(period.From) + clockChange(wall, dial, period.From)
+			to := dial.Read(period.To) + clockChange(wall, dial, period.To-1)
+			all = append(all, stretch{from, to})
 		}
 	}
-	return unite(all), nil
+	return unite(all)
+}
+
+// onWallClock returns the rows' clocks as the wall shows them. The column runs evenly
+// through a change of daylight saving, but traders' habits move with the clocks.
+func (t timetable) onWallClock(dates []int64, clocks []float64) []float64 {
+	clocks = slices.Clone(clocks)
+	wall := market.NewWall(t.zone)
+	for _, day := range market.Runs(dates) {
+		session, found := t.sessions[dates[day.From]]
+		if !found {
+			continue
+		}
+		dial := session.Dial(t.zone)
+		for row := day.From; row < day.To; row++ {
+			if finite(clocks[row]) {
+				instant := min(max(dial.Instant(clocks[row]), session.Open), session.Close-1)
+				clocks[row] += clockChange(wall, dial, instant)
+			}
+		}
+	}
+	return clocks
+}
+
+// clockChange returns the seconds by which the wall clock is ahead of a dial.
+func clockChange(wall *market.Wall, dial market.Dial, instant int64) float64 {
+	_, shown := wall.Read(instant)
+	ahead := market.Seconds(int64(shown)) - dial.Read(instant)
+	return math.Round(math.Remainder(ahead, secondsPerDay))
 }
 
 // spanOf returns the shortest hours, in steps of five minutes, that hold the clocks.

@@ -3,6 +3,7 @@
 package diurnal
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -67,11 +68,6 @@ func readSample(task *stage.Task, p series) (*sample, error) {
 	if err := ticktable.OneSymbol(in); err != nil {
 		return nil, err
 	}
-	if p.Clock == "" {
-		if p.Clock = "clock"; in.Has("start") {
-			p.Clock = "start"
-		}
-	}
 	if !in.Has(p.Column) && slices.Contains([]string{"volume", "spread", "mean_spread"}, p.Column) {
 		return nil, stage.Skip("needs %s", p.Column)
 	}
@@ -79,19 +75,9 @@ func readSample(task *stage.Task, p series) (*sample, error) {
 	if err != nil {
 		return nil, err
 	}
-	clock, err := in.Floats(p.Clock)
-	if err != nil {
+	s := &sample{series: p, task: task, values: slices.Clone(values)}
+	if err := s.readTimes(in); err != nil {
 		return nil, err
-	}
-	s := &sample{series: p, task: task, values: slices.Clone(values), elapsed: make([]float64, len(clock))}
-	if s.hours, err = readHours(task.Input("sessions"), in, clock); err != nil {
-		return nil, err
-	}
-	if !(s.length() > 0) {
-		return nil, stage.Skip("needs rows at different times of day")
-	}
-	if s.length() > 2*86400 {
-		return nil, stage.BadParam("clock", "the column %s must hold seconds since midnight", p.Clock)
 	}
 	switch p.Transform {
 	case "log":
@@ -100,15 +86,55 @@ func readSample(task *stage.Task, p series) (*sample, error) {
 		vecmath.Log1p(s.values, values)
 	}
 	lost := false
-	for i, at := range clock {
-		if s.elapsed[i] = s.hours.elapsed(at); !finite(s.values[i]) || !finite(at) {
-			s.values[i], lost = math.NaN(), lost || finite(values[i])
+	for i := range values {
+		if !finite(s.values[i]) || !finite(s.elapsed[i]) {
+			s.values[i] = math.NaN()
+			lost = lost || finite(values[i])
 		}
 	}
 	if lost {
 		task.Warn("some values of %s have no time of day or no logarithm, and are left missing", p.Column)
 	}
 	return s, nil
+}
+
+// readTimes sets the hours, from the sessions or else from the rows, and each row's time within them.
+func (s *sample) readTimes(in *table.Table) error {
+	name := s.Clock
+	if name == "" && in.Has("start") {
+		name = "start"
+	}
+	name = cmp.Or(name, "clock")
+	clocks, err := in.Floats(name)
+	if err != nil {
+		return err
+	}
+	days, err := readTimetable(s.task.Input("sessions"))
+	if err != nil {
+		return err
+	}
+	if len(days.sessions) == 0 {
+		ends, _ := in.Floats("clock") // where known, durations end later than they start
+		s.hours = spanOf(slices.Concat(clocks, ends))
+	} else {
+		dates, _ := in.Ints("date") // without it the clocks stand as they are
+		clocks = days.onWallClock(dates, clocks)
+		s.hours = days.hours()
+	}
+	if !(s.length() > 0) {
+		return stage.Skip("needs rows at different times of day")
+	}
+	if s.length() > 2*secondsPerDay {
+		return stage.BadParam("clock", "the column %s must hold seconds since midnight", name)
+	}
+	s.elapsed = make([]float64, len(clocks))
+	for i, at := range clocks {
+		s.elapsed[i] = math.NaN()
+		if finite(at) {
+			s.elapsed[i] = s.hours.elapsed(at)
+		}
+	}
+	return nil
 }
 
 // known returns the values that are not missing, and their times as fractions of the day.
@@ -138,7 +164,8 @@ func (s *sample) timeColumns(elapsed []float64) []*table.Column {
 
 // finish makes the shared outputs from the pattern, a function of trading seconds since the open.
 func (s *sample) finish(pattern func(elapsed []float64) []float64) {
-	factor, adjusted := pattern(s.elapsed), make([]float64, len(s.values))
+	factor := pattern(s.elapsed)
+	adjusted := make([]float64, len(s.values))
 	vecmath.Div(adjusted, s.values, factor)
 	factorName := "factor"
 	if s.As != defaultSeries.As {
@@ -152,7 +179,7 @@ func (s *sample) finish(pattern func(elapsed []float64) []float64) {
 	}
 	s.emit("curve", append(s.timeColumns(grid), table.FloatColumn("factor", pattern(grid)))...)
 
-	means := binMeans(s.elapsed, s.values, bins{300, s.length()})
+	means := binMeans(s.elapsed, s.values, s.cut(300))
 	s.emit("means", append(s.timeColumns(means.middles()), table.FloatColumn("mean", means.mean), table.IntColumn("n", means.count))...)
 
 	if in := s.task.Input("sessions"); in != nil {

@@ -12,7 +12,7 @@ import (
 )
 
 // Params of deseasonalize.dummies, which regresses a series on a dummy for each
-// interval of the day, counted from the open, and divides by the fit (Chen, Diebold
+// interval of the day, counted from the open and from the end of each break, and divides by the fit (Chen, Diebold
 // and Schorfheide 2013, section 5.1).
 type dummiesParams struct {
 	series `yaml:",inline"`
@@ -50,7 +50,7 @@ func runDummies(task *stage.Task, p dummiesParams) error {
 		}
 		vecmath.Log(regressed, regressed)
 	}
-	fit := binMeans(s.elapsed, regressed, bins{p.Width.Seconds(), s.length()})
+	fit := binMeans(s.elapsed, regressed, s.cut(p.Width.Seconds()))
 	if slices.Max(fit.count) < 2 {
 		return stage.Skip("needs more than one value of %s in an interval of %v", p.Column, p.Width)
 	}
@@ -64,7 +64,9 @@ func runDummies(task *stage.Task, p dummiesParams) error {
 			return fmt.Errorf("the mean of %s in interval %d is %g, so it cannot be divided out", p.Column, k+1, factor)
 		}
 		start, end := fit.bounds(k)
-		names, from, to = append(names, fmt.Sprintf("a%d", k+1)), append(from, clockText(s.clock(start+1e-6))), append(to, clockText(s.clock(end)))
+		names = append(names, fmt.Sprintf("a%d", k+1))
+		from = append(from, clockText(s.clock(start+1e-6))) // past a break that falls at the start
+		to = append(to, clockText(s.clock(end)))
 	}
 	s.emit("coefficients", append([]*table.Column{table.StringColumn("name", names), table.FloatColumn("value", fit.mean),
 		table.FloatColumn("se", fit.se), table.IntColumn("n", fit.count), table.StringColumn("from", from), table.StringColumn("to", to)},
@@ -72,7 +74,8 @@ func runDummies(task *stage.Task, p dummiesParams) error {
 	s.finish(func(elapsed []float64) []float64 {
 		out := make([]float64, len(elapsed))
 		for i, at := range elapsed {
-			if out[i] = math.NaN(); finite(at) {
+			out[i] = math.NaN()
+			if finite(at) {
 				out[i] = factors[fit.of(at)]
 			}
 		}
@@ -84,7 +87,7 @@ func runDummies(task *stage.Task, p dummiesParams) error {
 // clockText writes a clock to the second, as a time of day.
 func clockText(seconds float64) string {
 	if seconds < 0 {
-		seconds += 86400
+		seconds += secondsPerDay
 	}
 	return market.Clock(market.Nanoseconds(math.Round(seconds))).String()
 }
