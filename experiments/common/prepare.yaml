@@ -11,11 +11,14 @@ params:
   skip_bad_rows: null
   # Cleaning.
   hours: auto          # or "09:30-11:30,13:00-15:00", or always
+  hours_from: {}       # other hours from a date on, as {2024-11-05: "09:00-11:30,12:30-15:30"}
   trim_open: 0s
   half_days: shorten
   rules: bnhls
   exchange: ""         # all venues
   merge: median
+  merge_within: 0s     # such as 10ms, where one order fills over several stamps
+  merge_quotes: auto   # or median, or last
   tick_size: 0         # no snapping
   quote_lag: null      # that of the rules
   sign: auto
@@ -25,11 +28,14 @@ nodes:
     in: ticks
     with:
       hours: "${hours}"
+      hours_from: "${hours_from}"
       trim_open: "${trim_open}"
       half_days: "${half_days}"
       rules: "${rules}"
       exchange: "${exchange}"
       merge: "${merge}"
+      merge_within: "${merge_within}"
+      merge_quotes: "${merge_quotes}"
       tick_size: "${tick_size}"
       quote_lag: "${quote_lag}"
       sign: "${sign}"

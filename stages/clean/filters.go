@@ -31,9 +31,22 @@ func (c *cleaner) nonzero(s *sheet) string {
 		names = []string{"open", "high", "low", "close"}
 	}
 	for _, name := range names {
-		if values := s.read(name); values != nil {
-			optional := s.data == barsPort && name != "close"
-			s.keep(func(row int) bool { return priced(values[row]) || (optional && math.IsNaN(values[row])) })
+		values := s.read(name)
+		if values == nil {
+			continue
+		}
+		optional := s.data == barsPort && name != "close"
+		for i := range s.days {
+			d := &s.days[i]
+			d.keep(func(row int) bool {
+				if priced(values[row]) || (optional && math.IsNaN(values[row])) {
+					return true
+				}
+				if d.Contains(s.time[row]) {
+					d.oddPrices.count(values[row])
+				}
+				return false
+			})
 		}
 	}
 	return ""
@@ -41,39 +54,18 @@ func (c *cleaner) nonzero(s *sheet) string {
 
 // withinHours is rule P1.
 func (c *cleaner) withinHours(s *sheet) string {
-	before, time := s.len(), s.time
 	for i := range s.days {
 		d := &s.days[i]
-		if s.data == barsPort {
-			d.keep(func(row int) bool {
-				end := time[row]
-				stretch := d.StretchAt(end - 1)
-				return end > stretch.From && end <= stretch.To
-			})
-		} else {
-			d.keepOpen(time)
+		var parts [][]int
+		for _, stretch := range d.Stretches() {
+			parts = append(parts, s.within(d.rows, stretch))
+		}
+		d.rows = parts[0]
+		for _, part := range parts[1:] {
+			d.rows = append(d.rows, part...) // moves them forward in the same storage
 		}
 	}
-	if !c.Hours.Given() && 3*s.len() < before {
-		c.task.Warn("most %s lie outside %v; set hours if the market keeps others", s.data, c.hours.Calendar)
-	}
 	return ""
-}
-
-// keepOpen keeps the rows that the session contains. They are in time order, so
-// without a break only the ends need a look.
-func (d *day) keepOpen(time []int64) {
-	if d.HasBreak() {
-		d.keep(func(row int) bool { return d.Contains(time[row]) })
-	}
-	from, to := 0, len(d.rows)
-	for from < to && !d.Contains(time[d.rows[from]]) {
-		from++
-	}
-	for from < to && !d.Contains(time[d.rows[to-1]]) {
-		to--
-	}
-	d.rows = d.rows[from:to]
 }
 
 // busiest returns the venue with the most rows, and of several the first by name.
@@ -122,17 +114,12 @@ var packageConditions = []string{"", "@", "E", "@E", "F", "FI", "@F", "@FI", "I"
 
 // regularSale is rule T2.
 func (c *cleaner) regularSale(s *sheet) string {
-	before := s.len()
-	note := s.keepWhere("condition", func(code string) bool {
+	return s.keepWhere("condition", func(code string) bool {
 		if c.Conditions == "" && c.preset.likePackage {
 			return slices.Contains(packageConditions, code)
 		}
 		return strings.Trim(code, cmp.Or(c.Conditions, "@*EFI")) == ""
 	})
-	if c.Conditions == "" && 3*s.len() < before {
-		c.task.Warn("most trades have a sale condition that is not regular in TAQ; set conditions, or without: [%s]", saleCondition)
-	}
-	return note
 }
 
 // insideQuotes is rule T4. A trade stays if its quote is missing, locked or crossed,
@@ -142,13 +129,18 @@ func (c *cleaner) insideQuotes(s *sheet) string {
 	if bid == nil || ask == nil {
 		return "no quotes"
 	}
-	s.keep(func(row int) bool {
-		if (price[row] >= bid[row] && price[row] <= ask[row]) || !priced(bid[row]) || !priced(ask[row]) || bid[row] >= ask[row] {
-			return true
-		}
-		at, low, high := market.Units(price[row]), market.Units(bid[row]), market.Units(ask[row])
-		return at >= 2*low-high && at <= 2*high-low
-	})
+	for i := range s.days {
+		d := &s.days[i]
+		d.keep(func(row int) bool {
+			inside := price[row] >= bid[row] && price[row] <= ask[row]
+			if inside || !priced(bid[row]) || !priced(ask[row]) || bid[row] >= ask[row] {
+				return true
+			}
+			at := d.grid.Units(price[row])
+			low, high := d.grid.Units(bid[row]), d.grid.Units(ask[row])
+			return at >= 2*low-high && at <= 2*high-low
+		})
+	}
 	return ""
 }
 
@@ -165,7 +157,7 @@ func (c *cleaner) keepSpreads(s *sheet, leastUnits int64) string {
 	for i := range s.days {
 		d := &s.days[i]
 		d.keep(func(row int) bool {
-			good := !priced(bid[row]) || !priced(ask[row]) || market.Units(ask[row])-market.Units(bid[row]) >= leastUnits
+			good := !priced(bid[row]) || !priced(ask[row]) || d.grid.Units(ask[row])-d.grid.Units(bid[row]) >= leastUnits
 			if !good && c.builtBest {
 				d.crossed = append(d.crossed, row)
 			}
@@ -178,20 +170,21 @@ func (c *cleaner) keepSpreads(s *sheet, leastUnits int64) string {
 // usualSpread is rule Q3. A day whose median spread is zero is left alone.
 func (c *cleaner) usualSpread(s *sheet) string {
 	bid, ask := s.read("bid"), s.read("ask")
-	spread := func(row int) float64 {
-		if !priced(bid[row]) || !priced(ask[row]) {
-			return 0
-		}
-		return float64(market.Units(ask[row]) - market.Units(bid[row]))
-	}
 	var spreads []float64
 	for i := range s.days {
 		d := &s.days[i]
+		spread := func(row int) float64 {
+			if !priced(bid[row]) || !priced(ask[row]) {
+				return 0
+			}
+			return float64(d.grid.Units(ask[row]) - d.grid.Units(bid[row]))
+		}
 		spreads = spreads[:0]
 		for _, row := range d.rows {
 			spreads = append(spreads, spread(row))
 		}
-		if limit := c.SpreadMedians * median(spreads); limit > 0 && slices.Max(spreads) >= limit {
+		limit := c.SpreadMedians * median(spreads)
+		if limit > 0 && slices.Max(spreads) >= limit {
 			d.keep(func(row int) bool { return spread(row) < limit || (spread(row) == limit && !c.preset.likePackage) })
 		}
 	}

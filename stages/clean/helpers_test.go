@@ -2,6 +2,7 @@ package clean
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -46,13 +47,33 @@ func ticksIn(zone, header string, rows ...string) *table.Table {
 		switch name {
 		case "time":
 			columns = append(columns, table.TimeColumn(name, stamps, zone))
-		case "symbol", "exchange", "condition", "correction", "cancel", "market_maker":
+		case "symbol", "exchange", "condition", "correction", "cancel", "market_maker", hoursColumn:
 			columns = append(columns, table.StringColumn(name, texts))
 		default:
 			columns = append(columns, table.FloatColumn(name, numbers))
 		}
 	}
 	return table.Of(columns...)
+}
+
+// expectNotices checks that there is one notice for each text, and that it holds that text.
+func expectNotices(t *testing.T, got stagetest.Result, texts ...string) {
+	t.Helper()
+	if !slices.EqualFunc(got.Warnings, texts, strings.Contains) {
+		t.Errorf("the notices are %q, want %q", got.Warnings, texts)
+	}
+}
+
+// every returns rows with the same cells at steps from one local time to another, both included.
+func every(step time.Duration, from, to, cells string) []string {
+	const layout = "2006-01-02 15:04"
+	start, _ := time.Parse(layout, from)
+	end, _ := time.Parse(layout, to)
+	var rows []string
+	for at := start; !at.After(end); at = at.Add(step) {
+		rows = append(rows, at.Format(time.DateTime)+","+cells)
+	}
+	return rows
 }
 
 // expect compares columns with rows written as "a,b c,d".

@@ -3,8 +3,6 @@ package clean
 import (
 	"math"
 	"slices"
-
-	"github.com/tickpaper/tickpaper/internal/market"
 )
 
 // noOutliers is rule Q4, on mid-quotes, bar closes, or trades that have no quotes.
@@ -19,10 +17,12 @@ func (c *cleaner) noOutliers(s *sheet) string {
 	var rows []int
 	for i := range s.days {
 		d := &s.days[i]
-		levels, rows = slices.Grow(levels[:0], len(d.rows)), slices.Grow(rows[:0], len(d.rows))
+		levels = slices.Grow(levels[:0], len(d.rows))
+		rows = slices.Grow(rows[:0], len(d.rows))
 		for _, row := range d.rows {
 			if priced(first[row]) && priced(second[row]) {
-				levels, rows = append(levels, float64(market.Units(first[row])+market.Units(second[row]))), append(rows, row)
+				levels = append(levels, float64(d.grid.Units(first[row])+d.grid.Units(second[row])))
+				rows = append(rows, row)
 			}
 		}
 		var found []int
@@ -91,7 +91,8 @@ func (f *outlierFinder) byWindow(x []float64) (found []int) {
 			if (i-side)%1024 == 0 { // start afresh, so that rounding cannot build up
 				sum, gaps = 0, 0
 				for j := i - side; j < i; j++ {
-					sum, gaps = sum+x[j]+x[j+side+1], gaps+math.Abs(x[j]-x[j+side+1])
+					sum = sum + x[j] + x[j+side+1]
+					gaps += math.Abs(x[j] - x[j+side+1])
 				}
 			} else {
 				sum += (x[i-1] - x[i]) + (x[i+side] - x[i-side-1])

@@ -2,6 +2,7 @@ package clean
 
 import (
 	"slices"
+	"time"
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/text/suggest"
@@ -13,9 +14,12 @@ import (
 // prevailing quote and its sign, and counts what each rule removed.
 type params struct {
 	// Hours are the trading hours in the zone of the data: "09:30-16:00",
-	// "09:30-11:30,13:00-15:00" with a lunch break, "18:00-17:00" overnight, or
-	// always. With auto they are the NYSE's in New York, and elsewhere those seen in the data.
+	// "09:30-11:30,13:00-15:00" with any number of breaks, "18:00-17:00" overnight,
+	// "21:00-02:30,09:00-15:00" with a night session, or always. With auto they are those
+	// of the file's layout, or else the NYSE's in New York, and elsewhere those seen in the data.
 	Hours market.Hours `yaml:"hours"`
+	// HoursFrom gives other hours from a trading date on, such as {2024-11-05: "09:00-11:30,12:30-15:30"}.
+	HoursFrom map[string]market.Hours `yaml:"hours_from"`
 	// TrimOpen moves each day's open later by this much, such as 30m.
 	TrimOpen market.Span `yaml:"trim_open"`
 	// TrimClose moves each day's close earlier by this much.
@@ -43,8 +47,12 @@ type params struct {
 	// Merge is the price of trades that share a stamp: their median, their
 	// volume-weighted mean, or the last.
 	Merge string `yaml:"merge" enum:"median,vwap,last"`
+	// MergeWithin also merges the trades that follow a trade within this time, such as
+	// 10ms, as fills of one order. It stops at a break, and at a trade that the data give the other side.
+	MergeWithin market.Span `yaml:"merge_within"`
 	// MergeQuotes says whether quotes that share a stamp give their median bid and ask,
-	// or the last. With auto it is the last in an NBBO and for Holden and Jacobsen.
+	// or the last. With auto it is the last of best quotes and for Holden and Jacobsen,
+	// and the median for a venue that exchange picks.
 	MergeQuotes string `yaml:"merge_quotes" enum:"auto,median,last"`
 	// TickSize, if set, first moves every bid and ask to the nearest multiple of it.
 	TickSize float64 `yaml:"tick_size" min:"0" max:"1e6"`
@@ -65,7 +73,8 @@ type params struct {
 	QuoteLag *market.Span `yaml:"quote_lag"`
 	// Sign is the rule that tells buys from sells: tick, Lee and Ready,
 	// Ellis, Michaely and O'Hara, or Chakrabarty, Li, Nguyen and Van Ness. With auto
-	// it is the data's own sign, or else lee-ready, or without quotes tick.
+	// it is the data's own sign, with the side of the midpoint where some rows lack it,
+	// or else lee-ready, or without quotes tick.
 	Sign string `yaml:"sign" enum:"auto,tick,lee-ready,emo,clnv,none"`
 }
 
@@ -89,12 +98,12 @@ func check(p params) error {
 			return stage.BadParam("also", "the rule %s is listed under without too", name)
 		}
 	}
-	if p.TickSize > 0 && market.Units(p.TickSize) == 0 {
-		return stage.BadParam("tick_size", "must be at least 1e-9")
+	if p.MergeWithin > 0 && slices.Contains(p.Without, mergeSameTime) {
+		return stage.BadParam("merge_within", "needs the rule %s, which is listed under without", mergeSameTime)
 	}
 	if p.SnapTrades && p.TickSize == 0 {
 		return stage.BadParam("snap_trades", "needs tick_size")
 	}
-	_, err := earlyCloses(p)
+	_, err := p.calendar(time.UTC)
 	return err
 }

@@ -21,6 +21,7 @@ const (
 	largeSpread     = "large_spread"    // Q3
 	outliers        = "outliers"        // Q4
 	quoteCondition  = "quote_condition" // this and the rest: Holden and Jacobsen (2014)
+	emptyQuote      = "empty_quote"
 	positiveSize    = "positive_size"
 	crossedVenue    = "crossed_venue"
 	wideSpread      = "wide_spread"
@@ -31,7 +32,7 @@ const (
 var (
 	tradeOrder = []string{nonzeroPrice, exchangeHours, oneExchange, uncorrected, saleCondition, interpolateTime, mergeSameTime, withinQuotes, outliers}
 	barOrder   = []string{nonzeroPrice, exchangeHours, mergeSameTime, outliers}
-	venueRules = []string{quoteCondition, positiveSize, crossedVenue, wideSpread, bestQuotes}
+	venueRules = []string{quoteCondition, emptyQuote, positiveSize, crossedVenue, wideSpread, bestQuotes}
 	quoteOrder = slices.Concat(venueRules, []string{nonzeroQuotes, exchangeHours, oneExchange, interpolateTime,
 		mergeSameTime, negativeSpread, positiveSpread, largeSpread, outliers})
 	basicRules = []string{nonzeroPrice, nonzeroQuotes, exchangeHours, oneExchange, bestQuotes, mergeSameTime}
@@ -44,7 +45,7 @@ type preset struct {
 	// matchBefore names the quote rule before which trades take their quotes. Holden and
 	// Jacobsen match to quotes from before the open and to one-sided ones, which the output omits.
 	matchBefore string
-	// lastQuote keeps the last of the quotes that share a stamp, and does so even if trades are not merged.
+	// lastQuote keeps the last of the quotes that share a stamp, whichever venues they are from.
 	lastQuote bool
 	// likePackage selects the highfrequency package's conditions, outlier scale and start-up.
 	likePackage bool
@@ -64,11 +65,13 @@ func presetNamed(name string) preset {
 	case "holden-jacobsen":
 		return preset{matchBefore: exchangeHours, lastQuote: true, lag: 1,
 			on: slices.Concat(venueRules, []string{nonzeroPrice, nonzeroQuotes, exchangeHours, oneExchange, uncorrected}),
-			quoteOrder: slices.Concat([]string{oneExchange}, venueRules, []string{interpolateTime, mergeSameTime,
+			quoteOrder: slices.Concat([]string{oneExchange, interpolateTime}, venueRules, []string{mergeSameTime,
 				negativeSpread, positiveSpread, largeSpread, outliers, exchangeHours, nonzeroQuotes})}
 	case "holden-jacobsen-monthly":
 		monthly := presetNamed("holden-jacobsen")
-		monthly.on, monthly.lag = append(monthly.on, interpolateTime), market.Second/1000
+		monthly.on = slices.DeleteFunc(monthly.on, func(rule string) bool { return rule == emptyQuote })
+		monthly.on = append(monthly.on, interpolateTime)
+		monthly.lag = market.Second / 1000
 		return monthly
 	}
 	return preset{on: append(slices.Clone(basicRules), negativeSpread), quoteOrder: quoteOrder}
@@ -79,6 +82,19 @@ func (c *cleaner) uses(rule, data string) bool {
 	if slices.Contains(c.Without, rule) {
 		return false
 	}
-	return slices.Contains(c.preset.on, rule) || slices.Contains(c.Also, rule) ||
-		(rule == mergeSameTime && data != tradesPort && c.preset.lastQuote)
+	if rule == mergeSameTime && (data != tradesPort || c.MergeWithin > 0) {
+		return true
+	}
+	return slices.Contains(c.preset.on, rule) || slices.Contains(c.Also, rule)
+}
+
+// order returns all rules for one kind of data, in the order in which they apply.
+func (p preset) order(data string) []string {
+	switch data {
+	case tradesPort:
+		return tradeOrder
+	case quotesPort:
+		return p.quoteOrder
+	}
+	return barOrder
 }

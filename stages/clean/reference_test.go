@@ -13,14 +13,24 @@ import (
 	"time"
 
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 var packageNames = map[string]string{"PRICE": "price", "SIZE": "size", "CORR": "correction", "BID": "bid", "OFR": "ask", "BIDSIZ": "bid_size", "OFRSIZ": "ask_size", "EX": "exchange", "COND": "condition"}
 
-// packageSample loads a data set of the highfrequency package.
+var packageSamples = map[string]*table.Table{}
+
+// packageSample returns a data set of the highfrequency package, which it loads once.
 func packageSample(tb testing.TB, file string) *table.Table {
+	if packageSamples[file] == nil {
+		packageSamples[file] = loadPackageSample(tb, file)
+	}
+	return packageSamples[file]
+}
+
+func loadPackageSample(tb testing.TB, file string) *table.Table {
 	rows := realdata.Rows(tb, "data/taq-xxx-2018/"+file)
 	stamps := make([]int64, len(rows))
 	for i, row := range rows {
@@ -90,9 +100,10 @@ func TestCountsMatchTheHighfrequencyPackage(t *testing.T) {
 			}
 		}
 		got := fmt.Sprint(onDate(out, "2018-01-02").Len(), onDate(out, "2018-01-03").Len())
-		if got != want["rows_2018_01_02"]+" "+want["rows_2018_01_03"] || math.Abs(sum-want.Float(t, "price_sum")) > 1e-4 {
-			t.Errorf("%s after %s: rows by day %s and price sum %.5f, want %v", data, step, got, sum, want)
+		if got != want["rows_2018_01_02"]+" "+want["rows_2018_01_03"] {
+			t.Errorf("%s after %s: rows by day %s, want %v", data, step, got, want)
 		}
+		testkit.Near(t, "the price sum of "+data+" after "+step, sum, want.Float(t, "price_sum"), 1e-4)
 	}
 }
 

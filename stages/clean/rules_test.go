@@ -82,7 +82,8 @@ func plainOutliers(x []float64, side int, deviations float64) (byWindow, byDay [
 	var moves, away []float64
 	centre := sortedMedian(x)
 	for i := range x {
-		if away = append(away, math.Abs(x[i]-centre)); i > 0 && x[i] != x[i-1] {
+		away = append(away, math.Abs(x[i]-centre))
+		if i > 0 && x[i] != x[i-1] {
 			moves = append(moves, math.Abs(x[i]-x[i-1]))
 		}
 	}
@@ -134,7 +135,7 @@ func TestMerging(t *testing.T) {
 		expect(t, cleaned(t, "merge: "+method, trades).Out, "price,size,trades,sign", price+",1000,4,-1 10.3,5,1,")
 	}
 	quotes := ports{quotesPort: ticks("bid,ask,bid_size,sequence", "10:00:00,10.1,10.2,1,9", "10:00:00,10.2,10.5,2,8")}
-	expect(t, cleaned(t, "", quotes).Outputs[quotesPort], "bid,ask,bid_size", "10.15,10.35,3")
+	expect(t, cleaned(t, "merge_quotes: median", quotes).Outputs[quotesPort], "bid,ask,bid_size", "10.15,10.35,3")
 	expect(t, cleaned(t, "rules: holden-jacobsen", quotes).Outputs[quotesPort], "bid,ask,bid_size", "10.1,10.2,1")
 	expect(t, cleaned(t, "merge_quotes: last", quotes).Outputs[quotesPort], "bid", "10.1")
 	expect(t, cleaned(t, "rules: holden-jacobsen, merge_quotes: median", quotes).Outputs[quotesPort], "bid", "10.15")
@@ -152,18 +153,20 @@ func TestSnappingRestoresEighths(t *testing.T) {
 func TestWrongCallsSayWhy(t *testing.T) {
 	good := ticks("price", "10:00:00,1", "10:00:01,1")
 	for want, call := range map[string]stagetest.Call{
-		`there is no rule "outlier"`:   {With: "{without: outlier}"},
-		"listed under without too":     {With: "{without: outliers, also: outliers}"},
-		"not a market's hours":         {With: "{hours: 9-4}"},
-		"does not lie within":          {With: `{hours: "09:30-13:00,11:30-15:00"}`},
-		"is not a date":                {With: `{early_closes: {xmas: "13:00"}}`},
-		"needs tick_size":              {With: "{snap_trades: true}"},
-		"leaves nothing":               {With: "{trim_open: 7h}", In: good},
-		"needs trades, quotes or bars": {},
-		"trades: row 2 has no time":    {In: good.With(table.TimeColumn("time", []int64{1, table.MissingInt}, ""))},
-		"price":                        {In: good.Without("price")},
-		"size":                         {In: good.With(table.StringColumn("size", []string{"a", "b"}))},
-		"by: [symbol]":                 {In: good.With(table.StringColumn("symbol", []string{"a", "b"}))},
+		`there is no rule "outlier"`:     {With: "{without: outlier}"},
+		"listed under without too":       {With: "{without: outliers, also: outliers}"},
+		"not a market's hours":           {With: "{hours: 9-4}"},
+		"does not lie within":            {With: `{hours: "09:30-13:00,11:30-15:00"}`},
+		"is not a date":                  {With: `{early_closes: {xmas: "13:00"}}`},
+		"cannot be auto":                 {With: "{hours_from: {2024-11-05: auto}}"},
+		"needs the rule merge_same_time": {With: "{merge_within: 1ms, without: merge_same_time}"},
+		"needs tick_size":                {With: "{snap_trades: true}"},
+		"leaves nothing":                 {With: "{trim_open: 7h}", In: good},
+		"needs trades, quotes or bars":   {},
+		"trades: row 2 has no time":      {In: good.With(table.TimeColumn("time", []int64{1, table.MissingInt}, ""))},
+		"price":                          {In: good.Without("price")},
+		"size":                           {In: good.With(table.StringColumn("size", []string{"a", "b"}))},
+		"by: [symbol]":                   {In: good.With(table.StringColumn("symbol", []string{"a", "b"}))},
 	} {
 		call.Stage = "clean"
 		if _, err := stagetest.Try(t, call); err == nil || !strings.Contains(err.Error(), want) {

@@ -1,6 +1,7 @@
 package clean
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -9,6 +10,9 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
+// hoursColumn is the column in which read.ticks passes on the hours of a layout's market.
+const hoursColumn = "market_hours"
+
 // schedule is a calendar with the node's trimming and choice on half days.
 type schedule struct {
 	market.Calendar
@@ -16,101 +20,145 @@ type schedule struct {
 	dropHalfDays        bool
 }
 
-// session returns a date's session. That of a dropped day contains no instant.
-func (s schedule) session(date int32) market.Session {
-	day := s.Session(date)
-	ordinary := market.Calendar{Zone: s.Zone, Hours: s.Hours}
-	if s.dropHalfDays && day.Close != ordinary.Session(date).Close {
-		return day.Within(day.Open, day.Open)
-	}
-	return day.Within(day.Open+s.trimOpen, day.Close-s.trimClose)
-}
-
-func earlyCloses(p params) (map[int32]market.Clock, error) {
-	closes := map[int32]market.Clock{}
-	for _, text := range slices.Sorted(maps.Keys(p.EarlyCloses)) {
-		var date market.Date
-		if err := date.UnmarshalText([]byte(text)); err != nil {
-			return nil, stage.BadParam("early_closes", "%v", err)
-		}
-		closes[int32(date)] = p.EarlyCloses[text]
-	}
-	return closes, nil
-}
-
-// newSchedule settles the hours, from the parameters or else from the first sheet.
+// newSchedule settles the hours: from the parameters, or else from the first sheet.
 func newSchedule(task *stage.Task, p params, first *sheet) (schedule, error) {
-	zone := first.source.Find("time").Location()
-	inNewYork := zone.String() == market.NewYork
-	calendar := market.Calendar{Zone: zone, Hours: p.Hours}
+	calendar, err := p.calendar(first.zone())
+	if err != nil {
+		return schedule{}, err
+	}
+	observed := false
 	switch {
 	case p.Hours.Given():
-	case inNewYork:
-		calendar = market.NYSE()
+	case first.statedHours.Given():
+		calendar.Hours = first.statedHours
+	case calendar.Zone.String() == market.NewYork:
+		calendar.Hours = market.NYSE().Hours
 	default:
-		calendar = observedHours(first, zone)
-		if !calendar.Hours.Equal(market.Always()) {
-			task.Warn("trading hours were taken from the data as %v; set hours if they differ", calendar)
-		}
+		calendar.Hours = observedHours(first, calendar)
+		observed = true
 	}
-	calendar.NYSEHalfDays = false
-	if p.HalfDays != "ignore" {
-		calendar.NYSEHalfDays = inNewYork && calendar.Hours.Close() == market.NYSE().Hours.Close() && !calendar.Hours.Overnight()
-		calendar.Closes, _ = earlyCloses(p) // check has seen them
+	if observed && !calendar.Hours.Equal(market.Always()) {
+		task.Warn("trading hours were taken from the data as %v; set hours if they differ", calendar)
 	}
+	calendar.FridayNight = hasFridayNights(calendar, first.time)
 	if err := calendar.Validate(); err != nil {
 		return schedule{}, stage.BadParam("early_closes", "%v", err)
 	}
 	hours := schedule{calendar, int64(p.TrimOpen), int64(p.TrimClose), p.HalfDays == "drop"}
-	if day := (market.Calendar{Zone: zone, Hours: calendar.Hours}).Session(0); day.Close-day.Open <= hours.trimOpen+hours.trimClose {
-		return hours, stage.BadParam("trim_open", "with trim_close it leaves nothing of the hours %v", calendar)
+	ordinary := market.Calendar{Zone: time.UTC, Hours: calendar.Hours}
+	if day := hours.trim(ordinary.Session(0)); day.Close < day.Open {
+		return schedule{}, stage.BadParam("trim_open", "with trim_close it leaves nothing of the hours %v", calendar)
 	}
 	return hours, nil
 }
 
-// observedHours returns the shortest hours, in steps of five minutes, that hold
-// every row. A stretch that is empty on all days is a lunch break if it lasts half
-// an hour and would, at the mean rate, have held fifty rows.
-func observedHours(s *sheet, zone *time.Location) market.Calendar {
-	const step = 5 * market.Minute
-	width := int64(0) // of a bar
-	for i := 1; s.data == barsPort && i < len(s.time); i++ {
-		if gap := s.time[i] - s.time[i-1]; gap > 0 && (width == 0 || gap < width) {
-			width = min(gap, market.Day)
-		}
-	}
-	var used [market.Day / step]bool // anywhere strictly inside the step
-	open, end := market.Clock(market.Day), market.Clock(0)
-	wall := market.NewWall(zone)
-	for _, instant := range s.time {
-		_, from := wall.Read(instant - width)
-		to := min(from+market.Clock(width), market.Day)
-		open, end = min(open, from/step*step), max(end, (to+step-1)/step*step)
-		for slot := from / step; slot*step < to; slot++ {
-			used[slot] = true
-		}
-	}
-	if open >= end {
-		return market.NeverCloses(zone)
-	}
-	var breakStart, breakEnd market.Clock
-	longest := max(30*market.Minute, (end-open)/market.Clock(len(s.time))*50) - 1
-	for from, at := open, open; at < end; at += step {
-		if used[at/step] {
-			if from > open && at-from > longest {
-				breakStart, breakEnd, longest = from, at, at-from
-			}
-			from = at + step
-		}
-	}
-	for _, instant := range s.time {
-		if _, at := wall.Read(instant); at > breakStart && at < breakEnd {
-			breakStart, breakEnd = 0, 0 // a row on a step's very edge
-		}
-	}
-	hours, err := market.NewHours(open, breakStart, breakEnd, end)
+// calendar returns what the parameters say. Its hours may still be auto.
+func (p params) calendar(zone *time.Location) (market.Calendar, error) {
+	calendar := market.Calendar{Zone: zone, Hours: p.Hours}
+	changes, err := byDate("hours_from", p.HoursFrom)
 	if err != nil {
-		hours = market.Daily(open, end)
+		return calendar, err
 	}
-	return market.Calendar{Zone: zone, Hours: hours}
+	for _, date := range slices.Sorted(maps.Keys(changes)) {
+		if !changes[date].Given() {
+			return calendar, stage.BadParam("hours_from", "the hours from %v must be written out, and cannot be auto", market.Date(date))
+		}
+		calendar.Changes = append(calendar.Changes, market.Change{From: date, Hours: changes[date]})
+	}
+	closes, err := byDate("early_closes", p.EarlyCloses)
+	if p.HalfDays != "ignore" {
+		calendar.Closes = closes
+		calendar.NYSEHalfDays = zone.String() == market.NewYork
+	}
+	return calendar, err
+}
+
+// byDate reads the keys of a parameter as dates.
+func byDate[T any](param string, values map[string]T) (map[int32]T, error) {
+	dated := map[int32]T{}
+	for _, text := range slices.Sorted(maps.Keys(values)) {
+		var date market.Date
+		if err := date.UnmarshalText([]byte(text)); err != nil {
+			return nil, stage.BadParam(param, "%v", err)
+		}
+		dated[int32(date)] = values[text]
+	}
+	return dated, nil
+}
+
+// observedHours returns the hours that a sheet shows before the calendar's first change.
+func observedHours(s *sheet, calendar market.Calendar) market.Hours {
+	instants := s.time
+	if len(calendar.Changes) > 0 {
+		calendar.Hours = calendar.Changes[0].Hours
+		before, _ := slices.BinarySearch(instants, calendar.DayStart(calendar.Changes[0].From))
+		if before == 0 {
+			return calendar.Hours
+		}
+		instants = instants[:before]
+	}
+	var profile dayProfile
+	profile.add(instants, s.barWidth(), calendar.Zone)
+	return profile.hours()
+}
+
+// readStatedHours takes the hours that the reader passed on out of the sheet's columns.
+func (s *sheet) readStatedHours() error {
+	codes, texts := s.codes(hoursColumn)
+	s.source = s.source.Without(hoursColumn)
+	for _, code := range codes {
+		if texts[code] == "" {
+			continue
+		}
+		if err := s.statedHours.UnmarshalText([]byte(texts[code])); err != nil {
+			return fmt.Errorf("%s: the column %s: %w", s.data, hoursColumn, err)
+		}
+		break
+	}
+	return nil
+}
+
+// sessions returns the session of each date that has rows, and names those that are
+// shorter than a reader would think. That of a dropped day contains no instant.
+func (s schedule) sessions(task *stage.Task, covered map[int32]coverage) map[int32]market.Session {
+	sessions := map[int32]market.Session{}
+	var withoutNight, stubs []string
+	for _, date := range slices.Sorted(maps.Keys(covered)) {
+		whole := s.Session(date)
+		day := whole
+		night, hasNight := s.Night(date)
+		switch {
+		case s.dropHalfDays && s.closesEarly(whole):
+			day = whole.Within(whole.Open, whole.Open)
+		case s.HoursOn(date).NeverClose():
+			day = covered[date].withoutWeekend(whole)
+			if day.Length() < whole.Length()/2 {
+				stubs = append(stubs, market.Date(date).String())
+			}
+		case hasNight:
+			day = covered[date].withoutEmptyNight(whole, night)
+			if day.Open != whole.Open {
+				withoutNight = append(withoutNight, market.Date(date).String())
+			}
+		}
+		sessions[date] = s.trim(day)
+	}
+	if len(withoutNight) > 0 {
+		task.Warn("the data have no night session for %s, so those days open in the morning", listDays(withoutNight, "sessions"))
+	}
+	if 2*len(stubs) > len(sessions) { // among whole days, the stages that measure a day name them
+		task.Warn("the days %s are only the first or last hours of a trading week", listDays(stubs, "sessions"))
+	}
+	return sessions
+}
+
+func (s schedule) closesEarly(day market.Session) bool {
+	ordinary := s.Calendar
+	ordinary.NYSEHalfDays = false
+	ordinary.Closes = nil
+	return day.Close != ordinary.Session(day.Date).Close
+}
+
+func (s schedule) trim(day market.Session) market.Session {
+	return day.Within(day.Open+s.trimOpen, day.Close-s.trimClose)
 }

@@ -2,7 +2,14 @@ package clean
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"testing"
+	"time"
+
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
+	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 )
 
 func TestHoursFollowTheWallClockAllYear(t *testing.T) {
@@ -53,4 +60,106 @@ func TestUnknownHoursAreReadFromTheDataAndAnnounced(t *testing.T) {
 	if got := cleaned(t, "", ports{tradesPort: night}); len(got.Warnings) != 1 {
 		t.Errorf("losing most trades to the default hours gave the warnings %q", got.Warnings)
 	}
+}
+
+// expectSessions compares the sessions, each written as its weekday and its stretches.
+func expectSessions(t *testing.T, got stagetest.Result, want ...string) {
+	t.Helper()
+	out := got.Outputs["sessions"]
+	sessions, err := ticktable.ReadSessions(out)
+	if err != nil {
+		t.Fatal(err)
+	}
+	show := func(at int64) string { return time.Unix(0, at).In(out.Find("open").Location()).Format("Mon 15:04") }
+	var days []string
+	for _, date := range out.Find("date").Ints() {
+		var stretches []string
+		for _, stretch := range sessions[date].Stretches() {
+			stretches = append(stretches, show(stretch.From)+"-"+show(stretch.To)[4:])
+		}
+		days = append(days, market.Weekday(int32(date)).String()+": "+strings.Join(stretches, ", "))
+	}
+	if !slices.Equal(days, want) {
+		t.Errorf("the sessions are\n%s\nwant\n%s", strings.Join(days, "\n"), strings.Join(want, "\n"))
+	}
+}
+
+// futuresDay returns three trades a minute in the day session of China's commodity futures.
+func futuresDay(date string) []string {
+	return slices.Concat(
+		every(20*time.Second, date+" 09:00", date+" 10:15", "1"),
+		every(20*time.Second, date+" 10:30", date+" 11:30", "1"),
+		every(20*time.Second, date+" 13:30", date+" 15:00", "1"))
+}
+
+func TestFridayNightBelongsToMonday(t *testing.T) {
+	for nightEnds, until := range map[string]string{"02:30": "2024-03-09 02:30", "23:00": "2024-03-08 23:00"} {
+		rows := slices.Concat(futuresDay("2024-03-08"), every(time.Minute, "2024-03-08 21:00", until, "1"), futuresDay("2024-03-11"), futuresDay("2024-03-12"), futuresDay("2024-03-13"))
+		in := ports{tradesPort: ticksIn("Asia/Shanghai", "price", rows...)}
+		given := cleaned(t, `hours: "21:00-`+nightEnds+`, 09:00-10:15, 10:30-11:30, 13:30-15:00"`, in)
+		const noNight = "no night session for 2024-03-08, 2024-03-12, 2024-03-13,"
+		expectNotices(t, given, noNight)
+		observed := cleaned(t, "", in)
+		expectNotices(t, observed, "as 21:00 to "+nightEnds+" and 09:00 to 10:15 and 10:30 to 11:30 and 13:30 to 15:00", noNight)
+		for _, got := range []stagetest.Result{given, observed} {
+			expectSessions(t, got,
+				"Friday: Fri 09:00-10:15, Fri 10:30-11:30, Fri 13:30-15:00",
+				"Monday: Fri 21:00-"+nightEnds+", Mon 09:00-10:15, Mon 10:30-11:30, Mon 13:30-15:00",
+				"Tuesday: Tue 09:00-10:15, Tue 10:30-11:30, Tue 13:30-15:00",
+				"Wednesday: Wed 09:00-10:15, Wed 10:30-11:30, Wed 13:30-15:00")
+			monday := onDate(got.Out, "2024-03-11")
+			expect(t, monday.Take([]int{0, monday.Len() - 1}), "clock", "-10800 54000")
+			if got.Out.Len() != len(rows) {
+				t.Errorf("%d of %d trades are left", got.Out.Len(), len(rows))
+			}
+		}
+	}
+}
+
+func TestChicagoOpensOnSunday(t *testing.T) {
+	in := ticksIn("America/Chicago", "price", "2024-03-08 13:00:00,1", "2024-03-10 19:00:00,1", "2024-03-11 13:00:00,1")
+	expectSessions(t, cleaned(t, `hours: "19:00-07:45,08:30-13:20"`, ports{tradesPort: in}),
+		"Friday: Thu 19:00-07:45, Fri 08:30-13:20", "Monday: Sun 19:00-07:45, Mon 08:30-13:20")
+}
+
+func TestHoursChangeOnADate(t *testing.T) {
+	in := ticksIn("Asia/Tokyo", "price", "2024-11-01 15:00:00,1", "2024-11-01 15:20:00,2", "2024-11-05 15:20:00,3")
+	got := cleaned(t, `hours: "09:00-11:30,12:30-15:00", hours_from: {2024-11-05: "09:00-11:30,12:30-15:30"}`, ports{tradesPort: in})
+	expect(t, got.Out, "price", "1 3")
+	expectSessions(t, got, "Friday: Fri 09:00-11:30, Fri 12:30-15:00", "Tuesday: Tue 09:00-11:30, Tue 12:30-15:30")
+}
+
+func TestADayStartsWhenTheClocksSkipMidnight(t *testing.T) {
+	in := ticksIn("America/Sao_Paulo", "price", "2017-10-14 22:59:00,1", "2017-10-14 23:30:00,2", "2017-10-15 01:00:00,3")
+	got := cleaned(t, "hours: always", ports{tradesPort: in})
+	expect(t, got.Out, "date,clock", "2017-10-14,82740 2017-10-14,84600 2017-10-15,3600")
+	expectSessions(t, got, "Saturday: Sat 00:00-01:00", "Sunday: Sun 01:00-00:00")
+}
+
+func TestACurrencysWeekHasTrueSessions(t *testing.T) {
+	want := []string{"Friday: Fri 00:00-22:00", "Sunday: Sun 22:00-00:00", "Monday: Mon 00:00-00:00"}
+	quotes := slices.Concat(
+		every(time.Minute, "2018-02-02 00:00", "2018-02-02 21:59", "1.2,1.3,always"),
+		every(time.Minute, "2018-02-04 22:01", "2018-02-05 23:59", "1.2,1.3,always"))
+	bars := slices.Concat(
+		every(time.Hour, "2018-02-02 01:00", "2018-02-02 22:00", "1.2,always"),
+		every(time.Hour, "2018-02-04 23:00", "2018-02-06 00:00", "1.2,always"))
+	data := ports{quotesPort: ticksIn("UTC", "bid,ask,market_hours", quotes...), barsPort: ticksIn("UTC", "close,market_hours", bars...)}
+	for port, in := range data {
+		got := cleaned(t, "", ports{port: in})
+		expectSessions(t, got, want...)
+		expectNotices(t, got)
+		if out := got.Outputs[port]; out.Len() != in.Len() || out.Has(hoursColumn) {
+			t.Errorf("%d of %d %s are left, with the columns %v", out.Len(), in.Len(), port, out.Names())
+		}
+	}
+	inNewYork := ticks("price,market_hours", "03:00:00,1,always")
+	expect(t, cleaned(t, "", ports{tradesPort: inNewYork}).Out, "clock", "10800")
+	sunday := ticksIn("UTC", "price", every(time.Minute, "2018-02-04 22:00", "2018-02-04 23:59", "1")...)
+	expectNotices(t, cleaned(t, "hours: always", ports{tradesPort: sunday}), "2018-02-04 are only the first or last hours")
+	outage := ticksIn("UTC", "price", every(time.Minute, "2018-02-06 00:00", "2018-02-06 12:00", "1")...)
+	expectSessions(t, cleaned(t, "hours: always", ports{tradesPort: outage}), "Tuesday: Tue 00:00-00:00")
+	thin := ticksIn("UTC", "price,market_hours", "03:00:00,1,always", "11:00:00,1,always", "17:00:00,1,always")
+	expectSessions(t, cleaned(t, "", ports{tradesPort: thin}), "Tuesday: Tue 00:00-00:00")
+	expect(t, cleaned(t, "hours: 10:00-12:00", ports{tradesPort: thin}).Out, "clock", "39600")
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
@@ -23,15 +24,12 @@ type sheet struct {
 	days   []day
 	floats map[string][]float64 // the columns that rules may edit
 	ints   map[string][]int64
+
+	statedHours market.Hours // by the reader, if it knows the market
+	blanked     int          // rows that the current rule kept with a side emptied
 }
 
-// day is the rows that remain of one trading date, in time order.
-type day struct {
-	market.Session
-	rows []int
-	// crossed is the best quotes that the output omits but trades are matched to.
-	crossed []int
-}
+func (s *sheet) zone() *time.Location { return s.source.Find("time").Location() }
 
 // numberColumns must hold numbers, and come first in the output in this order.
 var numberColumns = []string{"price", "size", "trades", "bid", "ask", "bid_size", "ask_size", "open", "high", "low", "close", "volume", "sign", "reported_sign"}
@@ -92,55 +90,6 @@ func count(n int) []int {
 		rows[i] = i
 	}
 	return rows
-}
-
-// stampShift is taken from a stamp to find the day and session that it belongs to.
-// A bar is stamped at its end, so it belongs to the instant before.
-func (s *sheet) stampShift() int64 {
-	if s.data == barsPort {
-		return 1
-	}
-	return 0
-}
-
-// split cuts the rows into trading days.
-func (s *sheet) split(hours schedule) {
-	rows := count(len(s.time))
-	s.rows = rows
-	for from := 0; from < len(rows); {
-		date := hours.Date(s.time[from] - s.stampShift())
-		n, _ := slices.BinarySearch(s.time[from:], hours.DayStart(date+1)+s.stampShift())
-		n = max(n, 1)
-		s.days = append(s.days, day{Session: hours.session(date), rows: rows[from : from+n]})
-		from += n
-	}
-}
-
-// len returns the number of rows that remain.
-func (s *sheet) len() int {
-	n := 0
-	for _, d := range s.days {
-		n += len(d.rows)
-	}
-	return n
-}
-
-// keep strikes the rows that fail a test.
-func (s *sheet) keep(test func(row int) bool) {
-	for i := range s.days {
-		s.days[i].keep(test)
-	}
-}
-
-// keep strikes the day's rows that fail a test, which sees them in order.
-func (d *day) keep(test func(row int) bool) {
-	kept := d.rows[:0]
-	for _, row := range d.rows {
-		if test(row) {
-			kept = append(kept, row)
-		}
-	}
-	d.rows = kept
 }
 
 // read returns a numeric column, or nil. It must not be written to.
@@ -216,13 +165,17 @@ func (s *sheet) where(name string, good func(text string) bool) func(row int) bo
 func (s *sheet) table() *table.Table {
 	stamps := s.source.Find("time")
 	n := s.len()
-	time, date, clock := make([]int64, n), make([]int64, n), make([]float64, n)
+	time := make([]int64, n)
+	date := make([]int64, n)
+	clock := make([]float64, n)
 	rows := s.rows[:0]
 	for _, d := range s.days {
 		dial := d.Dial(stamps.Location())
 		for i, row := range d.rows {
 			i += len(rows)
-			time[i], date[i], clock[i] = s.time[row], int64(d.Date), dial.Read(s.time[row])
+			time[i] = s.time[row]
+			date[i] = int64(d.Date)
+			clock[i] = dial.Read(s.time[row])
 		}
 		rows = append(rows, d.rows...)
 	}

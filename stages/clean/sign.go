@@ -19,7 +19,8 @@ type quoteBook struct {
 func (s *sheet) book() *quoteBook {
 	book := &quoteBook{s.time, s.read("bid"), s.read("ask"), map[int32][]int{}}
 	for _, d := range s.days {
-		if book.days[d.Date] = slices.Concat(d.rows, d.crossed); d.crossed != nil {
+		book.days[d.Date] = slices.Concat(d.rows, d.crossed)
+		if d.crossed != nil {
 			slices.Sort(book.days[d.Date])
 		}
 	}
@@ -84,44 +85,123 @@ func one(condition bool) int64 {
 
 var quoteRules = map[string]quoteRule{"auto": leeReady, "lee-ready": leeReady, "emo": ellis, "clnv": chakrabarty}
 
-// signTrades sets the column sign. The data's own, if a rule replaces it, becomes reported_sign.
+// signTrades sets the column sign. The data's own, if a rule replaces or completes it, becomes reported_sign.
 func (c *cleaner) signTrades(s *sheet) {
 	reported := s.ints["sign"]
-	if c.Sign == "none" || (c.Sign == "auto" && reported != nil) {
-		return
+	switch {
+	case c.Sign == "none":
+	case c.Sign == "auto" && reported != nil:
+		c.completeSigns(s, reported)
+	default:
+		s.ints["sign"] = c.inferSigns(s)
+		s.ints["reported_sign"] = reported
 	}
-	price, bid, ask := s.read("price"), s.read("bid"), s.read("ask")
+}
+
+// inferSigns signs every trade by the chosen rule, and by the tick rule where that leaves it open.
+func (c *cleaner) inferSigns(s *sheet) []int64 {
+	signs := c.tickSigns(s)
 	rule := quoteRules[c.Sign]
-	if bid == nil || ask == nil {
-		if rule != nil && c.Sign != "auto" {
+	if rule == nil {
+		return signs
+	}
+	quoted := s.quotedTrades()
+	if quoted == nil {
+		if c.Sign != "auto" {
 			c.task.Warn("there are no quotes, so trades were signed by the tick rule and not by %s", c.Sign)
 		}
-		rule = nil
+		return signs
 	}
-	sign := make([]int64, len(price))
-	tick, last := int64(1), int64(0) // the package starts with a buy, and carries the tick overnight
+	for _, d := range s.days {
+		for _, row := range d.rows {
+			if sign := quoted.sign(rule, d.grid, row); sign != 0 {
+				signs[row] = sign
+			}
+		}
+	}
+	return signs
+}
+
+// tickSigns returns the sign of each trade's last price change on its day.
+func (c *cleaner) tickSigns(s *sheet) []int64 {
+	price := s.read("price")
+	signs := make([]int64, len(price))
+	tick := int64(1) // the package starts with a buy, and carries the tick overnight
+	var lastPrice float64
 	for _, d := range s.days {
 		if !c.preset.likePackage {
-			tick, last = table.MissingInt, 0
+			tick = table.MissingInt
+			lastPrice = 0
 		}
+		last := d.grid.Units(lastPrice)
 		for _, row := range d.rows {
-			sign[row] = table.MissingInt
 			if !priced(price[row]) {
+				signs[row] = table.MissingInt
 				continue
 			}
-			at := market.Units(price[row])
-			if last != 0 {
+			at := d.grid.Units(price[row])
+			if lastPrice != 0 {
 				tick = side(at > last, at < last) + tick*one(at == last)
 			}
-			last, sign[row] = at, tick
-			if rule != nil && priced(bid[row]) && priced(ask[row]) {
-				if low, high := market.Units(bid[row]), market.Units(ask[row]); low < high {
-					if quoted := rule(at, low, high); quoted != 0 {
-						sign[row] = quoted
-					}
-				}
+			signs[row] = tick
+			last = at
+			lastPrice = price[row]
+		}
+	}
+	return signs
+}
+
+// completeSigns gives the trades that the data leave unsigned the side of the midpoint.
+// Those at the midpoint stay unsigned, so that no guess by the tick rule stands among true signs.
+func (c *cleaner) completeSigns(s *sheet, reported []int64) {
+	signs := slices.Clone(reported)
+	quoted := s.quotedTrades()
+	var lacking, inferred int
+	for _, d := range s.days {
+		for _, row := range d.rows {
+			if reported[row] != table.MissingInt {
+				continue
+			}
+			lacking++
+			if quoted == nil {
+				continue
+			}
+			if sign := quoted.sign(leeReady, d.grid, row); sign != 0 {
+				signs[row] = sign
+				inferred++
 			}
 		}
 	}
-	s.ints["reported_sign"], s.ints["sign"] = reported, sign
+	if inferred > 0 {
+		s.ints["sign"] = signs
+		s.ints["reported_sign"] = reported
+	}
+	const usualShare = 0.05 // auctions have no side
+	if float64(lacking) > usualShare*float64(s.len()) {
+		c.task.Warn("the data give no side for %d of %d trades; %d of them were signed by their side of the mid-quote, and %d have no sign",
+			lacking, s.len(), inferred, lacking-inferred)
+	}
+}
+
+// quotedTrades is the trades' prices with their prevailing quotes.
+type quotedTrades struct{ price, bid, ask []float64 }
+
+// quotedTrades returns nil if the trades have no quotes.
+func (s *sheet) quotedTrades() *quotedTrades {
+	if s.read("bid") == nil || s.read("ask") == nil {
+		return nil
+	}
+	return &quotedTrades{s.read("price"), s.read("bid"), s.read("ask")}
+}
+
+// sign applies a rule to a trade. It is 0 if the quote is missing, locked or crossed.
+func (q *quotedTrades) sign(rule quoteRule, grid market.Grid, row int) int64 {
+	if !priced(q.price[row]) || !priced(q.bid[row]) || !priced(q.ask[row]) {
+		return 0
+	}
+	bid, ask := grid.Units(q.bid[row]), grid.Units(q.ask[row])
+	if bid >= ask {
+		return 0
+	}
+	return rule(grid.Units(q.price[row]), bid, ask)
 }

@@ -4,13 +4,11 @@ package clean
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
-	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 const (
@@ -27,7 +25,7 @@ func init() {
 			Name:    "clean",
 			Summary: "Clean trades, quotes and bars, match trades to quotes and sign them.",
 			Inputs: []stage.Port{
-				{Name: tradesPort, Optional: true, Doc: "time, price; where known size, exchange, condition, correction, bid, ask, sign."},
+				{Name: tradesPort, Optional: true, Doc: "time, price; where known size, exchange, condition, correction, bid, ask, sign, market_hours."},
 				{Name: quotesPort, Optional: true, Doc: "time, bid, ask; where known bid_size, ask_size, exchange, market_maker, condition, cancel, sequence."},
 				{Name: barsPort, Optional: true, Doc: "time (the bar's end), close; where known open, high, low, volume."},
 			},
@@ -36,7 +34,8 @@ func init() {
 				{Name: quotesPort, Doc: "The remaining quotes with date and clock. Without a quotes input, the bids and asks that came with the trades."},
 				{Name: barsPort, Doc: "The remaining bars with date and clock."},
 				{Name: "report", Doc: "A row a rule: data, step, removed, blanked, rows (remaining) and note (why it did not apply)."},
-				{Name: "sessions", Doc: "A row a trading day: date, open, close, break_start, break_end."},
+				{Name: "sessions", Doc: "A row a trading day: date, open, close, break_start, break_end, and for further breaks break2_start and so on."},
+				{Name: "losses", Doc: "A row for each day on which a rule took rows: data, step, date, rows (that it met), lost, unusual."},
 			},
 			By: []string{"symbol"},
 		},
@@ -49,14 +48,15 @@ func init() {
 // cleaner is the state of one symbol's cleaning.
 type cleaner struct {
 	params
-	task      *stage.Task
-	preset    preset
-	hours     schedule
-	book      *quoteBook
-	builtBest bool
-	blanked   int // rows that the current rule kept but blanked
-	report    report
-	scratch   []float64
+	task            *stage.Task
+	preset          preset
+	hours           schedule
+	book            *quoteBook
+	builtBest       bool
+	warnedOfCrosses bool
+	steps           []step
+	losses          []loss
+	scratch         []float64
 }
 
 var rules = map[string]func(*cleaner, *sheet) string{
@@ -73,6 +73,7 @@ var rules = map[string]func(*cleaner, *sheet) string{
 	largeSpread:     (*cleaner).usualSpread,
 	outliers:        (*cleaner).noOutliers,
 	quoteCondition:  (*cleaner).firmQuotes,
+	emptyQuote:      (*cleaner).notEmpty,
 	positiveSize:    (*cleaner).sizedSides,
 	crossedVenue:    (*cleaner).uncrossedVenues,
 	wideSpread:      (*cleaner).narrowQuotes,
@@ -85,139 +86,66 @@ func run(task *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
-	c := &cleaner{params: p, task: task, preset: presetNamed(p.Rules)}
-	if c.hours, err = newSchedule(task, p, first); err != nil {
+	hours, err := newSchedule(task, p, first)
+	if err != nil {
 		return err
 	}
+	c := &cleaner{params: p, task: task, preset: presetNamed(p.Rules), hours: hours}
 	if c.Exchange == "busiest" {
 		c.Exchange = busiest(first)
 	}
-	days := map[int32]market.Session{}
-	for _, port := range []string{quotesPort, tradesPort, barsPort} {
-		s := sheets[port]
-		if s == nil {
+	c.splitIntoDays(sheets)
+	for _, port := range []string{quotesPort, tradesPort, barsPort} { // trades need the clean quotes
+		if sheets[port] == nil {
 			task.Omit(port, "the data have no %s", port)
 			continue
 		}
-		emptiedBy, err := c.clean(s)
-		if err != nil {
+		if err := c.clean(sheets[port]); err != nil {
 			return err
 		}
-		if emptiedBy != "" {
-			task.Omit(port, "the rule %s left no %s", emptiedBy, port)
-			task.Warn("the rule %s left no %s", emptiedBy, port)
-			delete(sheets, port)
-			continue
-		}
-		for _, d := range s.days {
-			if len(d.rows) > 0 {
-				days[d.Date] = d.Session
-			}
-		}
 	}
-	for _, port := range dataPorts {
-		if s := sheets[port]; s != nil {
-			task.Emit(port, s.table())
-		}
-	}
-	ordered := slices.SortedFunc(maps.Values(days), func(a, b market.Session) int { return int(a.Date - b.Date) })
-	task.Emit("report", ticktable.Label(c.report.table(), first.source))
-	task.Emit("sessions", ticktable.Label(ticktable.SessionTable(ordered, first.source.Find("time").Zone()), first.source))
+	c.emit(sheets, first)
 	return nil
 }
 
-// load returns a sheet for each input that has rows, and the first of them.
-func load(task *stage.Task) (sheets map[string]*sheet, first *sheet, err error) {
-	sheets = map[string]*sheet{}
-	for _, port := range dataPorts {
-		in := task.Input(port)
-		if trades := sheets[tradesPort]; port == quotesPort && (in == nil || in.Len() == 0) && trades != nil {
-			in = attachedQuotes(trades.source)
-		}
-		if in == nil || in.Len() == 0 {
-			continue
-		}
-		if err := ticktable.OneSymbol(in); err != nil {
-			return nil, nil, err
-		}
-		if sheets[port], err = newSheet(port, in); err != nil {
-			return nil, nil, err
-		}
-		if first == nil {
-			first = sheets[port]
-		}
+// splitIntoDays cuts the sheets into trading days, and gives each date one session.
+func (c *cleaner) splitIntoDays(sheets map[string]*sheet) {
+	for _, s := range sheets {
+		s.split(c.hours.Calendar)
 	}
-	if first == nil {
-		return nil, nil, stage.Skip("needs trades, quotes or bars")
-	}
-	if trades := sheets[tradesPort]; trades != nil {
-		trades.readWholeNumbers()
-	}
-	return sheets, first, nil
-}
-
-// attachedQuotes returns the bids and asks that come with trades, or nil.
-func attachedQuotes(trades *table.Table) *table.Table {
-	if !trades.Has("bid", "ask") {
-		return nil
-	}
-	return ticktable.Label(table.Of(trades.Find("time"), trades.Find("bid"), trades.Find("ask")), trades)
-}
-
-// readWholeNumbers loads the trades' own signs and counts. A column of signs that
-// knows none, as when files of several layouts are stacked, is dropped.
-func (s *sheet) readWholeNumbers() {
-	if values := s.read("sign"); slices.ContainsFunc(values, func(x float64) bool { return x > 0 || x < 0 }) {
-		s.ints["sign"] = make([]int64, len(values))
-		for i, x := range values {
-			if s.ints["sign"][i] = side(x > 0, x < 0); s.ints["sign"][i] == 0 {
-				s.ints["sign"][i] = table.MissingInt
-			}
+	sessions := c.hours.sessions(c.task, cover(sheets))
+	for _, s := range sheets {
+		for i := range s.days {
+			d := &s.days[i]
+			d.Session = sessions[d.Date]
 		}
-	}
-	delete(s.floats, "sign")
-	s.source = s.source.Without("sign")
-	for _, x := range s.read("trades") {
-		if math.IsNaN(x) {
-			x = 1
-		}
-		s.ints["trades"] = append(s.ints["trades"], int64(x))
-	}
-	if bid := s.read("bid"); bid != nil && !slices.ContainsFunc(bid, priced) {
-		delete(s.floats, "bid")
-		s.source = s.source.Without("bid", "ask")
 	}
 }
 
-// clean applies the rules in order, and names the one that removed the last row, if any did.
-func (c *cleaner) clean(s *sheet) (emptiedBy string, err error) {
-	s.split(c.hours)
+// clean applies the rules in order, until one leaves no rows.
+func (c *cleaner) clean(s *sheet) error {
 	if c.TickSize > 0 {
 		c.snap(s, "bid", "ask")
 	}
 	if c.SnapTrades {
 		c.snap(s, "price", "open", "high", "low", "close")
 	}
-	c.report.add(s.data, "raw", 0, 0, s.len(), "")
-	for _, name := range map[string][]string{tradesPort: tradeOrder, quotesPort: c.preset.quoteOrder, barsPort: barOrder}[s.data] {
+	c.steps = append(c.steps, step{data: s.data, rule: "raw", rows: s.len()})
+	for _, rule := range c.preset.order(s.data) {
 		if err := c.task.Context().Err(); err != nil {
-			return "", fmt.Errorf("cleaning %s: %w", s.data, err)
+			return fmt.Errorf("cleaning %s: %w", s.data, err)
 		}
-		if s.data == quotesPort && name == c.preset.matchBefore {
+		if s.data == quotesPort && rule == c.preset.matchBefore {
 			c.book = s.book()
 		}
-		if name == withinQuotes {
+		if rule == withinQuotes {
 			c.match(s)
 		}
-		if !c.uses(name, s.data) {
-			continue
+		if c.uses(rule, s.data) {
+			c.apply(rule, s)
 		}
-		before := s.len()
-		c.blanked = 0
-		note := rules[name](c, s)
-		c.report.add(s.data, name, before-s.len(), c.blanked, s.len(), note)
 		if s.len() == 0 {
-			return name, nil
+			return nil
 		}
 	}
 	if s.data == quotesPort && c.book == nil {
@@ -226,21 +154,51 @@ func (c *cleaner) clean(s *sheet) (emptiedBy string, err error) {
 	if s.data == tradesPort {
 		c.signTrades(s)
 	}
-	return "", nil
+	return nil
 }
 
-// report counts what each rule did.
-type report struct {
-	data, step, note       []string
-	removed, blanked, rows []int64
+// apply runs one rule, counts what it took, and says so if that is unusual.
+func (c *cleaner) apply(rule string, s *sheet) {
+	before := s.len()
+	met := s.judged(rule)
+	s.blanked = 0
+	for i := range s.days {
+		s.days[i].tally = tally{}
+	}
+	note := rules[rule](c, s)
+	c.steps = append(c.steps, step{data: s.data, rule: rule, removed: before - s.len(), blanked: s.blanked, rows: s.len(), note: note})
+	losses := c.lossesTo(rule, s, met)
+	c.losses = append(c.losses, losses...)
+
+	switch {
+	case s.len() == 0:
+		c.task.Omit(s.data, "the rule %s left no %s", rule, s.data)
+		c.task.Warn("the rule %s left no %s: %s", rule, s.data, reasonFor(rule, losses))
+	case rule == exchangeHours && !c.Hours.Given() && 3*s.len() < before:
+		c.task.Warn("most %s lie outside %v; set hours if the market keeps others", s.data, c.hours.Calendar)
+	default:
+		c.warnOfLosses(losses)
+	}
 }
 
-func (r *report) add(data, step string, removed, blanked, rows int, note string) {
-	r.data, r.step, r.note = append(r.data, data), append(r.step, step), append(r.note, note)
-	r.removed, r.blanked, r.rows = append(r.removed, int64(removed)), append(r.blanked, int64(blanked)), append(r.rows, int64(rows))
-}
-
-func (r *report) table() *table.Table {
-	return table.Of(table.StringColumn("data", r.data), table.StringColumn("step", r.step), table.IntColumn("removed", r.removed),
-		table.IntColumn("blanked", r.blanked), table.IntColumn("rows", r.rows), table.StringColumn("note", r.note))
+// emit sends out the sheets that have rows left, their sessions, and the counts.
+func (c *cleaner) emit(sheets map[string]*sheet, first *sheet) {
+	sessions := map[int32]market.Session{}
+	for _, port := range dataPorts {
+		s := sheets[port]
+		if s == nil || s.len() == 0 {
+			continue
+		}
+		for _, d := range s.days {
+			if len(d.rows) > 0 {
+				sessions[d.Date] = d.Session
+			}
+		}
+		c.task.Emit(port, s.table())
+	}
+	ordered := slices.SortedFunc(maps.Values(sessions), func(a, b market.Session) int { return int(a.Date - b.Date) })
+	zone := first.source.Find("time").Zone()
+	c.task.Emit("report", ticktable.Label(reportTable(c.steps), first.source))
+	c.task.Emit("sessions", ticktable.Label(ticktable.SessionTable(ordered, zone), first.source))
+	c.task.Emit("losses", ticktable.Label(lossTable(c.losses), first.source))
 }

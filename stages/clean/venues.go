@@ -27,12 +27,12 @@ func (c *cleaner) withdraw(s *sheet, bad func(row int) bool) {
 		s.keep(func(row int) bool { return !bad(row) })
 		return
 	}
-	bid, ask := s.edit("bid"), s.edit("ask")
-	for _, d := range s.days {
+	sides := s.editSides()
+	for i := range s.days {
+		d := &s.days[i]
 		for _, row := range d.rows {
-			if (priced(bid[row]) || priced(ask[row])) && bad(row) {
-				bid[row], ask[row] = math.NaN(), math.NaN()
-				c.blanked++
+			if bad(row) {
+				sides.blank(d, row, true, true)
 			}
 		}
 	}
@@ -59,31 +59,59 @@ func (c *cleaner) firmQuotes(s *sheet) string {
 	return ""
 }
 
+// notEmpty deletes a quote that lacks both prices or both sizes, so that the one
+// before it stands. A venue's empty quote stays where an NBBO follows, since it
+// takes that venue out of the book.
+func (c *cleaner) notEmpty(s *sheet) string {
+	if c.buildsBest(s) {
+		return "several venues"
+	}
+	bid, ask := s.read("bid"), s.read("ask")
+	bidSize, askSize := s.read("bid_size"), s.read("ask_size")
+	s.keep(func(row int) bool {
+		hasPrice := priced(bid[row]) || priced(ask[row])
+		hasSize := bidSize == nil || askSize == nil || bidSize[row] > 0 || askSize[row] > 0
+		return hasPrice && hasSize
+	})
+	return ""
+}
+
 // sizedSides blanks each side whose size is missing or not positive.
 func (c *cleaner) sizedSides(s *sheet) string {
 	bidSize, askSize := s.read("bid_size"), s.read("ask_size")
 	if bidSize == nil || askSize == nil {
 		return "no column bid_size"
 	}
-	bid, ask := s.edit("bid"), s.edit("ask")
-	for _, d := range s.days {
+	sides := s.editSides()
+	for i := range s.days {
+		d := &s.days[i]
 		for _, row := range d.rows {
-			c.blankSides(bid, ask, row, !(bidSize[row] > 0), !(askSize[row] > 0))
+			sides.blank(d, row, !(bidSize[row] > 0), !(askSize[row] > 0))
 		}
 	}
 	return ""
 }
 
-func (c *cleaner) blankSides(bid, ask []float64, row int, badBid, badAsk bool) {
-	badBid, badAsk = badBid && priced(bid[row]), badAsk && priced(ask[row])
+// quoteSides is a sheet's bids and asks, ready to be written to.
+type quoteSides struct {
+	sheet    *sheet
+	bid, ask []float64
+}
+
+func (s *sheet) editSides() quoteSides { return quoteSides{s, s.edit("bid"), s.edit("ask")} }
+
+// blank empties the bad sides of a row, and counts it if one of them had a price.
+func (q quoteSides) blank(d *day, row int, badBid, badAsk bool) {
+	badBid = badBid && priced(q.bid[row])
+	badAsk = badAsk && priced(q.ask[row])
 	if badBid {
-		bid[row] = math.NaN()
+		q.bid[row] = math.NaN()
 	}
 	if badAsk {
-		ask[row] = math.NaN()
+		q.ask[row] = math.NaN()
 	}
 	if badBid || badAsk {
-		c.blanked++
+		q.sheet.noteBlank(d, row)
 	}
 }
 
@@ -100,125 +128,27 @@ func (c *cleaner) uncrossedVenues(s *sheet) string {
 // narrowQuotes withdraws a venue's quote whose spread is over max_spread. Of a best
 // quote that wide, it blanks a side more than half as far from the previous midpoint.
 func (c *cleaner) narrowQuotes(s *sheet) string {
-	limit := market.Units(c.MaxSpread)
-	bid, ask := s.edit("bid"), s.edit("ask")
+	sides := s.editSides()
+	bid, ask := sides.bid, sides.ask
 	twoSided := func(row int) bool { return priced(bid[row]) && priced(ask[row]) }
-	wide := func(row int) bool { return twoSided(row) && market.Units(ask[row])-market.Units(bid[row]) > limit }
 	if s.source.Has("exchange") {
-		c.withdraw(s, wide)
+		c.withdraw(s, func(row int) bool { return twoSided(row) && market.Spread(bid[row], ask[row]) > c.MaxSpread })
 		return ""
 	}
-	for _, d := range s.days {
-		var twiceMid int64
+	for i := range s.days {
+		d := &s.days[i]
+		limit := d.grid.Units(c.MaxSpread)
+		var twiceMid int64 // of the quote before
 		for _, row := range d.rows {
 			if !twoSided(row) {
 				continue
 			}
-			low, high, previous := market.Units(bid[row]), market.Units(ask[row]), twiceMid
+			low, high := d.grid.Units(bid[row]), d.grid.Units(ask[row])
+			if twiceMid > 0 && high-low > limit {
+				sides.blank(d, row, twiceMid-2*low > limit, 2*high-twiceMid > limit)
+			}
 			twiceMid = low + high
-			if previous > 0 && wide(row) {
-				c.blankSides(bid, ask, row, previous-2*low > limit, 2*high-previous > limit)
-			}
 		}
 	}
-	return ""
-}
-
-// bookSide is the venues' standing quotes on one side, and the best of them.
-type bookSide struct {
-	direction       int64     // 1 for bids, -1 for asks
-	price, size     []float64 // the sheet's columns
-	units           []int64   // by venue: the price times direction, so that larger is better
-	depth           []float64 // by venue
-	best            int64
-	bestPrice, sums float64
-}
-
-const noQuote = math.MinInt64
-
-func (b *bookSide) reset(venues int) {
-	b.units, b.depth = slices.Repeat([]int64{noQuote}, venues), make([]float64, venues)
-	b.best, b.bestPrice, b.sums = noQuote, math.NaN(), 0
-}
-
-// update enters a venue's quote, overwrites its row with the best price and the
-// size of all venues at that price, and reports whether either changed.
-func (b *bookSide) update(venue uint32, row int) bool {
-	units, depth := int64(noQuote), 0.0
-	if priced(b.price[row]) {
-		units = b.direction * market.Units(b.price[row])
-		if b.size != nil && b.size[row] > 0 {
-			depth = b.size[row]
-		}
-	}
-	matters := (units >= b.best || b.units[venue] == b.best) && (units != b.units[venue] || depth != b.depth[venue])
-	b.units[venue], b.depth[venue] = units, depth
-	changed := false
-	if matters {
-		best, sums := slices.Max(b.units), 0.0
-		for i, standing := range b.units {
-			if standing == best {
-				sums += b.depth[i]
-			}
-		}
-		changed = best != b.best || sums != b.sums
-		b.best, b.sums, b.bestPrice = best, sums, math.NaN()
-		if best != noQuote {
-			b.bestPrice = market.Price(b.direction * best)
-		}
-	}
-	b.price[row] = b.bestPrice
-	if b.size != nil {
-		b.size[row] = b.sums
-	}
-	return changed
-}
-
-// quoters numbers the distinct pairs of exchange and market maker.
-func quoters(s *sheet) (codes []uint32, n int) {
-	if !s.source.Has("market_maker") {
-		codes, venues := s.codes("exchange")
-		return codes, len(venues)
-	}
-	names := []string{"market_maker"}
-	if s.source.Has("exchange") {
-		names = append(names, "exchange")
-	}
-	groups, _ := s.source.Groups(names...) // the columns exist
-	codes = make([]uint32, len(s.time))
-	for code, rows := range groups {
-		for _, row := range rows {
-			codes[row] = uint32(code)
-		}
-	}
-	return codes, len(groups)
-}
-
-// consolidate turns venue quotes into the national best bid and offer, and keeps
-// the rows that change it. Each day starts with an empty book.
-func (c *cleaner) consolidate(s *sheet) string {
-	if !c.buildsBest(s) {
-		return "one venue"
-	}
-	venue, venues := quoters(s)
-	bids := bookSide{direction: 1, price: s.edit("bid"), size: s.edit("bid_size")}
-	asks := bookSide{direction: -1, price: s.edit("ask"), size: s.edit("ask_size")}
-	crossed := 0
-	for i := range s.days {
-		bids.reset(venues)
-		asks.reset(venues)
-		s.days[i].keep(func(row int) bool {
-			newBid, newAsk := bids.update(venue[row], row), asks.update(venue[row], row)
-			if (newBid || newAsk) && bids.bestPrice > asks.bestPrice {
-				crossed++
-			}
-			return newBid || newAsk
-		})
-	}
-	if 10*crossed > s.len() {
-		c.task.Warn("over a tenth of the best quotes are crossed, so some venues' updates seem to be missing; set exchange to keep one venue")
-	}
-	s.source = s.source.Without("exchange", "market_maker", "condition", "cancel")
-	c.builtBest = true
 	return ""
 }

@@ -1,0 +1,125 @@
+package clean
+
+import (
+	"slices"
+	"time"
+
+	"github.com/tickpaper/tickpaper/internal/market"
+)
+
+// hoursStep is the precision of hours that are taken from the data.
+const hoursStep = 5 * market.Minute
+
+// dayProfile tells at which times of day rows were seen. It can be filled a day at a time.
+type dayProfile struct {
+	rows int
+	// seen has an element for each multiple of hoursStep. A row marks those on both sides of it.
+	seen [market.Day/hoursStep + 1]bool
+}
+
+// add enters rows that end at the given instants. A tick has the width 0.
+func (p *dayProfile) add(instants []int64, width int64, zone *time.Location) {
+	wall := market.NewWall(zone)
+	for _, instant := range instants {
+		_, from := wall.Read(instant - width)
+		to := min(from+market.Clock(width), market.Day)
+		first := from / hoursStep
+		last := (to + hoursStep - 1) / hoursStep
+		for mark := first; mark <= last; mark++ {
+			p.seen[mark] = true
+		}
+	}
+	p.rows += len(instants)
+}
+
+// hours returns the shortest hours that hold every row.
+func (p *dayProfile) hours() market.Hours {
+	const (
+		shortestBreak = 15 * market.Minute
+		evening       = 18 * market.Hour
+		pauseForNight = 3 * market.Hour
+	)
+	edges := p.edges(shortestBreak)
+	if edges == nil {
+		return market.Always()
+	}
+	last := len(edges) - 1
+	passesMidnight := edges[0]+market.Day-edges[last] < shortestBreak
+	switch {
+	case passesMidnight && len(edges) == 2:
+		return market.Always()
+	case passesMidnight: // the last stretch goes on as the first
+		edges = slices.Concat(edges[last-1:last], edges[1:last-1])
+	case len(edges) > 2 && edges[last-1] >= evening && edges[last-1]-edges[last-2] >= pauseForNight:
+		edges = slices.Concat(edges[last-1:], edges[:last-1])
+	}
+	hours, _ := market.NewHours(edges...) // they ascend
+	return hours
+}
+
+// edges returns the start and end of each stretch of trading from midnight on, or nil
+// if the rows span no time. A time that is empty on all days is a break if it is
+// long enough, and would at the mean rate have held fifty rows.
+func (p *dayProfile) edges(shortestBreak market.Clock) []market.Clock {
+	var marks []market.Clock // the multiples of hoursStep at which rows were seen
+	for mark, seen := range p.seen {
+		if seen {
+			marks = append(marks, market.Clock(mark)*hoursStep)
+		}
+	}
+	if len(marks) < 2 {
+		return nil
+	}
+	meanGap := market.Clock(len(marks)) * hoursStep / market.Clock(p.rows)
+	shortestBreak = max(shortestBreak, 50*meanGap)
+	edges := []market.Clock{marks[0]}
+	for i := 1; i < len(marks)-1; i++ { // a stretch must be more than an instant
+		if marks[i]-marks[i-1] >= shortestBreak && marks[i-1] > edges[len(edges)-1] {
+			edges = append(edges, marks[i-1], marks[i])
+		}
+	}
+	return append(edges, marks[len(marks)-1])
+}
+
+// barWidth returns the length of a sheet's bars, or 0 for ticks.
+func (s *sheet) barWidth() int64 {
+	if s.data != barsPort {
+		return 0
+	}
+	var width int64
+	for i := 1; i < len(s.time); i++ {
+		gap := s.time[i] - s.time[i-1]
+		if gap > 0 && (width == 0 || gap < width) {
+			width = min(gap, market.Day)
+		}
+	}
+	return width
+}
+
+// hasFridayNights reports whether the rows show Monday's night session on Friday:
+// Friday nights have rows, and the other sessions of the weekend next to none.
+func hasFridayNights(calendar market.Calendar, instants []int64) bool {
+	var friday, others int
+	for from := 0; from < len(instants); {
+		date := calendar.Date(instants[from])
+		n, _ := slices.BinarySearch(instants[from:], calendar.DayStart(date+1))
+		rows := instants[from : from+max(n, 1)]
+		from += len(rows)
+
+		night, ok := calendar.Night(date)
+		if !ok {
+			continue
+		}
+		atNight, _ := slices.BinarySearch(rows, night.To+market.Hour) // with any late reports
+		switch market.Weekday(date) {
+		case time.Saturday:
+			friday += atNight
+			others += len(rows) - atNight
+		case time.Sunday:
+			others += len(rows)
+		case time.Monday:
+			others += atNight
+		}
+	}
+	return friday > 10*others
+}
