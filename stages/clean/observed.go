@@ -7,8 +7,11 @@ import (
 	"github.com/tickpaper/tickpaper/internal/market"
 )
 
-// hoursStep is the precision of hours that are taken from the data.
-const hoursStep = 5 * market.Minute
+const (
+	// hoursStep is the precision of hours that are taken from the data.
+	hoursStep     = 5 * market.Minute
+	shortestBreak = 15 * market.Minute
+)
 
 // dayProfile tells at which times of day rows were seen. It can be filled a day at a time.
 type dayProfile struct {
@@ -35,11 +38,10 @@ func (p *dayProfile) add(instants []int64, width int64, zone *time.Location) {
 // hours returns the shortest hours that hold every row.
 func (p *dayProfile) hours() market.Hours {
 	const (
-		shortestBreak = 15 * market.Minute
 		evening       = 18 * market.Hour
 		pauseForNight = 3 * market.Hour
 	)
-	edges := p.edges(shortestBreak)
+	edges := p.edges()
 	if edges == nil {
 		return market.Always()
 	}
@@ -60,7 +62,7 @@ func (p *dayProfile) hours() market.Hours {
 // edges returns the start and end of each stretch of trading from midnight on, or nil
 // if the rows span no time. A time that is empty on all days is a break if it is
 // long enough, and would at the mean rate have held fifty rows.
-func (p *dayProfile) edges(shortestBreak market.Clock) []market.Clock {
+func (p *dayProfile) edges() []market.Clock {
 	var marks []market.Clock // the multiples of hoursStep at which rows were seen
 	for mark, seen := range p.seen {
 		if seen {
@@ -71,14 +73,28 @@ func (p *dayProfile) edges(shortestBreak market.Clock) []market.Clock {
 		return nil
 	}
 	meanGap := market.Clock(len(marks)) * hoursStep / market.Clock(p.rows)
-	shortestBreak = max(shortestBreak, 50*meanGap)
+	shortest := max(shortestBreak, 50*meanGap)
 	edges := []market.Clock{marks[0]}
 	for i := 1; i < len(marks)-1; i++ { // a stretch must be more than an instant
-		if marks[i]-marks[i-1] >= shortestBreak && marks[i-1] > edges[len(edges)-1] {
+		if marks[i]-marks[i-1] >= shortest && marks[i-1] > edges[len(edges)-1] {
 			edges = append(edges, marks[i-1], marks[i])
 		}
 	}
 	return append(edges, marks[len(marks)-1])
+}
+
+// breakWithin returns the first break in the rows that a session takes for trading.
+func (p *dayProfile) breakWithin(day market.Session, zone *time.Location) (from, to market.Clock, found bool) {
+	edges := p.edges()
+	for i := 2; i < len(edges); i += 2 {
+		from, to = edges[i-1], edges[i]
+		start, end := market.Instant(zone, day.Date, from), market.Instant(zone, day.Date, to)
+		stretch := day.StretchAt(start)
+		if start > stretch.From && end < stretch.To {
+			return from, to, true
+		}
+	}
+	return 0, 0, false
 }
 
 // barWidth returns the length of a sheet's bars, or 0 for ticks.

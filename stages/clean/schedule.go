@@ -40,6 +40,9 @@ func newSchedule(task *stage.Task, p params, first *sheet) (schedule, error) {
 	if observed && !calendar.Hours.Equal(market.Always()) {
 		task.Warn("trading hours were taken from the data as %v; set hours if they differ", calendar)
 	}
+	if !observed {
+		warnOfUnlistedBreak(task, calendar, first)
+	}
 	calendar.FridayNight = hasFridayNights(calendar, first.time)
 	if err := calendar.Validate(); err != nil {
 		return schedule{}, stage.BadParam("early_closes", "%v", err)
@@ -100,6 +103,20 @@ func observedHours(s *sheet, calendar market.Calendar) market.Hours {
 	var profile dayProfile
 	profile.add(instants, s.barWidth(), calendar.Zone)
 	return profile.hours()
+}
+
+// warnOfUnlistedBreak says if the rows pause on every day at a time when the hours go
+// on, as when a paper's New York hours meet a market with a lunch break.
+func warnOfUnlistedBreak(task *stage.Task, calendar market.Calendar, s *sheet) {
+	if calendar.Hours.NeverClose() || calendar.Changes != nil {
+		return
+	}
+	var profile dayProfile
+	profile.add(s.time, s.barWidth(), calendar.Zone)
+	day := calendar.Session(calendar.Date(s.time[0]))
+	if from, to, found := profile.breakWithin(day, calendar.Zone); found {
+		task.Warn("no day has %s from %v to %v, which counts as trading time; if it is a break, set hours", s.data, from, to)
+	}
 }
 
 // readStatedHours takes the hours that the reader passed on out of the sheet's columns.

@@ -163,3 +163,11 @@ func TestACurrencysWeekHasTrueSessions(t *testing.T) {
 	expectSessions(t, cleaned(t, "", ports{tradesPort: thin}), "Tuesday: Tue 00:00-00:00")
 	expect(t, cleaned(t, "hours: 10:00-12:00", ports{tradesPort: thin}).Out, "clock", "39600")
 }
+
+func TestHoursThatDoNotFitTheDataAreNamed(t *testing.T) {
+	shanghai := ticksIn("Asia/Shanghai", "price", futuresDay("2024-03-11")...)
+	expectNotices(t, cleaned(t, "hours: 10:30-16:00", ports{tradesPort: shanghai}), "no day has trades from 11:30 to 13:30")
+	expectNotices(t, cleaned(t, "hours: 10:30-11:30", ports{tradesPort: shanghai}))
+	crypto := ticksIn("UTC", "price,market_hours", every(time.Minute, "2024-03-11 00:00", "2024-03-11 23:59", "1,always")...)
+	expectNotices(t, cleaned(t, "hours: 10:00-16:00", ports{tradesPort: crypto}), "most trades lie outside 10:00 to 16:00 UTC")
+}

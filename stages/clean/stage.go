@@ -170,11 +170,13 @@ func (c *cleaner) apply(rule string, s *sheet) {
 	losses := c.lossesTo(rule, s, met)
 	c.losses = append(c.losses, losses...)
 
+	// Hours that are set may be meant to leave most rows out, but a paper's default cannot know a layout's market.
+	hoursInDoubt := !c.Hours.Given() || s.statedHours.Given()
 	switch {
 	case s.len() == 0:
 		c.task.Omit(s.data, "the rule %s left no %s", rule, s.data)
 		c.task.Warn("the rule %s left no %s: %s", rule, s.data, reasonFor(rule, losses))
-	case rule == exchangeHours && !c.Hours.Given() && 3*s.len() < before:
+	case rule == exchangeHours && hoursInDoubt && 3*s.len() < before:
 		c.task.Warn("most %s lie outside %v; set hours if the market keeps others", s.data, c.hours.Calendar)
 	default:
 		c.warnOfLosses(losses)
