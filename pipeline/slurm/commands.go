@@ -105,9 +105,24 @@ func (slurm commands) arrayLimit(ctx context.Context) (int, error) {
 }
 
 var (
-	// hopeless matches the reasons for pending that time will not remove.
-	hopeless = regexp.MustCompile(`^(Partition(Config|TimeLimit|NodeLimit)|BadConstraints|Invalid(Account|QOS)|(Account|QOS)NotAllowed|DependencyNeverSatisfied|MaxMemPerLimit|(QOS|Assoc)Max\w+PerJob\w*|QOSMin\w+)$`)
-	// full matches sbatch's refusals for having too many jobs, and passing those that may not last.
-	full    = regexp.MustCompile(`Submit\w*Limit|MaxSubmit`)
-	passing = regexp.MustCompile(`(?i)timed out|unable to contact|temporarily|try again|connection|zero bytes`)
+	// hopeless matches the reasons for pending that time will not remove. For some, squeue prints a
+	// sentence in place of the code. PartitionNodeLimit is not among them: it also means drained nodes.
+	hopeless = regexp.MustCompile(`^(` + strings.Join([]string{
+		`Partition(Config|TimeLimit)`,
+		`BadConstraints`,
+		`Invalid(Account|QOS)`,
+		`(Account|QOS)NotAllowed`,
+		`Job's.(account|QOS).not.permitted.to.use.this.partition.*`,
+		`DependencyNeverSatisfied`,
+		`MaxMemPerLimit`,
+		`(QOS|Assoc)Max\w+Per(Job|Node)\w*`,
+		`QOSMin\w+`,
+	}, "|") + `)$`)
+	// launchFailed matches the reasons of a job that Slurm holds since a node could not start it.
+	launchFailed = regexp.MustCompile(`launch.fail|JobHoldMaxRequeue`)
+	// full matches sbatch's refusals for having too many jobs.
+	full = regexp.MustCompile(`Submit\w*Limit|MaxSubmit`)
+	// passing matches sbatch's errors that may not last.
+	passing = regexp.MustCompile(`(?i)timed out|unable to contact|temporarily|try again|retry later|connection|zero bytes|` +
+		`standby mode|socket error|message (send|receive) failure|communication shutdown`)
 )

@@ -50,6 +50,8 @@ type fake struct {
 	header    string // of the spec
 	config    string
 	limit     int // on the jobs in the queue, if not 0
+	// cancelTakes is how long scancel needs to reach the controller.
+	cancelTakes time.Duration
 	// fault may fail a call. An sbatch that times out has queued its array all the same.
 	fault func(program string) error
 	// fate may end or hold an element in place of running it.
@@ -107,6 +109,10 @@ func (f *fake) call(ctx context.Context, program string, args ...string) (out st
 	case "sbatch":
 		return "7\n", errors.Join(err, f.submit(args))
 	case "scancel":
+		time.Sleep(f.cancelTakes)
+		if ctx.Err() != nil { // the real program is killed
+			return "", errors.New("scancel timed out")
+		}
 		for _, j := range f.pending() {
 			if slices.Contains(args, j.job) || slices.Contains(args, "--name="+j.name) {
 				j.state = "CANCELLED"

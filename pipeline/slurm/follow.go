@@ -6,7 +6,6 @@ import (
 	"maps"
 	"os"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/tickpaper/tickpaper/pipeline/cache"
@@ -117,7 +116,7 @@ func (c *Cluster) follow(ctx context.Context, queue map[string]listing) {
 					c.finish(e.tickets[0])
 					e.tickets = e.tickets[1:]
 				}
-			case e.stuck() || strings.Contains(e.reason, "launch failed") || time.Since(e.idle) > c.Wait:
+			case e.stuck() || launchFailed.MatchString(e.reason) || time.Since(e.idle) > c.Wait:
 				if (a.own || len(e.tickets) > 0) && a.claim() {
 					doomed = append(doomed, e.job)
 				}
@@ -135,7 +134,8 @@ func (c *Cluster) follow(ctx context.Context, queue map[string]listing) {
 		}
 	}
 	if len(doomed) > 0 {
-		if err := c.slurm.cancel(ctx, doomed...); err != nil {
+		// If these were the run's last tasks, their failure has ended ctx.
+		if err := c.slurm.cancel(context.WithoutCancel(ctx), doomed...); err != nil {
 			c.say(fmt.Sprintf("warning: cannot cancel the jobs that will not start: %v", err))
 		}
 	}

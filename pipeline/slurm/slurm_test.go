@@ -125,7 +125,8 @@ func TestNothingWaitsForEver(t *testing.T) {
 
 	for end, want := range map[status]string{
 		{state: "TIMEOUT"}: "raise --slurm-time", {state: "COMPLETED"}: "not in the cache", {state: "COMPLETING"}: "wrote no log",
-		{state: "PENDING", reason: "launch failed requeued held"}: "could not start",
+		{state: "PENDING", reason: "launch failed requeued held"}:                 "could not start",
+		{state: "PENDING", reason: "launch failure limit exceeded requeued held"}: "could not start",
 	} {
 		f = newFake(t)
 		f.fate = func(j *fakeJob) bool { j.state, j.reason = end.state, end.reason; return true }
@@ -142,4 +143,59 @@ func TestDamagedInputIsMendedHere(t *testing.T) {
 		t.Fatal(err)
 	}
 	f.run("a: {stage: number}, b: {stage: number, in: a, with: {x: 1}}", "2 computed", "computing it again")
+}
+
+func TestAJobThatCanNeverStartIsCancelledAsTheLastWork(t *testing.T) {
+	for _, reason := range []string{
+		"PartitionTimeLimit",
+		"QOSMaxCpuPerNode",
+		"AssocMaxMemPerNode",
+		"Job's QOS not permitted to use this partition (long allows high not normal)",
+		"Job's account not permitted to use this partition (long denies lab including lab)",
+	} {
+		f := newFake(t)
+		f.options.Wait = 2 * time.Second
+		f.cancelTakes = 20 * time.Millisecond
+		f.fate = func(j *fakeJob) bool {
+			j.reason = reason
+			return true
+		}
+		f.run("a: {stage: number}", "0 computed, 0 cached, 0 skipped, 1 failed", "can never start ("+reason+")")
+		if len(f.pending()) > 0 {
+			t.Errorf("%s: the job was left in the queue:\n%s", reason, f.said)
+		}
+	}
+}
+
+func TestReasonsThatMayPassAreWaitedOut(t *testing.T) {
+	for _, reason := range []string{"PartitionNodeLimit", "QOSMaxNodePerUserLimit", "AssocGrpNodeLimit"} {
+		f := newFake(t)
+		looks := 0
+		f.fate = func(j *fakeJob) bool {
+			j.reason = reason
+			looks++
+			return looks < 5
+		}
+		f.run("a: {stage: number}", "1 computed")
+	}
+}
+
+func TestPassingErrorsOfSbatchAreTriedAgain(t *testing.T) {
+	for _, message := range []string{
+		"Slurm backup controller in standby mode",
+		"Unexpected missing socket error",
+		"Message receive failure",
+		"Rate limit exceeded, please retry later",
+	} {
+		f := newFake(t)
+		refused := false
+		f.fault = func(program string) error {
+			if program != "sbatch" || refused {
+				return nil
+			}
+			refused = true
+			return errors.New("sbatch: error: Batch job submission failed: " + message)
+		}
+		f.run("a: {stage: number}", "1 computed", message+"; trying again")
+	}
 }
