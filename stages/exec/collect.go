@@ -1,15 +1,14 @@
 package exec
 
 import (
-	"context"
 	"fmt"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/ingest/cells"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -28,12 +27,16 @@ func collect(dir string, t *stage.Task, p params) error {
 	if len(warnings) > mostWarnings {
 		t.Warn("%s gave further warnings", p.title())
 	}
+	var given inputColumns
+	for _, port := range p.Inputs {
+		given = append(given, t.Input(port).Columns()...)
+	}
 	for _, o := range p.Outputs {
 		name := p.fileOf(outputsDir, o.Name)
 		if _, err := os.Stat(filepath.Join(dir, name)); err != nil {
 			return fmt.Errorf("did not write %s", name)
 		}
-		loaded, err := o.load(t.Context(), filepath.Join(dir, name))
+		loaded, err := o.load(t.Context(), filepath.Join(dir, name), given)
 		if err != nil {
 			return fmt.Errorf("wrote a table that cannot be read: %w", err)
 		}
@@ -57,21 +60,6 @@ func linesOf(path string) (lines []string) {
 		}
 	}
 	return lines
-}
-
-func (o output) load(ctx context.Context, path string) (cells.Loaded, error) {
-	sources, err := cells.Sources(path)
-	if err != nil {
-		return cells.Loaded{}, err
-	}
-	options := cells.Options{Separator: "comma", Decimal: "point", Header: new(true)}
-	reader, err := sources[0].Open(options)
-	if err != nil {
-		return cells.Loaded{}, err
-	}
-	texts := slices.DeleteFunc(slices.Clone(reader.Names), func(name string) bool { return o.Columns[name] != "text" })
-	reader.Close()
-	return cells.Load(ctx, sources[0], options, texts, nil)
 }
 
 var kinds = map[string]table.Kind{
@@ -104,6 +92,8 @@ func convert(c *table.Column, kind table.Kind) *table.Column {
 		return c
 	case c.Kind() == table.Int && kind == table.Float:
 		return table.FloatColumn(c.Name(), c.Floats())
+	case c.Kind() == table.Float && kind == table.Int: // R writes 100000 as 1e+05
+		return wholeNumbers(c)
 	case sample(c) != "":
 		return nil
 	}
@@ -112,6 +102,25 @@ func convert(c *table.Column, kind table.Kind) *table.Column {
 		table.String: table.StringColumn(c.Name(), nil), table.Date: table.DateColumn(c.Name(), nil), table.Time: table.TimeColumn(c.Name(), nil, "UTC"),
 	}
 	return empty[kind].Take(slices.Repeat([]int{-1}, c.Len()))
+}
+
+// exactUpTo is the size from which a number that has been through R's write.csv may have lost digits.
+const exactUpTo = 1e15
+
+// wholeNumbers returns nil if a value has a fraction, or is too large to be known exactly.
+func wholeNumbers(c *table.Column) *table.Column {
+	ints := make([]int64, c.Len())
+	for row, x := range c.Floats() {
+		switch {
+		case math.IsNaN(x):
+			ints[row] = table.MissingInt
+		case x != math.Trunc(x) || math.Abs(x) >= exactUpTo:
+			return nil
+		default:
+			ints[row] = int64(x)
+		}
+	}
+	return table.IntColumn(c.Name(), ints)
 }
 
 // sample returns a value that shows a column's type: one that is no whole number if it can.

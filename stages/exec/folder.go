@@ -6,16 +6,14 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
+	"syscall"
 
 	"github.com/tickpaper/tickpaper/internal/render/csv"
+	"github.com/tickpaper/tickpaper/internal/text/script"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
@@ -27,56 +25,6 @@ const (
 	warningsFile = "warnings.txt"
 	skipFile     = "skip.txt"
 )
-
-// declared is a user's file, and its name in the task's folder.
-type declared struct{ path, name string }
-
-// declared lists the script and its files. A folder's hidden files and Python's caches are left out.
-func (p params) declared() (files []declared, err error) {
-	if p.Script != "" {
-		files = append(files, declared{string(p.Script), filepath.Base(string(p.Script))})
-	}
-	for _, given := range p.Files {
-		root := string(given)
-		if info, err := os.Stat(root); err != nil || !info.IsDir() { // the runner words a missing file
-			files = append(files, declared{root, filepath.Base(root)})
-			continue
-		}
-		absolute, err := filepath.Abs(root)
-		if err != nil {
-			return nil, err
-		}
-		err = fs.WalkDir(os.DirFS(root), ".", func(name string, entry fs.DirEntry, err error) error {
-			switch hidden := name != "." && err == nil && (entry.Name()[0] == '.' || entry.Name() == "__pycache__"); {
-			case hidden && entry.IsDir():
-				return fs.SkipDir
-			case !hidden && err == nil && !entry.IsDir():
-				files = append(files, declared{filepath.Join(root, name), filepath.Join(filepath.Base(absolute), name)})
-			}
-			return err
-		})
-		if err != nil {
-			return nil, err
-		}
-	}
-	return files, nil
-}
-
-func (p params) paths() ([]string, error) {
-	files, err := p.declared()
-	paths, taken := make([]string, len(files)), map[string]string{}
-	for i, file := range files {
-		top, _, _ := strings.Cut(filepath.ToSlash(file.name), "/")
-		if slices.Contains([]string{taskFile, inputsDir, outputsDir, warningsFile, skipFile}, top) {
-			return nil, fmt.Errorf("%s: the script's folder has a %s of its own; rename yours", file.path, top)
-		}
-		if other, clash := taken[file.name]; clash {
-			return nil, fmt.Errorf("%s and %s would both be %s in the script's folder; rename one, or list it once", other, file.path, file.name)
-		}
-		paths[i], taken[file.name] = file.path, file.path
-	}
-	return paths, err
-}
 
 // brief is task.json.
 type brief struct {
@@ -118,27 +66,60 @@ func furnish(dir string, t *stage.Task, p params) error {
 	return errors.Join(err, placeFiles(dir, p), create(filepath.Join(dir, taskFile), func(w *bufio.Writer) error { return json.NewEncoder(w).Encode(b) }))
 }
 
-// placeFiles links the declared files. An interpreted script is copied, or Python
-// would follow the link and import undeclared modules from beside the original.
+// placeFiles puts the task's files into its folder.
 func placeFiles(dir string, p params) error {
-	files, err := p.declared()
-	for i := 0; err == nil && i < len(files); i++ {
-		err = place(files[i].path, filepath.Join(dir, files[i].name), i > 0 || p.Script == "" || p.interpreter() == nil)
+	files, err := p.taskFiles()
+	if err != nil {
+		return err
 	}
-	return err
+	for _, file := range files {
+		if file.name == "" {
+			continue
+		}
+		if err := place(file.path, filepath.Join(dir, file.name)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-func place(from, to string, link bool) error {
+// largestCopy is the size over which a file that is no script is linked.
+const largestCopy = 1 << 20
+
+// place copies a file that may be code, since an interpreter would follow a link and find undeclared
+// code beside the original. It links large files, and binaries, whose libraries may lie beside them.
+func place(from, to string) error {
 	from, err := filepath.Abs(from)
-	if err = errors.Join(err, os.MkdirAll(filepath.Dir(to), 0o777)); err != nil || (link && os.Symlink(from, to) == nil) {
+	if err != nil {
 		return err
+	}
+	info, err := os.Stat(from)
+	if err != nil {
+		return err
+	}
+	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+		return err
+	}
+	link := !script.Is(from) && (info.Size() > largestCopy || script.IsBinary(from))
+	if link && os.Symlink(from, to) == nil {
+		return nil
 	}
 	source, err := os.Open(from)
 	if err != nil {
 		return err
 	}
 	defer source.Close()
-	return create(to, func(w *bufio.Writer) error { _, err := io.Copy(w, source); return err })
+	// A process forked while the copy is open would keep it from being executed (ETXTBSY).
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
+	err = create(to, func(w *bufio.Writer) error {
+		_, err := io.Copy(w, source)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return os.Chmod(to, info.Mode().Perm()|0o600)
 }
 
 func create(path string, write func(*bufio.Writer) error) error {

@@ -34,7 +34,7 @@ func transient(format string, args ...any) error {
 func launch(ctx context.Context, dir string, p params) (printed string, err error) {
 	words := slices.Clone(p.interpreter())
 	if len(words) > 0 {
-		if words[0], err = findProgram(words[0]); err != nil {
+		if words[0], err = p.program(); err != nil {
 			return "", transient("cannot start: %w", err)
 		}
 	}
@@ -49,7 +49,8 @@ func launch(ctx context.Context, dir string, p params) (printed string, err erro
 	command.Env = slices.Concat(environment, command.Environ())
 	err = runWithChildren(command)
 	exit, exited := errors.AsType[*osexec.ExitError](err)
-	switch printed = out.String(); {
+	printed = out.String()
+	switch {
 	case err == nil || errors.Is(err, osexec.ErrWaitDelay):
 		return printed, nil
 	case ctx.Err() != nil:
@@ -62,6 +63,21 @@ func launch(ctx context.Context, dir string, p params) (printed string, err erro
 		return printed, transient("failed (%w)", err)
 	}
 	return printed, fmt.Errorf("failed (%w)", err)
+}
+
+// program returns the file to start: the interpreter, or its copy if the task's folder has one.
+func (p params) program() (string, error) {
+	path, err := findProgram(p.interpreter()[0])
+	if err != nil {
+		return "", err
+	}
+	files, err := p.taskFiles()
+	for _, file := range files {
+		if file.program && file.name != "" {
+			return "." + string(filepath.Separator) + file.name, nil
+		}
+	}
+	return path, err
 }
 
 // findProgram looks on the PATH, or for a name with a folder from the run's working directory.
@@ -109,8 +125,10 @@ const (
 )
 
 func (t *tail) Write(more []byte) (int, error) {
-	if t.text = append(t.text, more...); len(t.text) > tailBytes {
-		t.text, t.cut = slices.Delete(t.text, 0, len(t.text)-tailBytes), true
+	t.text = append(t.text, more...)
+	if len(t.text) > tailBytes {
+		t.text = slices.Delete(t.text, 0, len(t.text)-tailBytes)
+		t.cut = true
 	}
 	return len(more), nil
 }

@@ -14,6 +14,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
@@ -25,7 +26,7 @@ type params struct {
 	Script stage.Path `yaml:"script"`
 	// Command is the program and its arguments, to which the script's name is added. No shell
 	// reads them. The default is Rscript for .R, python3 for .py, julia for .jl, sh for .sh,
-	// and otherwise the script itself.
+	// and otherwise the script itself. A change to a program of your own, such as ./fit, reruns the node.
 	Command []string `yaml:"command"`
 	// Shell is a line for sh, in place of script and command.
 	Shell string `yaml:"shell"`
@@ -52,6 +53,8 @@ type output struct {
 	Name string `yaml:"name" required:"true"`
 	// Columns are those that the table must have, with their types. Any others are kept too.
 	Columns map[string]string `yaml:"columns" enum:"number,whole,flag,text,date,time"`
+	// Zone is the time zone of the table's times, such as America/New_York. The default is that of the inputs' times.
+	Zone string `yaml:"zone"`
 }
 
 // limit is a duration that stays out of the key, since no result depends on it.
@@ -104,6 +107,11 @@ func (p params) check() error {
 		return stage.BadParam("files", "a name is empty")
 	case len(p.Outputs) == 0:
 		return stage.BadParam("outputs", "list at least one")
+	}
+	for _, o := range p.Outputs {
+		if _, err := market.LoadZone(o.Zone); err != nil {
+			return stage.BadParam("outputs", "%v", err)
+		}
 	}
 	inputs, outputs := p.ports()
 	if err := checkPorts("inputs", inputs); err != nil {

@@ -39,8 +39,8 @@ func write(t *testing.T, path, content string) string {
 	return path
 }
 
-// script calls exec on a shell script with an awkward name.
-func script(t *testing.T, text, with string) stagetest.Call {
+// shellScript calls exec on a shell script with an awkward name.
+func shellScript(t *testing.T, text, with string) stagetest.Call {
 	path := write(t, filepath.Join(t.TempDir(), awkward+".sh"), text)
 	return stagetest.Call{Stage: "exec", With: fmt.Sprintf("{script: %q, %s}", path, with), In: sampleRows}
 }
@@ -53,7 +53,7 @@ func TestTablesComeBackUnchanged(t *testing.T) {
 			if in != lone {
 				columns = "{name: text, x: number, n: whole, ok: flag, day: date, at: time}"
 			}
-			call := script(t, "cp inputs/input."+format+" outputs/copy."+format, "format: "+format+", outputs: [{name: copy, columns: "+columns+"}]")
+			call := shellScript(t, "cp inputs/input."+format+" outputs/copy."+format, "format: "+format+", outputs: [{name: copy, columns: "+columns+"}]")
 			call.In = in
 			out := stagetest.Run(t, call).Out
 			for _, want := range in.Columns() {
@@ -67,7 +67,7 @@ func TestTablesComeBackUnchanged(t *testing.T) {
 
 func TestParametersSeedAndLabelsArriveAsJSON(t *testing.T) {
 	read := func(seed int) (got map[string]any) {
-		call := script(t, "cat task.json; cp inputs/input.csv outputs/output.csv; test ! -e made",
+		call := shellScript(t, "cat task.json; cp inputs/input.csv outputs/output.csv; test ! -e made",
 			fmt.Sprintf(`log: true, params: {%q: %[1]q, k: 3, q: "3", deep: {b: [1.5, true, null], a: 1e3}}`, awkward))
 		call.Seed, call.Labels = seed, table.Labels{{Name: "symbol", Value: awkward}}
 		_, text, _ := strings.Cut(stagetest.Run(t, call).Logs[0], "\n")
@@ -144,14 +144,14 @@ func TestFailuresAreExplained(t *testing.T) {
 		{"no-such-program-here", "", "exit status 127", true},
 		{"echo there is no package called x; exit 1", "", "exit status 1", true},
 	} {
-		_, err := stagetest.Try(t, script(t, "echo the cause in $PWD/file >&2; "+c.text, c.with))
+		_, err := stagetest.Try(t, shellScript(t, "echo the cause in $PWD/file >&2; "+c.text, c.with))
 		_, transient := errors.AsType[*stage.TransientError](err)
 		if text := fmt.Sprint(err); !strings.Contains(text, c.want) || !strings.Contains(text, "the cause") || !strings.HasPrefix(text, awkward) ||
 			strings.Contains(text, os.TempDir()+"/") || transient != c.transient {
 			t.Errorf("%s: transient %v: %v", c.text, transient, err)
 		}
 	}
-	_, err := stagetest.Try(t, script(t, "", "command: [no such program]"))
+	_, err := stagetest.Try(t, shellScript(t, "", "command: [no such program]"))
 	if _, transient := errors.AsType[*stage.TransientError](err); !transient || !strings.Contains(err.Error(), `"no such program" is not found`) {
 		t.Error(err)
 	}
@@ -164,7 +164,7 @@ func TestTimeLimitEndsChildrenToo(t *testing.T) {
 	}
 	closed := make(chan error)
 	go func() { _, err := os.ReadFile(pipe); closed <- err }() // ends when the child does
-	_, err := stagetest.Try(t, script(t, "echo stuck >&2; sleep 1000 > '"+pipe+"' & wait", "timeout: 2s"))
+	_, err := stagetest.Try(t, shellScript(t, "echo stuck >&2; sleep 1000 > '"+pipe+"' & wait", "timeout: 2s"))
 	if _, transient := errors.AsType[*stage.TransientError](err); !transient || !strings.Contains(err.Error(), "time limit of 2s") || !strings.Contains(err.Error(), "stuck") {
 		t.Fatal(err)
 	}
@@ -174,7 +174,7 @@ func TestTimeLimitEndsChildrenToo(t *testing.T) {
 }
 
 func TestScriptMaySkip(t *testing.T) {
-	_, err := stagetest.Try(t, script(t, "echo needs quotes > skip.txt", ""))
+	_, err := stagetest.Try(t, shellScript(t, "echo needs quotes > skip.txt", ""))
 	if skip, ok := errors.AsType[*stage.SkipError](err); !ok || skip.Reason != "needs quotes" {
 		t.Error(err)
 	}
