@@ -59,9 +59,8 @@ func TestCurrentResultsOutliveTheCache(t *testing.T) {
 		t.Run("but not a changed "+name, func(t *testing.T) {
 			p := start(t)
 			change(p)
-			if p.run(2, "--only other"); exists(table) {
-				t.Error("a stale table passes as current")
-			}
+			p.contains(p.run(2, "--only other"), "out of date: "+table)
+			p.read(table)
 		})
 	}
 }

@@ -2,6 +2,9 @@ package cli
 
 import (
 	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -9,12 +12,16 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/cache"
 )
 
+// searchDepth is how far below a folder gc looks for results: enough for paper/submitted/quick/study.
+const searchDepth = 4
+
 func (p *program) gcCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "gc",
 		Short: "Remove from the cache what no current result needs",
 		Long: "Gc keeps the tasks named in the manifests of every results folder that this cache wrote and that still exists,\n" +
-			"and of those under results/. It waits for runs on the same cache to end.",
+			"and of those under results/. If a folder is gone, it looks for it under the working directory.\n" +
+			"It waits for runs on the same cache to end.",
 		Example: `  tickpaper gc --dry-run
   tickpaper gc --max-size 5GB`,
 		Args: arguments(0, 0),
@@ -26,6 +33,14 @@ func (p *program) gcCommand() *cobra.Command {
 	dry := flags.BoolP("dry-run", "n", false, "say what would go, and remove nothing")
 	flags.Var(&limit, "max-size", "keep older tasks too, the latest first, up to this size in all")
 	command.RunE = func(command *cobra.Command, _ []string) error {
+		var named []string
+		for _, folder := range *more {
+			found := upkeep.Search(folder, searchDepth)
+			if len(found) == 0 {
+				return fmt.Errorf("--results %s: no results are there, so nothing was removed", folder)
+			}
+			named = append(named, found...)
+		}
 		if !exists(*dir) {
 			fmt.Fprintf(p.out, "there is no cache at %s\n", *dir)
 			return nil
@@ -39,23 +54,30 @@ func (p *program) gcCommand() *cobra.Command {
 			return err
 		}
 		defer c.Close()
-		return failed(p.collect(c, *more, limit, *dry))
+		return failed(p.collect(c, named, limit, *dry))
 	}
 	return command
 }
 
-func (p *program) collect(c *cache.Cache, more []string, limit byteSize, dry bool) error {
+func (p *program) collect(c *cache.Cache, named []string, limit byteSize, dry bool) error {
 	runs, err := c.Runs()
 	if err != nil {
 		return fmt.Errorf("%w, so it is not known what to keep; run the experiments again, or remove that file", err)
 	}
-	sweep, err := upkeep.Mark(c, append(upkeep.Folders(runs), more...), int64(limit))
-	verb := "would remove"
-	if err == nil && !dry {
-		verb, err = "removed", sweep.Do(c)
-	}
+	dirs, lost := keptFolders(runs, named)
+	sweep, err := upkeep.Mark(c, dirs, int64(limit))
 	if err != nil {
 		return err
+	}
+	verb := "would remove"
+	if !dry {
+		verb = "removed"
+		if err := sweep.Do(c); err != nil {
+			return err
+		}
+	}
+	if len(lost) > 0 && len(sweep.Doomed) > 0 {
+		fmt.Fprintf(p.err, "warning: nothing is kept for results that are gone: %s; name a moved folder with --results\n", strings.Join(lost, ", "))
 	}
 	if limit > 0 && sweep.Needed > int64(limit) {
 		fmt.Fprintln(p.err, "warning: current results alone need more than --max-size; remove a results folder to free its tasks")
@@ -63,4 +85,31 @@ func (p *program) collect(c *cache.Cache, more []string, limit byteSize, dry boo
 	fmt.Fprintf(p.out, "%s %d files, %v; %v kept for current results, %v of other tasks\n",
 		verb, len(sweep.Doomed), new(byteSize(sweep.Size())), new(byteSize(sweep.Needed)), new(byteSize(sweep.Spared)))
 	return nil
+}
+
+// keptFolders lists the experiments' folders whose tasks stay. One that a run wrote and that is gone may
+// have been moved: it is sought under the working directory, and is lost if none of its name turns up.
+func keptFolders(runs []cache.Run, named []string) (dirs, lost []string) {
+	for _, folder := range upkeep.Folders(runs) {
+		dirs = append(dirs, upkeep.Experiments(folder)...)
+	}
+	var gone []string
+	for _, run := range runs {
+		if dir := filepath.Join(run.Results, run.Experiment); !exists(dir) {
+			gone = append(gone, dir)
+		}
+	}
+	others := named
+	if len(gone) > 0 {
+		others = slices.Concat(named, upkeep.Search(".", searchDepth))
+	}
+	others = slices.DeleteFunc(others, func(other string) bool {
+		return slices.ContainsFunc(dirs, func(dir string) bool { return sameFile(dir, other) })
+	})
+	for _, dir := range gone {
+		if !slices.ContainsFunc(others, func(other string) bool { return filepath.Base(other) == filepath.Base(dir) }) {
+			lost = append(lost, dir)
+		}
+	}
+	return append(dirs, others...), lost
 }

@@ -42,12 +42,16 @@ func (p *program) initCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			taken, name := files.AvoidName(dir)
 			schema, err := stagedoc.New(p.trees).Schema()
 			if err == nil {
 				err = files.Write(dir, schema)
 			}
 			if files[first] == nil {
 				first = "own-data.yaml"
+			}
+			if err == nil && taken != "" {
+				fmt.Fprintf(p.out, "the name %s is in use here, so the experiment is named %s\n", taken, name)
 			}
 			if err == nil {
 				fmt.Fprintf(p.out, "wrote %d files; next: tickpaper run %s\n", len(files)+1, archive.Quote(filepath.Join(dir, first)))

@@ -20,7 +20,8 @@ func (p *program) packageCommand() *cobra.Command {
 		Use:   "package [SPEC...]",
 		Short: "Write a replication archive of the results",
 		Long: "Package zips the results with their specs and manifests, and a README for a journal's data editor.\n" +
-			"With no SPEC it takes every experiment in the results folder. The results must be current.\n" +
+			"With no SPEC it takes every experiment in the results folder. The results must be those of the spec as it is.\n" +
+			"What the last run did not make, or left out of date, stays out, and is named in a warning and in the README.\n" +
 			"Your data files stay out unless you add --with-data; the README lists their hashes.",
 		Example: `  tickpaper package
   tickpaper package --profile full --output replication-full.zip
@@ -38,21 +39,29 @@ func (p *program) packageCommand() *cobra.Command {
 		if len(upkeep.Experiments(w.resultsDir())) == 0 {
 			return fmt.Errorf("%s holds no results; run first, or name the folder with --results", w.resultsDir())
 		}
-		a := &archive.Archive{Results: w.resultsDir(), WithData: *withData, Version: version()}
+		if exists(*output) && !archive.Replaceable(*output) {
+			return fmt.Errorf("--output %s: that file is no replication archive, so it is not overwritten; name another", *output)
+		}
+		here, err := os.Getwd()
+		if err != nil {
+			return failed(err)
+		}
+		w.settingsDir = here // so that the archive can tell these paths from a spec's own
+		a := &archive.Archive{Results: w.resultsDir(), WorkDir: here, WithData: *withData, Version: version()}
 		loaded, err := w.packaged(names)
 		if err != nil {
 			return err
 		}
-		for i := 0; err == nil && i < len(loaded); i++ {
-			err = w.pack(command.Context(), a, loaded[i])
+		for _, e := range loaded {
+			if err := w.pack(command.Context(), a, e); err != nil {
+				return failed(err)
+			}
 		}
-		if err == nil {
-			err = a.Write(*output, func(text string) { fmt.Fprintln(w.err, text) })
+		if err := a.Write(*output, newProgress(w.err).Say); err != nil {
+			return failed(err)
 		}
-		if err == nil {
-			fmt.Fprintf(w.out, "wrote %s; its README.md marks what is left for you to state\n", *output)
-		}
-		return failed(err)
+		fmt.Fprintf(w.out, "wrote %s; its README.md marks what is left for you to state\n", *output)
+		return nil
 	}
 	return command
 }
@@ -99,8 +108,9 @@ func (w *workspace) pack(ctx context.Context, a *archive.Archive, e experiment) 
 	outcome := runner.Run(ctx, e.Plan, nil)
 	var audit upkeep.Audit
 	audit.Folder(w.opened, a.Results, e.Spec.Name)
-	if audit.Against(results.Describe(outcome), filepath.Join(a.Results, e.Spec.Name)); len(audit.Faults) > 0 {
+	audit.Against(results.Describe(outcome), filepath.Join(a.Results, e.Spec.Name))
+	if len(audit.Faults) > 0 {
 		return errors.New("the results are not current, so nothing was written:\n" + strings.Join(audit.Faults, "\n"))
 	}
-	return a.Add(outcome, e.settings, e.path == "")
+	return a.Add(outcome, archive.Call{Builtin: e.path == "", Settings: e.settings, Values: e.values})
 }

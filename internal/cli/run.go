@@ -2,21 +2,17 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tickpaper/tickpaper/internal/cli/report"
 	"github.com/tickpaper/tickpaper/internal/text/suggest"
-	"github.com/tickpaper/tickpaper/pipeline/cache"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
-	"github.com/tickpaper/tickpaper/pipeline/results"
 	"github.com/tickpaper/tickpaper/pipeline/run"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
 )
@@ -103,6 +99,9 @@ func (w *workspace) run(ctx context.Context, loaded []experiment, selections []p
 	if err != nil {
 		return err
 	}
+	if err := w.checkOwners(ctx, loaded); err != nil {
+		return err
+	}
 	detach, err := w.executor.attach(ctx, runner)
 	if err != nil {
 		return err
@@ -115,7 +114,7 @@ func (w *workspace) run(ctx context.Context, loaded []experiment, selections []p
 	}
 	running.Wait()
 	detach()
-	err = w.publish(context.WithoutCancel(ctx), loaded, outcomes, progress.Say)
+	err = w.publish(context.WithoutCancel(ctx), loaded, outcomes, progress)
 	progress.close()
 	var tally run.Tally
 	for _, outcome := range outcomes {
@@ -127,30 +126,11 @@ func (w *workspace) run(ctx context.Context, loaded []experiment, selections []p
 		fmt.Fprintln(w.out, "results:", filepath.Join(w.resultsDir(), report.Index))
 	}
 	fmt.Fprintln(w.out, "done:", tally)
+	if ctx.Err() == nil {
+		sayNoResult(outcomes, progress.Say)
+	}
 	if err != nil || tally[run.Failed] > 0 {
 		return errReported
 	}
 	return nil
-}
-
-func (w *workspace) publish(ctx context.Context, loaded []experiment, outcomes []*run.Outcome, say func(string)) error {
-	unlock, err := w.opened.Lock("results")
-	if err != nil {
-		return err
-	}
-	defer unlock()
-	failures, manifests := make([]error, len(loaded)), make([]*results.Manifest, len(loaded))
-	var writing sync.WaitGroup
-	for i, e := range loaded {
-		writing.Go(func() {
-			note := cache.Run{Experiment: e.Spec.Name, Results: w.resultsDir(), Spec: e.path, Profile: w.profile, Set: e.settings, Time: time.Now()}
-			if e.TakesData {
-				note.Data = e.Spec.Data
-			}
-			manifests[i], failures[i] = results.Publish(ctx, outcomes[i], w.resultsDir(), say)
-			failures[i] = errors.Join(failures[i], w.opened.PutRun(note))
-		})
-	}
-	writing.Wait()
-	return errors.Join(append(failures, report.Write(w.resultsDir(), say, manifests...))...)
 }

@@ -22,7 +22,7 @@ func TestAFailureStopsOnlyWhatDependsOnIt(t *testing.T) {
 			p.write("e.yaml", strings.Replace(chain, "mod: 100", "mod: 100, when: B, act: "+act, 1)+"  each: {stage: probe.publish, in: fit, by: symbol}\n")
 			p.contains(p.call(1, "run e.yaml"), "failed: e.yaml:5:3: e/fit symbol=B: "+message, "skipped: e/table: needs fit, which failed",
 				"done: 2 computed, 2 cached, 2 skipped, 1 failed\n")
-			if names := slices.Sorted(maps.Keys(p.files("results/quick/e"))); !slices.Equal(names, []string{".written", "each-A.csv", "manifest.json"}) {
+			if names := slices.Sorted(maps.Keys(p.files("results/quick/e"))); !slices.Equal(names, []string{".written", "each-A.csv", "manifest.json", "table.csv"}) {
 				t.Errorf("the results are %v", names)
 			}
 			p.contains(p.call(0, "status e.yaml"), "failed in the last run")
@@ -91,10 +91,8 @@ func TestOnlyKeepsOtherResultsWhileTheyAreCurrent(t *testing.T) {
 	p := newChain(t)
 	p.contains(p.run(0, "--only other"), "2 cached")
 	p.read("results/quick/e/table.csv")
-	p.run(0, "--only other --set add=5")
-	if exists("results/quick/e/table.csv") {
-		t.Error("a table of other parameters passes as current")
-	}
+	p.call(0, "verify")
+	p.contains(p.run(0, "--only other --set add=5"), "out of date: results/quick/e/table.csv")
 }
 
 func TestResultsAreRestoredAndNothingIsLost(t *testing.T) {

@@ -72,6 +72,9 @@ func (s *showing) show(ctx context.Context, p *plan.Plan, source plan.Source) er
 	if err := s.refuseCommands(p, selected); err != nil {
 		return err
 	}
+	if exists(s.output) && readsFile(p, selected, s.output) {
+		return fmt.Errorf("--output %s: the spec reads that file; name another", s.output)
+	}
 	if s.rep > 0 {
 		delete(selected, source)
 	}
@@ -100,6 +103,21 @@ func (s *showing) show(ctx context.Context, p *plan.Plan, source plan.Source) er
 		err = fmt.Errorf("rows are missing: %s: %s", worst.Labels, worst.Reason)
 	}
 	return failed(err)
+}
+
+// readsFile reports whether a path is one of the spec's files, or an input of a selected node.
+func readsFile(p *plan.Plan, selected plan.Selection, path string) bool {
+	read := slices.Clone(p.Spec.Files)
+	p.Walk(func(outer, n *plan.Node) {
+		if !selected.Has(outer) {
+			return
+		}
+		for i := range n.Cells {
+			files, _ := n.Cells[i].Files() // the run reports what cannot be listed
+			read = append(read, files...)
+		}
+	})
+	return slices.ContainsFunc(read, func(file string) bool { return sameFile(file, path) })
 }
 
 func (s *showing) wanted(labels plan.Labels) bool {

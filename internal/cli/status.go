@@ -74,11 +74,24 @@ func (w *workspace) status(ctx context.Context, runner *run.Runner, p *plan.Plan
 			}
 		}
 	}
-	if len(stale) == 0 {
+	outOfDate := w.listOutOfDate(p.Spec.Name)
+	if len(stale) == 0 && !outOfDate {
 		fmt.Fprintf(w.out, "%s: up to date, %d cached\n", p.Spec.Name, cached)
 	} else {
 		fmt.Fprintf(w.out, "%s: %d to compute, %d cached, %d more nodes may run\n", p.Spec.Name, tasks, cached, waiting)
 	}
+}
+
+// listOutOfDate prints the results that the last run left out of date, and reports whether there are any.
+func (w *workspace) listOutOfDate(name string) bool {
+	dir := filepath.Join(w.resultsDir(), name)
+	m, _ := results.Read(dir) // verify reports damage
+	if m == nil {
+		return false
+	}
+	lines := outOfDateLines(dir, m)
+	newProgress(w.out).sayFew(name, lines)
+	return len(lines) > 0
 }
 
 // lastManifest looks in the results folder, and then wherever this cache last wrote the experiment.

@@ -31,7 +31,8 @@ func (p *program) verifyCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "verify [SPEC...]",
 		Short: "Check the cache and the results, or recompute and compare them",
-		Long: "Verify hashes the cache, and the results against their manifests. Given a SPEC, it also checks that the results are its own.\n" +
+		Long: "Verify hashes the cache, and the results against their manifests. A result that a run left out of date is a fault.\n" +
+			"Given a SPEC, it also checks that the results are its own.\n" +
 			"With --recompute it runs tasks again and compares bytes; with no SPEC, those of the runs that wrote the results.\n" +
 			"It changes no result. A damaged cache file is dropped, so that the next run computes it.",
 		Example: `  tickpaper verify
@@ -52,11 +53,12 @@ func (p *program) verifyCommand() *cobra.Command {
 		if err := v.verify(command.Context(), names); err != nil {
 			return err
 		}
-		for _, fault := range v.audit.Faults {
+		faults := slices.Concat(v.audit.Faults, v.audit.OutOfDate)
+		for _, fault := range faults {
 			fmt.Fprintln(v.out, fault)
 		}
-		fmt.Fprintf(v.out, "verified: %d cached tables, %d results, %d tasks recomputed, %d faults\n", v.audit.Tables, v.audit.Results, v.recomputed, len(v.audit.Faults))
-		if len(v.audit.Faults) > 0 {
+		fmt.Fprintf(v.out, "verified: %d cached tables, %d results, %d tasks recomputed, %d faults\n", v.audit.Tables, v.audit.Results, v.recomputed, len(faults))
+		if len(faults) > 0 {
 			return errReported
 		}
 		return nil

@@ -31,6 +31,9 @@ type workspace struct {
 	allowExec         bool
 	executor          executor
 
+	// settingsDir, if set, is what the paths given with --set start from.
+	settingsDir string
+
 	command *cobra.Command
 	opened  *cache.Cache
 }
@@ -40,8 +43,11 @@ type experiment struct {
 	*plan.Plan
 	// path is empty for a built-in experiment.
 	path string
-	// settings are those of --set that it took.
+	// owner is the spec that wrote its results folder, if it is a copy of that.
+	owner string
+	// settings are those of --set that it took, and values what they were read as.
 	settings []string
+	values   []spec.Entry
 }
 
 // newWorkspace adds the flags that choose an experiment's form to a command.
@@ -140,13 +146,15 @@ func (w *workspace) load(names []string) ([]experiment, error) {
 
 // reload plans the call that wrote an experiment's folder, and takes over its flags.
 func (w *workspace) reload(runs []cache.Run, dir string) (experiment, error) {
-	absolute := func(path string) string { path, _ = filepath.Abs(path); return path }
-	i := slices.IndexFunc(runs, func(r cache.Run) bool { return absolute(filepath.Join(r.Results, r.Experiment)) == absolute(dir) })
-	if i < 0 {
+	note, noted := noteOf(runs, dir)
+	if !noted {
 		return experiment{}, fmt.Errorf("this cache did not write %s, so its spec is not known; name it, as in: %s SPEC", dir, w.command.CommandPath())
 	}
-	w.profile, w.settings, w.data, w.results = runs[i].Profile, runs[i].Set, runs[i].Data, filepath.Dir(dir)
-	loaded, err := w.load([]string{cmp.Or(runs[i].Spec, runs[i].Experiment)})
+	w.profile = note.Profile
+	w.settings = note.Set
+	w.data = note.Data
+	w.results = filepath.Dir(dir)
+	loaded, err := w.load([]string{cmp.Or(note.Spec, note.Experiment)})
 	if err != nil {
 		return experiment{}, err
 	}
@@ -174,22 +182,42 @@ func (w *workspace) loadOne(name string) (loaded experiment, err error) {
 	for _, warning := range e.Warnings {
 		fmt.Fprintln(w.err, "warning:", warning)
 	}
-	if e.Data = w.data; w.data != "" && !strings.HasPrefix(w.data, "~/") {
+	e.Data = w.data
+	if w.data != "" && !strings.HasPrefix(w.data, "~/") {
 		if e.Data, err = filepath.Abs(w.data); err != nil {
 			return loaded, err
 		}
 	}
+	takesList := func(name string) bool { return e.Params.Get(name) != nil && e.Params.Get(name).Shape == spec.List }
 	for _, setting := range w.settings {
-		entry, err := spec.ParseSetting(setting, func(name string) bool { return e.Params.Get(name) != nil && e.Params.Get(name).Shape == spec.List })
-		if err == nil && slices.Contains(e.Settable(), settingName(setting)) {
-			loaded.settings, err = append(loaded.settings, setting), e.Set(entry.Key, entry.Value)
-		}
+		entry, err := spec.ParseSetting(setting, takesList)
 		if err != nil {
 			return loaded, err
 		}
+		if !slices.Contains(e.Settable(), settingName(setting)) {
+			continue
+		}
+		if w.settingsDir != "" {
+			startPathsFrom(entry.Value, w.settingsDir)
+		}
+		if err := e.Set(entry.Key, entry.Value); err != nil {
+			return loaded, err
+		}
+		loaded.settings = append(loaded.settings, setting)
+		loaded.values = append(loaded.values, entry)
 	}
 	loaded.Plan, err = plan.Build(e)
 	return loaded, err
+}
+
+func startPathsFrom(v *spec.Value, dir string) {
+	v.Pos.Dir = dir
+	for _, item := range v.Items {
+		startPathsFrom(item, dir)
+	}
+	for _, entry := range v.Entries {
+		startPathsFrom(entry.Value, dir)
+	}
 }
 
 // locate finds a spec: a file, a folder with an experiment.yaml, or else a built-in experiment.

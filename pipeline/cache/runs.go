@@ -22,11 +22,15 @@ type Run struct {
 	Set        []string  `json:"set,omitempty"`
 	Data       string    `json:"data,omitempty"`
 	Time       time.Time `json:"time"`
+	// Owner is the spec that wrote the folder first, if Spec was then an exact copy of it.
+	Owner string `json:"owner,omitempty"`
 }
+
+func (r *Run) paths() []*string { return []*string{&r.Results, &r.Spec, &r.Data, &r.Owner} }
 
 // PutRun notes a run, in place of the last one of that experiment into that folder.
 func (c *Cache) PutRun(run Run) error {
-	for _, path := range []*string{&run.Results, &run.Spec, &run.Data} {
+	for _, path := range run.paths() {
 		*path = c.portable(*path)
 	}
 	content, err := json.Marshal(run)
@@ -68,7 +72,7 @@ func (c *Cache) Runs() (runs []Run, err error) {
 			err = cmp.Or(err, damage)
 			continue
 		}
-		for _, path := range []*string{&run.Results, &run.Spec, &run.Data} {
+		for _, path := range run.paths() {
 			if *path != "" && !filepath.IsAbs(*path) {
 				*path = filepath.Join(c.home(), *path)
 			}

@@ -27,36 +27,65 @@ func (c comparison) redefined(n, old *Node, files bool) bool {
 	return false
 }
 
-// inherit takes over from the manifest in dir the nodes that were not run and that the
-// cache lacks, if nothing that leads to them has changed. It returns their files, so that
-// --only or Ctrl-C beside an empty cache loses no current result.
-func (m *Manifest) inherit(dir string) (contents []Content) {
-	if !slices.ContainsFunc(m.Nodes, func(n Node) bool { return n.has(NotRun) }) {
-		return nil
+// inherit takes over from the last manifest the nodes that were not run and that the
+// cache lacks, if nothing that leads to them has changed. It adds their files to contents,
+// so that after --only or Ctrl-C beside an empty cache they still count as current.
+func (m *Manifest) inherit(dir string, last *Manifest, contents []Content) []Content {
+	unfinished := slices.ContainsFunc(m.Nodes, func(n Node) bool { return n.has(NotRun) })
+	if !unfinished || last == nil || last.Experiment != m.Experiment {
+		return contents
 	}
-	last, _ := Read(dir) // a damaged manifest vouches for nothing
-	if last == nil || last.Experiment != m.Experiment {
-		return nil
-	}
-	before, intact := map[string]*Node{}, map[string]bool{}
-	for i := range last.Nodes {
-		before[last.Nodes[i].Name] = &last.Nodes[i]
-	}
+	before := last.byName()
+	intact := map[string]bool{}
 	for i := range m.Nodes {
-		n, old := &m.Nodes[i], before[m.Nodes[i].Name]
-		if old == nil || n.has(Failed) || old.has(Failed) || old.has(NotRun) || !n.agrees(old) ||
-			(comparison{m, last}).redefined(n, old, true) || slices.ContainsFunc(n.Needs, func(need string) bool { return !intact[need] }) {
+		n := &m.Nodes[i]
+		old := before[n.Name]
+		needsChanged := slices.ContainsFunc(n.Needs, func(need string) bool { return !intact[need] })
+		if needsChanged || !(comparison{m, last}).unchanged(n, old) {
 			continue
 		}
-		if intact[n.Name] = true; !n.has(NotRun) {
+		intact[n.Name] = true
+		if !n.has(NotRun) {
 			continue
 		}
-		if files, found, ok := last.filesIn(dir, n.Name); ok && !m.clashes(n.Name, files) {
-			m.Files = append(slices.DeleteFunc(m.Files, func(f File) bool { return f.Node == n.Name }), files...)
-			*n, contents = *old, append(contents, found...)
+		files, found, ok := last.filesIn(dir, n.Name)
+		if !ok || m.clashes(n.Name, files) {
+			continue
 		}
+		*n = *old
+		m.Files = slices.DeleteFunc(m.Files, func(f File) bool { return f.Node == n.Name })
+		m.Files = append(m.Files, files...)
+		contents = addMissing(contents, found)
 	}
 	return contents
+}
+
+// unchanged reports whether old, which may be nil, ran to its end and is what n would give on the same inputs.
+func (c comparison) unchanged(n, old *Node) bool {
+	if old == nil || old.has(Failed) || old.has(NotRun) || n.has(Failed) {
+		return false
+	}
+	return n.agrees(old) && !c.redefined(n, old, true)
+}
+
+func addMissing(contents, more []Content) []Content {
+	present := make(map[string]bool, len(contents))
+	for _, content := range contents {
+		present[content.Name] = true
+	}
+	return append(contents, slices.DeleteFunc(more, func(c Content) bool { return present[c.Name] })...)
+}
+
+// byName indexes the nodes of a manifest, which may be nil.
+func (m *Manifest) byName() map[string]*Node {
+	nodes := map[string]*Node{}
+	if m == nil {
+		return nodes
+	}
+	for i := range m.Nodes {
+		nodes[m.Nodes[i].Name] = &m.Nodes[i]
+	}
+	return nodes
 }
 
 func (n *Node) has(state string) bool {

@@ -40,7 +40,7 @@ func Describe(o *run.Outcome) *Manifest {
 }
 
 func describeNode(n *plan.Node, files map[*plan.Cell][]run.File) Node {
-	d := Node{Name: n.Name, Stage: n.StageName(), By: n.By, Publishes: n.Stage != nil && n.Stage.Publishes, Cells: make([]Cell, len(n.Cells))}
+	d := Node{Name: n.Name, Stage: n.StageName(), By: n.By, Publishes: publishes(n), Cells: make([]Cell, len(n.Cells))}
 	if n.Loop != nil || n.Stage.Random {
 		d.Stream = n.Stream
 	}

@@ -22,10 +22,7 @@ type Stale struct {
 // against the manifest of the last run, which may be nil.
 func Explain(now, last *Manifest) []Stale {
 	c := comparison{now: now, last: last}
-	before := map[string]*Node{}
-	for i := 0; last != nil && i < len(last.Nodes); i++ {
-		before[last.Nodes[i].Name] = &last.Nodes[i]
-	}
+	before := last.byName()
 	var all []Stale
 	for i := range now.Nodes {
 		if stale := c.node(&now.Nodes[i], before[now.Nodes[i].Name]); len(stale.Reasons) > 0 {

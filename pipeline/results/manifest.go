@@ -33,9 +33,14 @@ type Manifest struct {
 	// Versions holds the hash or version of every package and library that the stages use, and Go's.
 	Versions code.Print `json:"versions"`
 	// Code lists, for each stage, its names in Versions.
-	Code  map[string][]string `json:"code"`
-	Files []File              `json:"files"`
-	Nodes []Node              `json:"nodes"`
+	Code map[string][]string `json:"code"`
+	// OutOfDate lists the files of earlier runs that lie in the folder until a whole, successful run.
+	OutOfDate []OldFile `json:"out_of_date,omitempty"`
+	// OldKeys lists the cache's records that those files rest on.
+	OldKeys []cache.Key `json:"old_keys,omitempty"`
+	// Files lists the current results.
+	Files []File `json:"files"`
+	Nodes []Node `json:"nodes"`
 }
 
 // File is a result in the experiment's folder.
@@ -46,6 +51,14 @@ type File struct {
 	Labels  table.Labels `json:"labels,omitempty"`
 	Caption string       `json:"caption,omitempty"`
 	table.Marks
+}
+
+// OldFile is a result that the latest run neither made nor could show to be current.
+type OldFile struct {
+	File
+	// Stage is the stage that made it, and Reason says why it was not made again.
+	Stage  string `json:"stage,omitempty"`
+	Reason string `json:"reason"`
 }
 
 // Node is a node of the spec, or of a Monte Carlo body.

@@ -14,31 +14,54 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
-// Publish makes an experiment's folder under root hold the outcome's files, its
-// manifest, and no older result. Whoever calls it holds the lock on root.
+// Publish writes the outcome's files and its manifest to the experiment's folder under root.
+// A whole, successful run removes the older results that it does not make, and says so. Any other
+// run leaves them, listed in the manifest as out of date. Whoever calls it holds the lock on root.
 func Publish(ctx context.Context, o *run.Outcome, root string, say func(string)) (*Manifest, error) {
 	m := Describe(o)
-	var contents []Content
-	var unread error
-	taken := map[string]bool{ManifestName: true}
-	for _, n := range o.Nodes {
-		for i := 0; n.Stage != nil && n.Stage.Publishes && i < len(n.Tasks); i++ {
-			files, made, err := filesOf(ctx, o.Runner(), n.Name, n.Tasks[i], taken)
-			m.Files, contents, unread = append(m.Files, files...), append(contents, made...), errors.Join(unread, err)
-		}
-	}
 	dir := filepath.Join(root, m.Experiment)
-	for _, kept := range m.inherit(dir) {
-		if !taken[strings.ToLower(kept.Name)] {
-			contents = append(contents, kept)
-		}
+	last, _ := Read(dir) // a damaged manifest vouches for nothing
+	contents, unread := m.addFiles(ctx, o)
+	contents = m.inherit(dir, last, contents)
+	leftovers := m.leftovers(dir, last)
+	if unread != nil || !whole(o) {
+		m.keep(leftovers, last)
 	}
 	manifest, err := m.marshal()
 	if err != nil {
 		return nil, err
 	}
-	return m, errors.Join(unread, Sync(dir, append(contents, Content{ManifestName, manifest}), say))
+	kept := Ledger{}
+	for _, old := range m.OutOfDate {
+		kept[old.Name] = []cache.Hash{old.Hash}
+	}
+	err = syncKeeping(dir, append(contents, Content{ManifestName, manifest}), kept, say)
+	if err == nil && len(kept) == 0 {
+		for _, line := range Summarize(dir, leftovers) {
+			say("removed: " + line)
+		}
+	}
+	return m, errors.Join(unread, err)
 }
+
+// addFiles lists the files of the outcome's publishing tasks, and returns those that could be read.
+func (m *Manifest) addFiles(ctx context.Context, o *run.Outcome) (contents []Content, unread error) {
+	taken := map[string]bool{ManifestName: true}
+	for _, n := range o.Nodes {
+		if !publishes(n.Node) {
+			continue
+		}
+		for _, t := range n.Tasks {
+			files, made, err := filesOf(ctx, o.Runner(), n.Name, t, taken)
+			m.Files = append(m.Files, files...)
+			contents = append(contents, made...)
+			unread = errors.Join(unread, err)
+		}
+	}
+	return contents, unread
+}
+
+func publishes(n *plan.Node) bool { return n.Stage != nil && n.Stage.Publishes }
 
 func filesOf(ctx context.Context, r *run.Runner, node string, t *run.Task, taken map[string]bool) (files []File, contents []Content, err error) {
 	if t.Record == nil {

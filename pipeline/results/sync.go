@@ -18,8 +18,9 @@ const (
 	// LedgerName lists the files that tickpaper wrote in a folder, as sha256sum does.
 	LedgerName = ".written"
 	// AsideDir receives the files that somebody else wrote where a result belongs.
-	AsideDir    = "set-aside"
-	partialName = ".partial"
+	AsideDir = "set-aside"
+	// partialDir holds new files until all are written.
+	partialDir = ".partial"
 )
 
 // Content is a file to write.
@@ -73,40 +74,40 @@ func (l Ledger) text() []byte {
 // Sync makes a folder hold the contents, in place of all that earlier calls wrote
 // there. Other files stay, and an edited result is set aside, so nothing is lost.
 //
-// The ledger names new files before they are written and old ones until they are
-// gone, so a call that is killed leaves nothing that the next cannot account for.
+// New files take their places only when all are written, so a full disk costs no
+// earlier result. The ledger names new files before they appear and old ones until they
+// are gone, so a call that is killed leaves nothing that the next cannot account for.
 func Sync(dir string, contents []Content, say func(string)) error {
+	return syncKeeping(dir, contents, nil, say)
+}
+
+// syncKeeping is Sync, but leaves the kept files as they are, and in the ledger.
+func syncKeeping(dir string, contents []Content, kept Ledger, say func(string)) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
 	f := folder{dir: dir, ledger: ReadLedger(dir), say: say}
-	final, both := Ledger{}, maps.Clone(f.ledger)
+	defer os.RemoveAll(f.partial(""))
+	final := Ledger{}
+	maps.Copy(final, kept)
+	var changed []string
 	for _, content := range contents {
 		hash := cache.HashBytes(content.Bytes)
-		if final[content.Name] = []cache.Hash{hash}; !slices.Contains(both[content.Name], hash) {
-			both[content.Name] = append(slices.Clip(both[content.Name]), hash)
-		}
-	}
-	var err error
-	for _, name := range slices.Sorted(maps.Keys(f.ledger)) {
-		if final[name] == nil {
-			err = errors.Join(err, f.clear(name))
-		}
-	}
-	if err = errors.Join(err, f.writeLedger(both)); err != nil {
-		return err
-	}
-	for _, content := range contents {
-		if f.holds(content) {
+		final[content.Name] = []cache.Hash{hash}
+		if !slices.Contains(f.ledger[content.Name], hash) {
+			f.ledger[content.Name] = append(f.ledger[content.Name], hash)
+		} else if f.holds(content) {
 			continue
 		}
-		if cleared := f.clear(content.Name); cleared != nil {
-			err = errors.Join(err, cleared)
-		} else if err == nil { // after one failure, only see that nothing stale stays
-			err = f.write(content)
+		if err := f.prepare(content); err != nil {
+			return err
 		}
+		changed = append(changed, content.Name)
 	}
-	if err != nil {
+	if err := f.writeLedger(f.ledger); err != nil {
+		return err
+	}
+	if err := f.exchange(changed, final); err != nil {
 		return err
 	}
 	return f.writeLedger(final)
@@ -118,30 +119,61 @@ type folder struct {
 	say    func(string)
 }
 
+func (f folder) partial(name string) string { return filepath.Join(f.dir, partialDir, name) }
+
 func (f folder) holds(content Content) bool {
 	found, err := os.ReadFile(filepath.Join(f.dir, content.Name))
 	return err == nil && bytes.Equal(found, content.Bytes)
 }
 
-func (f folder) writeLedger(l Ledger) error {
-	if content := (Content{LedgerName, l.text()}); !f.holds(content) {
-		return f.write(content)
+// prepare writes a file into the partial folder.
+func (f folder) prepare(content Content) error {
+	if info, err := os.Lstat(f.partial("")); err != nil || !info.IsDir() {
+		_ = os.Remove(f.partial("")) // a killed run may have left a file of that name
+		if err := os.Mkdir(f.partial(""), 0o777); err != nil {
+			return err
+		}
+	}
+	return os.WriteFile(f.partial(content.Name), content.Bytes, 0o666)
+}
+
+// exchange clears the files that are not in final, and moves the prepared ones into place.
+func (f folder) exchange(prepared []string, final Ledger) error {
+	for _, name := range slices.Sorted(maps.Keys(f.ledger)) {
+		if final[name] != nil {
+			continue
+		}
+		if err := f.setAsideIfForeign(name); err != nil {
+			return err
+		}
+		if err := os.Remove(filepath.Join(f.dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	for _, name := range prepared {
+		if err := f.setAsideIfForeign(name); err != nil {
+			return err
+		}
+		if err := os.Rename(f.partial(name), filepath.Join(f.dir, name)); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-func (f folder) write(content Content) error {
-	partial := filepath.Join(f.dir, partialName)
-	_ = os.Remove(partial) // left by a killed run
-	if err := os.WriteFile(partial, content.Bytes, 0o666); err != nil {
-		_ = os.Remove(partial)
+func (f folder) writeLedger(l Ledger) error {
+	content := Content{LedgerName, l.text()}
+	if f.holds(content) {
+		return nil
+	}
+	if err := f.prepare(content); err != nil {
 		return err
 	}
-	return os.Rename(partial, filepath.Join(f.dir, content.Name))
+	return os.Rename(f.partial(LedgerName), filepath.Join(f.dir, LedgerName))
 }
 
-// clear removes a file of ours, and sets any other aside.
-func (f folder) clear(name string) error {
+// setAsideIfForeign moves a file out of the way unless it is as tickpaper wrote it.
+func (f folder) setAsideIfForeign(name string) error {
 	path := filepath.Join(f.dir, name)
 	hash, err := cache.HashFile(path)
 	switch {
@@ -150,7 +182,7 @@ func (f folder) clear(name string) error {
 	case err != nil:
 		return err
 	case slices.Contains(f.ledger[name], hash):
-		return os.Remove(path)
+		return nil
 	}
 	extension := filepath.Ext(name)
 	aside := filepath.Join(f.dir, AsideDir, strings.TrimSuffix(name, extension)+"-"+string(hash[:8])+extension)

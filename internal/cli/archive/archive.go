@@ -2,19 +2,15 @@
 package archive
 
 import (
-	"cmp"
-	"io/fs"
-	"path"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 
-	"github.com/tickpaper/tickpaper/experiments"
-	"github.com/tickpaper/tickpaper/pipeline/cache"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
 	"github.com/tickpaper/tickpaper/pipeline/results"
 	"github.com/tickpaper/tickpaper/pipeline/run"
+	"github.com/tickpaper/tickpaper/pipeline/spec"
 )
 
 // The archive's folders.
@@ -23,168 +19,114 @@ const (
 	builtinDir = "experiments"
 	dataDir    = "data"
 	resultsDir = "results"
+	readmeName = "README.md"
 )
 
 // Archive collects experiments of one results folder.
 type Archive struct {
-	Results  string
+	Results string
+	// WorkDir is the absolute path of the working directory.
+	WorkDir  string
 	WithData bool
 	Version  string
 
 	studies []*study
 }
 
+// Call is how an experiment was asked for.
+type Call struct {
+	Builtin bool
+	// Settings are those of --set. Values are what each was read as, with its paths starting from WorkDir.
+	Settings []string
+	Values   []spec.Entry
+}
+
 // study is one experiment in the archive.
 type study struct {
 	*results.Manifest
-	builtin  bool
+	Call
 	specs    []string
-	settings []string
-	data     string // the path given with --data
+	data     *origin // of the path given with --data
+	origins  []*origin
 	inputs   []input
 	commands []string // nodes that run one
+	gaps     []gap
 	seconds  float64
 	largest  int64 // table, in bytes
 	// root is the folder whose content goes to the archive's folder of specs.
 	root string
 }
 
-type input struct {
-	run.File
-	// data means that a licence may cover it. placed means that it keeps its place beside the specs.
-	data, placed, given bool
-}
+// gap is a result that the archive lacks, or a task whose rows its results lack.
+type gap struct{ name, state, reason string }
 
-// Add takes an experiment whose results are current.
-func (a *Archive) Add(o *run.Outcome, settings []string, builtin bool) error {
-	m, err := results.Read(filepath.Join(a.Results, o.Plan.Spec.Name))
-	s := &study{Manifest: m, builtin: builtin, specs: o.Plan.Spec.Files, settings: settings}
-	if o.Plan.TakesData {
-		s.data = o.Plan.Spec.Data
+// Add takes an experiment whose manifest is that of its spec.
+func (a *Archive) Add(o *run.Outcome, call Call) error {
+	dir := filepath.Join(a.Results, o.Plan.Spec.Name)
+	m, err := results.Read(dir)
+	if err != nil {
+		return err
 	}
-	o.Plan.Walk(func(outer, n *plan.Node) {
+	s := &study{Manifest: m, Call: call, specs: o.Plan.Spec.Files}
+	s.findGaps(dir)
+	if len(s.Files) == 0 && slices.ContainsFunc(s.gaps, func(g gap) bool { return g.state == results.Failed }) {
+		return fmt.Errorf("the last run of %s failed and made no result, so nothing was written; run it again", s.Experiment)
+	}
+	o.Plan.Walk(func(_, n *plan.Node) {
 		if n.Stage != nil && n.Stage.RunsCommands && !slices.Contains(s.commands, n.Name) {
 			s.commands = append(s.commands, n.Name)
 		}
-		for i := range n.Cells {
-			for _, file := range o.Node(outer).Files[&n.Cells[i]] {
-				s.addInput(file, n, slices.ContainsFunc(n.Cells[i].Paths, func(p string) bool { return s.data != "" && strings.HasPrefix(p, s.data) }))
-			}
-		}
 	})
+	s.findInputs(o, a.WorkDir)
 	for _, n := range o.Nodes {
 		for _, t := range n.Tasks {
-			for i := 0; t.Record != nil && i < len(t.Record.Outputs); i++ {
-				for _, part := range t.Record.Outputs[i].Parts {
-					s.largest = max(s.largest, part.Bytes)
-				}
-			}
-			if t.Record != nil {
-				s.seconds += t.Record.Seconds
-			}
+			s.addCost(t)
 		}
 	}
 	a.studies = append(a.studies, s)
-	return err
+	return nil
 }
 
-func (s *study) addInput(file run.File, n *plan.Node, given bool) {
-	if slices.ContainsFunc(s.inputs, func(known input) bool { return known.Path == file.Path }) {
+func (s *study) addCost(t *run.Task) {
+	if t.Record == nil {
 		return
 	}
-	ours := builtinHashes()[file.Hash]
-	readsData := strings.HasPrefix(n.Stage.Name, "read.") || !slices.Contains(codeExtensions, strings.ToLower(filepath.Ext(file.Path)))
-	s.inputs = append(s.inputs, input{
-		File: file, given: given, placed: !given && (!filepath.IsAbs(file.Path) || filepath.IsAbs(s.specs[0])),
-		data: given || (readsData && !ours && n.Stage.Name != "compare"),
-	})
-}
-
-// codeExtensions mark the files of a node that are its program, not its data.
-var codeExtensions = []string{"", ".r", ".py", ".jl", ".m", ".do", ".sh", ".go", ".js", ".pl", ".stan", ".c", ".cpp", ".h", ".yaml", ".yml"}
-
-// builtinHashes knows the files that come with tickpaper, which anybody may share.
-var builtinHashes = sync.OnceValue(func() map[cache.Hash]bool {
-	hashes := map[cache.Hash]bool{}
-	_ = fs.WalkDir(experiments.Files, ".", func(name string, _ fs.DirEntry, _ error) error {
-		if content, err := experiments.Files.ReadFile(name); err == nil {
-			hashes[cache.HashBytes(content)] = true
-		}
-		return nil
-	})
-	return hashes
-})
-
-// layOut finds the folder that holds all specs and the files beside them, for
-// the user's experiments and for the built-in ones.
-func (a *Archive) layOut() {
-	roots := map[bool]string{}
-	for _, s := range a.studies {
-		paths := slices.Clone(s.specs)
-		for _, in := range s.inputs {
-			if in.placed {
-				paths = append(paths, in.Path)
-			}
-		}
-		for _, file := range paths {
-			root := cmp.Or(roots[s.builtin], filepath.Dir(absolute(file)))
-			for !within(root, file) && root != filepath.Dir(root) {
-				root = filepath.Dir(root)
-			}
-			roots[s.builtin] = root
+	s.seconds += t.Record.Seconds
+	for _, output := range t.Record.Outputs {
+		for _, part := range output.Parts {
+			s.largest = max(s.largest, part.Bytes)
 		}
 	}
-	for _, s := range a.studies {
-		s.root = roots[s.builtin]
+}
+
+// findGaps notes, once for each node, the tasks that failed and the results that were not made or are out of date.
+func (s *study) findGaps(dir string) {
+	for _, n := range s.Nodes {
+		i := slices.IndexFunc(n.Tasks, func(t results.Task) bool {
+			return t.State == results.Failed || (n.Publishes && t.State != results.Done)
+		})
+		if i >= 0 {
+			t := n.Tasks[i]
+			reason, _, _ := strings.Cut(t.Reason, "\n")
+			s.gaps = append(s.gaps, gap{strings.TrimSpace(n.Name + " " + t.Labels), t.State, reason})
+		}
 	}
-}
-
-func absolute(file string) string {
-	file, _ = filepath.Abs(file) // with no working directory nothing would have loaded
-	return file
-}
-
-func within(root, file string) bool {
-	relative, err := filepath.Rel(root, absolute(file))
-	return err == nil && filepath.IsLocal(relative)
-}
-
-// place names a spec, or a file beside one, in the archive.
-func (s *study) place(file string) string {
-	relative, _ := filepath.Rel(s.root, absolute(file)) // root holds it
-	return path.Join(map[bool]string{false: specsDir, true: builtinDir}[s.builtin], filepath.ToSlash(relative))
-}
-
-// name says where an input belongs in the archive.
-func (s *study) name(in input) string {
-	if in.placed {
-		return s.place(in.Path)
+	for _, old := range s.OutOfDateIn(dir) {
+		g := gap{old.Node, "out of date", old.Reason}
+		if !slices.Contains(s.gaps, g) {
+			s.gaps = append(s.gaps, g)
+		}
 	}
-	if base := s.dataBase(); in.given && within(base, in.Path) {
-		relative, _ := filepath.Rel(base, absolute(in.Path))
-		return path.Join(dataDir, filepath.ToSlash(relative))
-	}
-	return path.Join(dataDir, in.Name)
-}
-
-// dataBase is the folder above --data, and above any wildcard in it.
-func (s *study) dataBase() string {
-	base := filepath.Dir(s.data)
-	for strings.ContainsAny(base, "*?[") {
-		base = filepath.Dir(base)
-	}
-	return base
 }
 
 // call returns the arguments that repeat the study in the unpacked archive.
 func (s *study) call() string {
 	words := []string{s.place(s.specs[0]), "--profile", s.Profile, "--results", resultsDir}
-	for _, setting := range s.settings {
-		words = append(words, "--set", setting)
+	for i := range s.Settings {
+		words = append(words, "--set", s.setting(i))
 	}
-	if s.data != "" {
-		relative, _ := filepath.Rel(s.dataBase(), s.data)
-		words = append(words, "--data", path.Join(dataDir, filepath.ToSlash(relative)))
+	if s.data != nil {
+		words = append(words, "--data", s.data.name(s.data.path))
 	}
 	if len(s.commands) > 0 {
 		words = append(words, "--allow-exec")

@@ -13,7 +13,10 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/results"
 )
 
-const forAuthor = "**For the author:** "
+const (
+	readmeTitle = "# Replication archive\n"
+	forAuthor   = "**For the author:** "
+)
 
 // document builds Markdown in which every cell is escaped.
 type document struct{ strings.Builder }
@@ -36,7 +39,7 @@ func (d *document) table(header string, rows [][]string) {
 // readme has the sections that the Social Science Data Editors' template asks for.
 func (a *Archive) readme() string {
 	var d document
-	d.WriteString("# Replication archive\n")
+	d.WriteString(readmeTitle)
 	d.section("## Overview", "This archive holds tables and figures, and the tickpaper specs that make them. Open `results/index.html` to read them.\n\n"+
 		forAuthor+"name the paper and its authors.")
 	var overview [][]string
@@ -44,6 +47,7 @@ func (a *Archive) readme() string {
 		overview = append(overview, []string{s.Experiment, s.Title, s.Profile, s.place(s.specs[0])})
 	}
 	d.table("Experiment | Title | Profile | Spec", overview)
+	a.gapSection(&d)
 	a.dataSections(&d)
 	a.requirementSections(&d)
 	d.section("## Description of programs", "A spec is a YAML file that declares a graph of nodes, each running one stage of tickpaper. "+
@@ -54,20 +58,47 @@ func (a *Archive) readme() string {
 	return d.String()
 }
 
+func (a *Archive) gapSection(d *document) {
+	var rows [][]string
+	for _, s := range a.studies {
+		for _, g := range s.gaps {
+			rows = append(rows, []string{s.Experiment, g.name, g.state, g.reason})
+		}
+	}
+	if len(rows) > 0 {
+		d.section("### Results that were not made", "The last run did not make everything that the specs declare. What rests on these nodes is not in the archive.")
+		d.table("Experiment | Node | State | Reason", rows)
+	}
+}
+
 func (a *Archive) dataSections(d *document) {
 	var files [][]string
 	var statements []string
+	listed := map[string]bool{}
 	for _, s := range a.studies {
 		own := false
 		for _, in := range s.inputs {
 			own = own || in.data
-			provided := map[bool]string{true: "yes", false: "no"}[!in.data || a.WithData]
-			if row := []string{s.name(in), fmt.Sprint(in.Size), string(in.Hash), provided}; !slices.ContainsFunc(files, func(other []string) bool { return slices.Equal(row, other) }) {
+			provided := "yes"
+			if !a.ships(in) {
+				provided = "no"
+			}
+			row := []string{s.name(in), fmt.Sprint(in.Size), string(in.Hash), provided}
+			if id := strings.Join(row, "\n"); !listed[id] {
+				listed[id] = true
 				files = append(files, row)
 			}
 		}
 		simulated := slices.ContainsFunc(s.Files, func(f results.File) bool { return f.Simulated })
-		statement := map[bool]string{true: "reads the data files listed below.", false: "reads no external data."}[own]
+		statement := "reads no external data."
+		if own {
+			statement = "reads the data files listed below."
+		}
+		for _, o := range s.origins {
+			if o.kind == written {
+				statement += " Its spec names " + escape.Markdown(o.path) + " by an absolute path; change that to lead to " + escape.Markdown(o.name(o.path)) + "."
+			}
+		}
 		if simulated {
 			statement += " Its results marked as simulated rest on data that the spec generates."
 		}
@@ -119,7 +150,8 @@ func (a *Archive) requirementSections(d *document) {
 func (a *Archive) instructions(d *document) {
 	var runs, checks string
 	for _, s := range a.studies {
-		runs, checks = runs+"    tickpaper run "+escape.Line(s.call()+s.only())+"\n", checks+"    tickpaper verify "+escape.Line(s.call())+" --recompute\n"
+		runs += "    tickpaper run " + escape.Line(s.call()+s.only()) + "\n"
+		checks += "    tickpaper verify " + escape.Line(s.call()) + " --recompute\n"
 	}
 	d.section("## Instructions to replicators", "Install tickpaper, supply any file that is not provided, and go to this folder. "+
 		"To compute everything anew and compare its bytes with the results here:\n\n"+checks+

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
 	"os"
 	"path"
@@ -20,6 +21,7 @@ import (
 // Write writes the zip file, whole or not at all. Its entries lie in a folder named after it.
 func (a *Archive) Write(name string, say func(string)) (err error) {
 	a.layOut()
+	a.spreadData()
 	staging, err := os.MkdirTemp("", "tickpaper")
 	if err != nil {
 		return err
@@ -29,11 +31,12 @@ func (a *Archive) Write(name string, say func(string)) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := a.addSources(entries, say); err != nil {
+	if err := a.addSources(entries); err != nil {
 		return err
 	}
-	entries["README.md"] = filepath.Join(staging, "README.md")
-	if err := os.WriteFile(entries["README.md"], []byte(a.readme()), 0o666); err != nil {
+	a.warn(say)
+	entries[readmeName] = filepath.Join(staging, readmeName)
+	if err := os.WriteFile(entries[readmeName], []byte(a.readme()), 0o666); err != nil {
 		return err
 	}
 	partial := name + ".partial"
@@ -44,13 +47,17 @@ func (a *Archive) Write(name string, say func(string)) (err error) {
 	return os.Rename(partial, name)
 }
 
-// stageResults copies the experiments' results, and makes the report of just those.
+// stageResults copies the experiments' current results, and makes the report of just those.
 // It returns the files by their names in the archive.
 func (a *Archive) stageResults(staging string, say func(string)) (map[string]string, error) {
 	entries, dirs := map[string]string{}, []string{"."}
 	for _, s := range a.studies {
 		var contents []results.Content
-		for name := range results.ReadLedger(filepath.Join(a.Results, s.Experiment)) {
+		names := []string{results.ManifestName}
+		for _, file := range s.Files {
+			names = append(names, filepath.Base(file.Name))
+		}
+		for _, name := range names {
 			content, err := os.ReadFile(filepath.Join(a.Results, s.Experiment, name))
 			if err != nil {
 				return nil, err
@@ -71,30 +78,68 @@ func (a *Archive) stageResults(staging string, say func(string)) (map[string]str
 	return entries, err
 }
 
-func (a *Archive) addSources(entries map[string]string, say func(string)) error {
-	left := 0
+func (a *Archive) addSources(entries map[string]string) error {
 	for _, s := range a.studies {
 		for _, file := range s.specs {
 			entries[s.place(file)] = file
 		}
 		for _, in := range s.inputs {
-			name := s.name(in)
-			switch other := entries[name]; {
-			case in.data && !a.WithData:
-				left++
+			if !a.ships(in) {
 				continue
-			case other != "" && absolute(other) != absolute(in.Path):
+			}
+			name := s.name(in)
+			if other := entries[name]; other != "" && absolute(other) != absolute(in.Path) {
 				return fmt.Errorf("%s and %s would both be %s in the archive; rename one", other, in.Path, name)
-			case !in.placed && !in.given:
-				say(fmt.Sprintf("warning: the spec names %s by an absolute path; it is packed as %s, and a replicator must edit the spec", in.Path, name))
 			}
 			entries[name] = in.Path
 		}
 	}
-	if left > 0 {
-		say(fmt.Sprintf("%d data files are left out, and listed in the README; --with-data includes them", left))
-	}
 	return nil
+}
+
+func (a *Archive) ships(in input) bool { return !in.data || a.WithData }
+
+// warn says what the archive lacks, and what a replicator will have to edit.
+func (a *Archive) warn(say func(string)) {
+	var withheld []string
+	for _, s := range a.studies {
+		for _, g := range s.gaps {
+			say(strings.TrimSuffix(fmt.Sprintf("warning: the archive lacks %s/%s: %s; %s", s.Experiment, g.name, g.state, g.reason), "; "))
+		}
+		for _, o := range s.origins {
+			if o.kind == written {
+				say(fmt.Sprintf("warning: the spec names %s by an absolute path; its place in the archive is %s, and a replicator must edit the spec", o.path, o.name(o.path)))
+			}
+		}
+		for _, in := range s.inputs {
+			if !a.ships(in) {
+				withheld = append(withheld, s.name(in))
+			}
+		}
+	}
+	slices.Sort(withheld)
+	withheld = slices.Compact(withheld)
+	if len(withheld) > 0 {
+		examples := strings.Join(withheld[:min(len(withheld), 3)], ", ")
+		say(fmt.Sprintf("%d data files are left out, and listed in the README (such as %s); --with-data includes them", len(withheld), examples))
+	}
+}
+
+// Replaceable reports whether a file is empty, or is an archive that Write made.
+func Replaceable(name string) bool {
+	if info, err := os.Stat(name); err == nil && info.Size() == 0 {
+		return true
+	}
+	archive, err := zip.OpenReader(name)
+	if err != nil {
+		return false
+	}
+	defer archive.Close()
+	readmes, _ := fs.Glob(archive, "*/"+readmeName) // the pattern is well formed
+	return slices.ContainsFunc(readmes, func(readme string) bool {
+		text, _ := fs.ReadFile(archive, readme) // one that is damaged has no title
+		return strings.HasPrefix(string(text), readmeTitle)
+	})
 }
 
 func writeZip(name, folder string, entries map[string]string) (err error) {

@@ -20,10 +20,12 @@ type experiment struct {
 	*results.Manifest
 	Results     []*result
 	Comparisons []*comparison
-	Absent      []absence
-	Tally       tally
-	Steps       []step
-	Graph       *drawing
+	// Old holds the results of earlier runs. They enter no verdict, and are not in all.tex.
+	Old    []*result
+	Absent []absence
+	Tally  tally
+	Steps  []step
+	Graph  *drawing
 
 	nodes map[string]*results.Node
 }
@@ -38,6 +40,8 @@ type result struct {
 	Comparison    *comparison
 	// Path lists the nodes that lead to it.
 	Path []string
+	// Reason says why a result that is out of date was not made again.
+	Reason string
 }
 
 // absence is a result that was not made, or a task whose rows the results lack.
@@ -55,7 +59,12 @@ func newExperiment(dir string, m *results.Manifest, say func(string)) *experimen
 			e.Absent = append(e.Absent, absence{file.Name, "left out", "the file is not as its run left it"})
 		}
 	}
-	slices.SortStableFunc(e.Results, func(a, b *result) int { return strings.Compare(sortKey(a.Node), sortKey(b.Node)) })
+	for _, old := range m.OutOfDateIn(dir) {
+		e.takeOld(dir, old)
+	}
+	byNode := func(a, b *result) int { return strings.Compare(sortKey(a.Node), sortKey(b.Node)) }
+	slices.SortStableFunc(e.Results, byNode)
+	slices.SortStableFunc(e.Old, byNode)
 	slices.SortStableFunc(e.Comparisons, func(a, b *comparison) int { return strings.Compare(sortKey(a.Table), sortKey(b.Table)) })
 	for _, c := range e.Comparisons {
 		e.Tally.add(c.Tally)
@@ -101,17 +110,45 @@ func (e *experiment) take(dir string, file results.File) error {
 		}
 		return err
 	}
-	if stem := strings.TrimSuffix(file.Name, extension); len(e.Results) == 0 || e.Results[len(e.Results)-1].Stem != stem {
-		e.Results = append(e.Results, &result{File: file, Stem: stem, Heading: heading(file), Path: e.path(file.Node)})
+	e.Results = addFile(e.Results, file, content)
+	if r := e.Results[len(e.Results)-1]; r.Path == nil {
+		r.Path = e.path(file.Node)
 	}
-	r := e.Results[len(e.Results)-1]
-	switch r.Files = append(r.Files, file); {
-	case content != nil:
-		r.Table = template.HTML(content)
+	return nil
+}
+
+// takeOld adds a file that is out of date. If it was edited too, it is only listed.
+func (e *experiment) takeOld(dir string, old results.OldFile) {
+	if !filepath.IsLocal(old.Name) {
+		return
+	}
+	var content []byte
+	if old.Stage == "tabulate" && path.Ext(old.Name) == ".html" {
+		content, _ = os.ReadFile(filepath.Join(dir, old.Name)) // if it is gone, its hash differs
+	}
+	if cache.HashBytes(content) != old.Hash {
+		content = nil
+	}
+	e.Old = addFile(e.Old, old.File, content)
+	e.Old[len(e.Old)-1].Reason = old.Reason
+}
+
+// addFile adds a file to the last result, or to a new one if its stem is another. Table is its HTML, if it is to be embedded.
+func addFile(all []*result, file results.File, table []byte) []*result {
+	extension := path.Ext(file.Name)
+	stem := strings.TrimSuffix(file.Name, extension)
+	if len(all) == 0 || all[len(all)-1].Stem != stem {
+		all = append(all, &result{File: file, Stem: stem, Heading: cmp.Or(heading(file), stem)})
+	}
+	r := all[len(all)-1]
+	r.Files = append(r.Files, file)
+	switch {
+	case table != nil:
+		r.Table = template.HTML(table)
 	case extension == ".svg" || (extension == ".png" && r.Picture == ""):
 		r.Picture = file.Name
 	}
-	return nil
+	return all
 }
 
 // path lists a node after all that it rests on.
@@ -165,7 +202,7 @@ func (e *experiment) Data() string {
 	}
 	switch {
 	case len(e.Results) == 0:
-		return "no results"
+		return "no current results"
 	case simulated == len(e.Results):
 		return "all on simulated data"
 	case simulated == 0:

@@ -20,6 +20,8 @@ import (
 // SchemaName is the file from which editors complete the specs beside it.
 const SchemaName = "tickpaper.schema.json"
 
+const mainSpec = "experiment.yaml"
+
 //go:embed starter/experiment.yaml
 var starter []byte
 
@@ -27,7 +29,7 @@ var starter []byte
 type Files map[string][]byte
 
 // Starter is a spec small enough to read at once.
-func Starter() Files { return Files{"experiment.yaml": starter} }
+func Starter() Files { return Files{mainSpec: starter} }
 
 var sibling = regexp.MustCompile(`\.\./([a-z]+/[\w.-]*\w)`)
 

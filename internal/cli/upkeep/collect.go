@@ -24,9 +24,9 @@ type marker struct {
 	objects map[cache.Hash]cache.Entry
 }
 
-// Mark keeps what the manifests in the folders need. While the cache is then under
+// Mark keeps what the manifests in the experiments' folders need. While the cache is then under
 // limit bytes, it keeps other tasks too, the latest first.
-func Mark(c *cache.Cache, folders []string, limit int64) (Sweep, error) {
+func Mark(c *cache.Cache, dirs []string, limit int64) (Sweep, error) {
 	m := marker{c, map[cache.Key]cache.Entry{}, map[cache.Hash]cache.Entry{}}
 	records, objects := c.Records(), c.Objects()
 	for _, entry := range records {
@@ -35,7 +35,7 @@ func Mark(c *cache.Cache, folders []string, limit int64) (Sweep, error) {
 	for _, entry := range objects {
 		m.objects[cache.Hash(entry.Name)] = entry
 	}
-	roots, err := rootsOf(folders)
+	roots, err := rootsOf(dirs)
 	if err != nil {
 		return Sweep{}, err
 	}
@@ -54,23 +54,16 @@ func Mark(c *cache.Cache, folders []string, limit int64) (Sweep, error) {
 	return sweep, nil
 }
 
-func rootsOf(folders []string) (keys []cache.Key, err error) {
-	for _, folder := range folders {
-		for _, dir := range Experiments(folder) {
-			m, err := results.Read(dir)
-			if err == nil && m == nil {
-				err = errors.New(dir + " has lost its manifest; run the experiment again, or remove the folder")
-			}
-			if err != nil {
-				return nil, err
-			}
-			for _, n := range m.Nodes {
-				keys = append(keys, n.Derived...)
-				for _, t := range n.Tasks {
-					keys = append(keys, t.Key)
-				}
-			}
+func rootsOf(dirs []string) (keys []cache.Key, err error) {
+	for _, dir := range dirs {
+		m, err := results.Read(dir)
+		if err != nil {
+			return nil, err
 		}
+		if m == nil {
+			return nil, errors.New(dir + " has lost its manifest; run the experiment again, or remove the folder")
+		}
+		keys = append(keys, m.Keys()...)
 	}
 	return keys, nil
 }

@@ -40,3 +40,20 @@ func Experiments(root string) (dirs []string) {
 	}
 	return dirs
 }
+
+// Search lists the experiments' folders at root and down to some depth below it, hidden folders aside.
+func Search(root string, depth int) (dirs []string) {
+	if results.ReadLedger(root)[results.ManifestName] != nil {
+		return []string{root}
+	}
+	if depth == 0 {
+		return nil
+	}
+	entries, _ := os.ReadDir(root) // no folder, no experiments
+	for _, entry := range entries {
+		if !entry.Type().IsRegular() && entry.Name()[0] != '.' {
+			dirs = append(dirs, Search(filepath.Join(root, entry.Name()), depth-1)...)
+		}
+	}
+	return dirs
+}

@@ -19,6 +19,8 @@ import (
 type Audit struct {
 	Tables, Results int
 	Faults          []string
+	// OutOfDate has a line for each node whose files the last run left as an earlier one wrote them.
+	OutOfDate []string
 }
 
 func (a *Audit) faultf(format string, args ...any) {
@@ -33,7 +35,9 @@ func (a *Audit) Cache(c *cache.Cache) {
 	for _, object := range c.Objects() {
 		hash, err := cache.HashFile(object.Path)
 		a.Tables++
-		if sound[cache.Hash(object.Name)] = err == nil && string(hash) == object.Name; !sound[cache.Hash(object.Name)] {
+		intact := err == nil && string(hash) == object.Name
+		sound[cache.Hash(object.Name)] = intact
+		if !intact {
 			a.drop(object.Path, "is damaged")
 		}
 	}
@@ -77,18 +81,31 @@ func (a *Audit) Folder(c *cache.Cache, root string, names ...string) {
 		if len(names) > 0 && !slices.Contains(names, filepath.Base(dir)) {
 			continue
 		}
-		expected := results.ReadLedger(dir)
-		m, err := results.Read(dir)
-		if err != nil {
-			a.faultf("%v", err)
-		}
-		for i := 0; m != nil && i < len(m.Files); i++ {
-			expected[filepath.Base(m.Files[i].Name)] = []cache.Hash{m.Files[i].Hash}
-		}
-		if a.files(dir, expected); m != nil {
-			a.records(c, dir, m)
-		}
+		a.experiment(c, dir)
 	}
+}
+
+func (a *Audit) experiment(c *cache.Cache, dir string) {
+	expected := results.ReadLedger(dir)
+	m, err := results.Read(dir)
+	if err != nil {
+		a.faultf("%v", err)
+	}
+	if m == nil {
+		a.files(dir, expected)
+		return
+	}
+	for _, file := range m.Files {
+		expected[filepath.Base(file.Name)] = []cache.Hash{file.Hash}
+	}
+	for _, old := range m.OutOfDate {
+		delete(expected, old.Name)
+	}
+	for _, line := range results.Summarize(dir, m.OutOfDateIn(dir)) {
+		a.OutOfDate = append(a.OutOfDate, "out of date: "+line)
+	}
+	a.files(dir, expected)
+	a.records(c, dir, m)
 }
 
 func (a *Audit) files(dir string, expected results.Ledger) {
