@@ -49,7 +49,8 @@ func (c Calendar) HoursOn(date int32) Hours {
 // Validate reports an early close that lies outside the hours.
 func (c Calendar) Validate() error {
 	for _, date := range slices.Sorted(maps.Keys(c.Closes)) {
-		hours, early := c.HoursOn(date), c.Closes[date]
+		hours := c.HoursOn(date)
+		early := c.Closes[date]
 		if hours.Open()+untilNext(hours.Open(), early) > hours.end() {
 			return fmt.Errorf("the early close at %v on %v does not lie within the hours %v to %v", early, Date(date), hours.Open(), hours.Close())
 		}

@@ -70,7 +70,8 @@ func (w *Wall) Read(instant int64) (int32, Clock) {
 	local := instant + w.offset
 	date, clock := local/Day, local%Day
 	if clock < 0 {
-		date, clock = date-1, clock+Day
+		date--
+		clock += Day
 	}
 	return int32(date), Clock(clock)
 }
@@ -78,7 +79,8 @@ func (w *Wall) Read(instant int64) (int32, Clock) {
 func (w *Wall) seek(instant int64) {
 	at := time.Unix(0, instant).In(w.zone)
 	_, offset := at.Zone()
-	w.from, w.to, w.offset = math.MinInt64, math.MaxInt64, int64(offset)*Second
+	w.offset = int64(offset) * Second
+	w.from, w.to = math.MinInt64, math.MaxInt64
 	from, to := at.ZoneBounds()
 	if !from.IsZero() && from.Year() > 1678 {
 		w.from = from.UnixNano()

@@ -32,7 +32,8 @@ func (b *bookSide) reset(venues int, grid market.Grid) {
 // update enters a venue's quote, overwrites its row with the best price and the
 // size of all venues at that price, and reports whether either changed.
 func (b *bookSide) update(venue uint32, row int) bool {
-	units, depth := int64(noQuote), 0.0
+	var units int64 = noQuote
+	var depth float64
 	if priced(b.price[row]) {
 		units = b.direction * b.grid.Units(b.price[row])
 		if b.size != nil && b.size[row] > 0 {
@@ -43,7 +44,8 @@ func (b *bookSide) update(venue uint32, row int) bool {
 	b.units[venue], b.depth[venue] = units, depth
 	changed := false
 	if matters {
-		best, sums := slices.Max(b.units), 0.0
+		best := slices.Max(b.units)
+		var sums float64
 		for i, standing := range b.units {
 			if standing == best {
 				sums += b.depth[i]

@@ -123,7 +123,8 @@ func (s *sheet) codes(name string) ([]uint32, []string) {
 	}
 	codes, levels := column.Codes()
 	if column.Kind() != table.String {
-		codes, levels = make([]uint32, column.Len()), nil
+		codes = make([]uint32, column.Len())
+		levels = nil
 		seen := map[uint64]uint32{}
 		values := column.Floats()
 		for i, value := range values {
@@ -134,7 +135,8 @@ func (s *sheet) codes(name string) ([]uint32, []string) {
 			code, ok := seen[math.Float64bits(value)]
 			if !ok {
 				code = uint32(len(levels))
-				seen[math.Float64bits(value)], levels = code, append(levels, column.Text(i))
+				seen[math.Float64bits(value)] = code
+				levels = append(levels, column.Text(i))
 			}
 			codes[i] = code
 		}

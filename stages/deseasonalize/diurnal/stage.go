@@ -139,9 +139,11 @@ func (s *sample) readTimes(in *table.Table) error {
 
 // known returns the values that are not missing, and their times as fractions of the day.
 func (s *sample) known() (t, y []float64) {
+	length := s.length()
 	for i, value := range s.values {
 		if finite(value) {
-			t, y = append(t, s.elapsed[i]/s.length()), append(y, value)
+			t = append(t, s.elapsed[i]/length)
+			y = append(y, value)
 		}
 	}
 	return t, y

@@ -84,7 +84,9 @@ func runPolynomial(task *stage.Task, p polynomialParams) error {
 			if !math.IsNaN(score) && (best < 0 || score < scores[best]) {
 				best = len(scores)
 			}
-			degrees, orders, scores = append(degrees, int64(degree)), append(orders, int64(q+1)), append(scores, score)
+			degrees = append(degrees, int64(degree))
+			orders = append(orders, int64(q+1))
+			scores = append(scores, score)
 		}
 	}
 	if err := task.Context().Err(); err != nil {
@@ -129,10 +131,14 @@ func (s *sample) smooth(b basis, f form) error {
 	if slices.Min(b.values(value, t)) < f.floor*mean {
 		s.task.Warn("the time-of-day pattern of %s fell below %g of its mean, and was held there", s.Column, f.floor)
 	}
-	names, shown, unit := []string{}, slices.Clone(value), 1.0
+	var names []string
+	shown := slices.Clone(value)
+	unit := 1.0
 	for power := range b.degree + 1 {
 		names = append(names, fmt.Sprint(f.prefix, power))
-		shown[power], se[power], unit = value[power]/unit, se[power]/unit, unit*f.dayLength
+		shown[power] /= unit
+		se[power] /= unit
+		unit *= f.dayLength
 	}
 	for q := 1; q <= b.order; q++ {
 		names = append(names, fmt.Sprint("cos", q), fmt.Sprint("sin", q))
