@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -66,19 +67,19 @@ func TestNormalsAreIndependentWithNormalTails(t *testing.T) {
 	vecmath.Mul(squares, x, x)
 	for lag := 1; lag <= 2*lanes; lag++ { // a Box-Muller pair lies `lanes` apart
 		for _, series := range [][]float64{x, squares} {
-			if z := stat.Correlation(series[lag:], series[:n-lag], nil) * math.Sqrt(n); math.Abs(z) > 4 {
+			if z := stat.Correlation(series[lag:], series[:n-lag], nil) * math.Sqrt(n); !testkit.Within(z, 0, 4) {
 				t.Errorf("lag %d: correlation is %.1f standard errors", lag, z)
 			}
 		}
 	}
-	if fourth := vecmath.SumSquares(squares) / n; math.Abs(fourth-3) > 4*math.Sqrt(96.0/n) {
+	if fourth := vecmath.SumSquares(squares) / n; !testkit.Within(fourth, 3, 4*math.Sqrt(96.0/n)) {
 		t.Errorf("fourth moment %g", fourth)
 	}
 }
 
 func TestSinCos(t *testing.T) {
 	for a := -math.Pi / 4; a <= math.Pi/4; a += 1e-4 {
-		if sin, cos := sinCos(a); math.Abs(sin-math.Sin(a)) > 3e-16 || math.Abs(cos-math.Cos(a)) > 3e-16 {
+		if sin, cos := sinCos(a); !testkit.Within(sin, math.Sin(a), 3e-16) || !testkit.Within(cos, math.Cos(a), 3e-16) {
 			t.Fatalf("sinCos(%g) = %g, %g", a, sin, cos)
 		}
 	}

@@ -92,7 +92,7 @@ func BenchmarkSweep(b *testing.B) {
 					b.Fatal(err)
 				}
 				s := newChain(p, rng.New(seed(1))).newSampler(singleSite)
-				s.warmUp(400)
+				s.warmUp(b.Context(), 400)
 				start := cputime.Seconds(b)
 				for b.Loop() {
 					s.sweep()

@@ -1,5 +1,7 @@
 package spotvol
 
+import "context"
+
 // blockSampler leans on a Gaussian approximation of the path's posterior, and
 // corrects every proposal by Metropolis-Hastings. A sweep
 //
@@ -51,13 +53,16 @@ func (s *blockSampler) sweep() {
 }
 
 // warmUp refits the sites, the stretch and the walkers at the end of each window.
-func (s *blockSampler) warmUp(sweeps int) {
+func (s *blockSampler) warmUp(ctx context.Context, sweeps int) {
 	n := s.len()
 	logVariance, ratio := make([]float64, n), make([]float64, n)
 	for _, window := range tuningWindows(sweeps) {
 		clear(logVariance)
 		clear(ratio)
 		for range window {
+			if ctx.Err() != nil {
+				return
+			}
 			s.sweep()
 			for t := range n {
 				logVariance[t] += s.state[t] + s.offset[t]

@@ -1,6 +1,7 @@
 package spotvol
 
 import (
+	"context"
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
@@ -45,7 +46,8 @@ type chain struct {
 // sampler is a Markov kernel whose stationary distribution is the posterior.
 type sampler interface {
 	// warmUp runs the given number of sweeps and tunes the proposals, which are frozen afterwards.
-	warmUp(sweeps int)
+	// warmUp ends early if the context does.
+	warmUp(ctx context.Context, sweeps int)
 	sweep()
 }
 

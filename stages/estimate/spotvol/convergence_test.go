@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
 func autoregressions(phi float64, chains, n int) [][]float64 {
@@ -23,7 +24,7 @@ func autoregressions(phi float64, chains, n int) [][]float64 {
 func TestEffectiveSizeOfAnAutoregression(t *testing.T) {
 	for _, phi := range []float64{0, 0.5, 0.9} {
 		ess, rhat := convergence(autoregressions(phi, 4, 10001), scoreTable(4, 10001))
-		if want := 40000 * (1 - phi) / (1 + phi); math.Abs(ess/want-1) > 0.12 || rhat > 1.01 {
+		if want := 40000 * (1 - phi) / (1 + phi); !testkit.Within(ess, want, 0.12*want) || !(rhat < 1.01) {
 			t.Errorf("phi %v: ESS %v, want %v; R-hat %v", phi, ess, want, rhat)
 		}
 	}
@@ -40,7 +41,7 @@ func TestRHatSeesChainsThatDisagree(t *testing.T) {
 		for i, x := range draws[0] {
 			draws[0][i] = spoil(i, x)
 		}
-		if _, rhat := convergence(draws, scoreTable(4, 1000)); rhat < 1.05 {
+		if _, rhat := convergence(draws, scoreTable(4, 1000)); !(rhat > 1.05) {
 			t.Errorf("%s: R-hat %v", name, rhat)
 		}
 	}

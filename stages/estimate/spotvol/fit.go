@@ -100,7 +100,7 @@ func Fit(ctx context.Context, s Series, m Model, o Options, seed [32]byte) (*Pos
 		}
 		chains[i] = newChain(p, random.Split("chain "+strconv.Itoa(i+1)))
 		samplers[i] = chains[i].newSampler(o.SingleSite)
-		samplers[i].warmUp(o.WarmUp)
+		samplers[i].warmUp(ctx, o.WarmUp)
 	}
 	record := newRecord(p, o.Chains, o.Paths)
 	for draws, wanted := 0, o.MinDraws; ; {

@@ -120,9 +120,12 @@ func (f *particleFilter) propagate(plain, jump *move, share float64) {
 	due, logStay := f.random.Uniform(), -vecmath.Log1(1-share)
 	normals, chance, logWeight := f.scratch[:len(f.x)], f.jumpChance[:len(f.x)], f.logWeight[:len(f.x)]
 	for i, x := range f.x {
-		m, raised := plain, chance[i]+share*(1-chance[i])
-		if due -= raised; due < 0 {
-			m, due = jump, due+1
+		m := plain
+		raised := chance[i] + share*(1-chance[i])
+		due -= raised
+		if due < 0 {
+			m = jump
+			due++
 			logWeight[i] += vecmath.Log1(chance[i] / raised)
 		} else {
 			logWeight[i] += logStay
@@ -166,14 +169,16 @@ func (f *particleFilter) weighJumps(logOdds quadratic) {
 	n := len(f.x)
 	logWeight, odds, chance := f.logWeight[:n], f.scratch[:n], f.jumpChance[:n]
 	for i, x := range f.x {
-		if odds[i] = logOdds.at(x); odds[i] > certain {
+		odds[i] = logOdds.at(x)
+		if odds[i] > certain {
 			logWeight[i] += odds[i] - certain
 			odds[i] = certain
 		}
 	}
 	vecmath.Exp(odds, odds)
 	for i, value := range odds {
-		chance[i], odds[i] = value/(1+value), 1+value
+		chance[i] = value / (1 + value)
+		odds[i] = 1 + value
 	}
 	vecmath.Log(odds, odds)
 	for i, value := range odds {
@@ -203,7 +208,7 @@ func (p *Posterior) ObservedDIC(ctx context.Context, particles, draws int, seed 
 	filter := newParticleFilter(p.problem.observations, particles, rng.New(seed).Split("observed"))
 	deviance := func(params *Params) float64 {
 		filter.lookAhead(params, p.sites, p.JumpProbability)
-		return -2 * filter.run(params, nil)
+		return -2 * filter.run(params, func(int) bool { return ctx.Err() == nil })
 	}
 	atDraws, atMean := make([]float64, draws), make([]float64, draws/4)
 	params, chains, length := p.Mean.clone(), len(p.Deviance.Draws), len(p.Deviance.Draws[0])
@@ -218,6 +223,9 @@ func (p *Posterior) ObservedDIC(ctx context.Context, particles, draws int, seed 
 	}
 	for i := range atMean {
 		atMean[i] = deviance(&p.Mean)
+	}
+	if err := ctx.Err(); err != nil {
+		return DIC{}, err
 	}
 	mean, variance := stat.MeanVariance(atDraws, nil)
 	plugIn, noise := stat.MeanVariance(atMean, nil)

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
 // quadrature filters on a grid of states from low to high, and shares no code with the
@@ -83,7 +84,7 @@ func TestParticleFilterAgainstQuadrature(t *testing.T) {
 		}
 		got, sd := floats.LogSumExp(runs)-math.Log(float64(len(runs))), stat.StdDev(runs, nil)
 		t.Logf("%s: quadrature %.3f, particles %.3f (s.d. of one run %.3f)", c.name, want, got, sd)
-		if math.Abs(got-want) > 4*math.Sqrt(math.Expm1(sd*sd)/float64(len(runs))) || sd > c.maxSD {
+		if !testkit.Within(got, want, 4*math.Sqrt(math.Expm1(sd*sd)/float64(len(runs)))) || !(sd < c.maxSD) {
 			t.Errorf("%s: the likelihoods disagree, or the filter is noisy", c.name)
 		}
 		if c.dgp != c.model {
@@ -99,7 +100,7 @@ func TestParticleFilterAgainstQuadrature(t *testing.T) {
 				covered += 1 / float64(len(truth))
 			}
 		}
-		if gap := rmse(filtered.Mean, wantMeans); gap > 0.04 || covered < 0.83 || covered > 0.97 {
+		if gap := rmse(filtered.Mean, wantMeans); !(gap < 0.04) || !testkit.Within(covered, 0.9, 0.07) {
 			t.Errorf("%s: filtered means are %v from quadrature's, and the 90%% band covers %v", c.name, gap, covered)
 		}
 	}
@@ -109,7 +110,7 @@ func TestParticleFilterAgainstQuadrature(t *testing.T) {
 func TestObservedPDCountsParameters(t *testing.T) {
 	series, _ := modelSeries(rng.New(seed(1)), numbered(3), &Params{Phi: 0.9, Mu: -9, Sigma: 0.3, B: 0.5}, 800, 5)
 	dic, err := mustFit(t, series, numbered(3), DefaultOptions(), 1).ObservedDIC(context.Background(), 64, 120, seed(2))
-	if err != nil || math.Abs(dic.PD-4) > 1 || dic.MCSE > 1 {
+	if err != nil || !testkit.Within(dic.PD, 4, 1) || !(dic.MCSE < 1) {
 		t.Errorf("%+v, %v", dic, err)
 	}
 }
@@ -122,7 +123,7 @@ func TestConditionalDevianceIsTheLogChiSquareDensity(t *testing.T) {
 		z := 5 * variance / math.Exp(posterior.LogVariance[i])
 		want -= 2 * math.Log(z*distuv.ChiSquared{K: 5}.Prob(z))
 	}
-	if math.Abs(posterior.Conditional.Deviance-want) > 1e-6 || math.Abs(posterior.Constant-6924.2) > 0.05 {
+	if !testkit.Within(posterior.Conditional.Deviance, want, 1e-6) || !testkit.Within(posterior.Constant, 6924.2, 0.05) {
 		t.Errorf("deviance %v, want %v; constant %v", posterior.Conditional.Deviance, want, posterior.Constant)
 	}
 }

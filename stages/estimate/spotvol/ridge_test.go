@@ -86,7 +86,7 @@ func TestRidgeMoveKeepsThePosterior(t *testing.T) {
 		mean, sd := stat.MeanStdDev(change, nil)
 		z := mean / sd * math.Sqrt(float64(samples))
 		t.Logf("%s drifts by %.4f (z = %.2f)", name, mean, z)
-		if !(math.Abs(z) < 3.5) || travelled < 0.2 {
+		if !(math.Abs(z) < 3.5) || !(travelled > 0.2) {
 			t.Errorf("%s drifts, or the move does not move (%v)", name, travelled)
 		}
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
 func seed(n int) [32]byte { return [32]byte{byte(n), byte(n >> 8), byte(n >> 16)} }
@@ -137,7 +138,7 @@ func calibration(t *testing.T, m Model, singleSite bool, samples, thinning int, 
 		trueLikelihood := p.logLikelihood(path, none, ratio)
 		c := newChain(p, random)
 		s := c.newSampler(singleSite)
-		s.warmUp(max(200, 5*thinning))
+		s.warmUp(t.Context(), max(200, 5*thinning))
 		if block, ok := s.(*blockSampler); ok && block.ridge != nil {
 			block.ridge.active = true // series this short would never switch it on
 		}
@@ -197,7 +198,7 @@ func TestCalibration(t *testing.T) {
 func TestCalibrationNoticesAWrongPrior(t *testing.T) {
 	wrong := calibrationPriors()
 	wrong.Sigma2.Scale *= 1.5
-	if p := calibration(t, numbered(1), false, 100, 6, wrong)["sigma"]; p > 0.001 {
+	if p := calibration(t, numbered(1), false, 100, 6, wrong)["sigma"]; !(p < 0.001) {
 		t.Errorf("p = %v under a wrong prior", p)
 	}
 }
@@ -224,14 +225,14 @@ func TestSamplersAgree(t *testing.T) {
 			// Distributions are compared rather than moments, since mu's tails are very heavy as phi nears 1.
 			distance := stats.KSTwoSample(slices.Concat(a.Draws...), slices.Concat(b.Draws...)).Statistic
 			t.Logf("Model %d %-9s block %.4f (%.4f), single-site %.4f (%.4f), KS distance %.4f", number, a.Name, a.Mean, a.SD, b.Mean, b.SD, distance)
-			if distance > 1.95*math.Sqrt(1/a.ESS+1/b.ESS) { // the 0.1% point
+			if !(distance < 1.95*math.Sqrt(1/a.ESS+1/b.ESS)) { // the 0.1% point
 				t.Errorf("Model %d: the samplers disagree on %s", number, a.Name)
 			}
 		}
-		if gap := rmse(block.LogVariance, single.LogVariance); gap > 0.02 {
+		if gap := rmse(block.LogVariance, single.LogVariance); !(gap < 0.02) {
 			t.Errorf("Model %d: the smoothed paths differ by %v", number, gap)
 		}
-		if gap := rmse(block.JumpProbability, single.JumpProbability); gap > 0.02 {
+		if gap := rmse(block.JumpProbability, single.JumpProbability); !(gap < 0.02) {
 			t.Errorf("Model %d: the jump probabilities differ by %v", number, gap)
 		}
 	}
@@ -265,7 +266,7 @@ func TestFactorAgainstDenseAlgebra(t *testing.T) {
 	g, mean := make(gaussian, n), make([]float64, n)
 	logDet := g.factor(&d, steps, sites, nil, offset, 0, n)
 	g.draw(mean, 0)
-	if math.Abs(logDet-cholesky.LogDet()) > 1e-8 || rmse(mean, want.RawVector().Data) > 1e-9 {
+	if !testkit.Within(logDet, cholesky.LogDet(), 1e-8) || !(rmse(mean, want.RawVector().Data) < 1e-9) {
 		t.Errorf("log determinant %v, want %v; the means differ by %v", logDet, cholesky.LogDet(), rmse(mean, want.RawVector().Data))
 	}
 }
@@ -283,7 +284,7 @@ func TestSmoothingBeatsTheRawEstimate(t *testing.T) {
 	}
 	smoothed := rmse(posterior.LogVariance, truth)
 	t.Logf("RMSE %.3f smoothed, %.3f raw; the 90%% band covers %.2f", smoothed, rmse(raw, truth), covered)
-	if smoothed > 0.15 || covered < 0.8 || covered > 0.99 || posterior.Problem() != "" {
+	if !(smoothed < 0.15 && covered >= 0.8 && covered <= 0.99) || posterior.Problem() != "" {
 		t.Errorf("RMSE %v, coverage %v, %s", smoothed, covered, posterior.Problem())
 	}
 }
@@ -296,7 +297,7 @@ func TestSweepsDoNotAllocate(t *testing.T) {
 	}
 	for _, singleSite := range []bool{false, true} {
 		s := newChain(p, rng.New(seed(1))).newSampler(singleSite)
-		s.warmUp(120)
+		s.warmUp(t.Context(), 120)
 		if block, ok := s.(*blockSampler); ok {
 			block.ridge.active = true
 		}
@@ -351,7 +352,7 @@ func TestBlockDynamics(t *testing.T) {
 	for i := 5; i < len(sample.LogVariance); i += 5 {
 		shocks = append(shocks, sample.LogVariance[i]+5-0.9974*(sample.LogVariance[i-5]+5))
 	}
-	if sd := stat.StdDev(shocks, nil); math.Abs(sd-0.04524) > 0.0004 {
+	if sd := stat.StdDev(shocks, nil); !testkit.Within(sd, 0.04524, 0.0004) {
 		t.Errorf("s.d. of a block's shock = %v", sd)
 	}
 }

@@ -1,6 +1,7 @@
 package spotvol
 
 import (
+	"context"
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
@@ -29,9 +30,12 @@ func (s *singleSiteSampler) sweep() {
 	s.updateOffsets()
 }
 
-func (s *singleSiteSampler) warmUp(sweeps int) {
+func (s *singleSiteSampler) warmUp(ctx context.Context, sweeps int) {
 	for _, window := range tuningWindows(sweeps) {
 		for range window {
+			if ctx.Err() != nil {
+				return
+			}
 			s.sweep()
 			for _, w := range s.walkers {
 				w.observe(&s.params)

@@ -16,12 +16,18 @@ const (
 	maxNewsTypes = 20
 	// maxBandValues bounds the paths that are held for the smoothed band, to 1 GB.
 	maxBandValues = 250_000_000
+	// A greater share of empty blocks, or fewer others in a day, gets a notice.
+	mostEmptyBlocks = 0.2
+	leastBlocksADay = 2
 )
 
 func readSeries(t *stage.Task, p fitParams) (Series, error) {
 	in := t.Input("blocks")
 	_, variance, err := fit.Choose(in, p.Column, "variance")
 	if err != nil {
+		return Series{}, err
+	}
+	if err := fit.CheckOneSeries(in); err != nil {
 		return Series{}, err
 	}
 	n := len(variance)
@@ -56,6 +62,39 @@ func readSeries(t *stage.Task, p fitParams) (Series, error) {
 		s.News, err = readNews(t, in)
 	}
 	return s, err
+}
+
+// warnOfEmptyBlocks says where the fitted variance rests on the model and not on data.
+func warnOfEmptyBlocks(t *stage.Task, variance []float64) error {
+	empty := func(row int) bool { return !(variance[row] > 0) }
+	count := 0
+	for row := range variance {
+		if empty(row) {
+			count++
+		}
+	}
+	if share := float64(count) / float64(len(variance)); share > mostEmptyBlocks {
+		t.Warn("%.0f %% of the blocks are empty, and their variance is inferred from the others; lengthen the returns or the blocks", 100*share)
+	}
+	blocks := t.Input("blocks")
+	if !blocks.Has("date") {
+		return nil
+	}
+	days, err := blocks.Groups("date")
+	if err != nil {
+		return err
+	}
+	var blank []string
+	for _, day := range days {
+		date := blocks.Find("date").Text(day[0])
+		if len(slices.DeleteFunc(day, empty)) < leastBlocksADay {
+			blank = append(blank, date)
+		}
+	}
+	if len(blank) > 0 && len(variance) > leastBlocksADay*len(days) {
+		t.Warn("%d of %d days, first %s, have at most one block with a variance; theirs is inferred from other days", len(blank), len(days), blank[0])
+	}
+	return nil
 }
 
 func readK(in *table.Table) ([]int, error) {

@@ -44,7 +44,11 @@ type simulateParams struct {
 	Lags int `yaml:"lags" min:"0" max:"10000"`
 }
 
-const maxSimulatedReturns = 20_000_000
+// Limits on the returns, and on the blocks that announcements act on, counted once for each announcement.
+const (
+	maxSimulatedReturns = 20_000_000
+	maxSimulatedEffects = 1_000_000_000
+)
 
 func init() {
 	stage.Register(stage.Def[simulateParams]{
@@ -75,6 +79,11 @@ func (p simulateParams) check() error {
 	case p.Days*p.PerDay > maxSimulatedReturns:
 		return stage.BadParam("days", "gives %d returns; the limit is %d", p.Days*p.PerDay, maxSimulatedReturns)
 	}
+	model, _ := Numbered(p.DGP) // the tags bound the number
+	effects := p.Rate * float64(p.Days*p.PerDay/p.K) * float64(p.Lags+1)
+	if model.Announcements && effects > maxSimulatedEffects {
+		return stage.BadParam("lags", "gives about %.3g announcement effects; the limit is %d", effects, maxSimulatedEffects)
+	}
 	return nil
 }
 
@@ -83,10 +92,17 @@ func runSimulate(t *stage.Task, p simulateParams) error {
 	if err != nil {
 		return err
 	}
+	const columns = 7 // four, and the working arrays
+	if err := t.CheckSize(float64(p.Days*p.PerDay), columns); err != nil {
+		return err
+	}
 	sample := Process{
 		Model: model, KappaH: p.KappaH, MuH: p.MuH, SigmaH: p.SigmaH, Kappa: p.Kappa, MuEta: p.MuEta, SigmaEta: p.SigmaEta,
 		B: p.B, NewsRate: p.Rate, Alpha: p.Alpha, Beta: p.Beta, Lags: p.Lags, PerDay: p.PerDay, K: p.K,
 	}.Simulate(p.Days, t.Seed())
+	if err := t.Context().Err(); err != nil {
+		return err
+	}
 
 	// The days are weekdays from Monday 2001-01-01, open from 09:30 to 16:00 UTC.
 	first := int64(market.DateOf(2001, time.January, 1))

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -31,7 +32,7 @@ func TestStagesRecoverExperiment6(t *testing.T) {
 	result := stagetest.Run(t, fitCall("{model: 6, min_ess: 100, max_rhat: 1.05, dic_draws: 16}", blocks, calendar))
 	names, values, se := result.Out.Find("name").Strings(), result.Out.Find("value").Floats(), result.Out.Find("se").Floats()
 	for name, truth := range map[string]float64{"b": 0.4, "alpha": 0.8, "beta": 0.1} {
-		if i := slices.Index(names, name); !(math.Abs(values[i]-truth) < 3*se[i]) || se[i] > 0.15 {
+		if i := slices.Index(names, name); !testkit.Within(values[i], truth, 3*se[i]) || !(se[i] < 0.15) {
 			t.Errorf("%s = %v (%v), want %v", name, values[i], se[i], truth)
 		}
 	}
@@ -62,6 +63,27 @@ func TestPoorChainsWarnAndEmptyBlocksAreCounted(t *testing.T) {
 	}
 }
 
+func TestVarianceWithoutDataIsMarked(t *testing.T) {
+	blocks, _ := simulated(t, "{days: 12}")
+	for want, empty := range map[string]func(i int) bool{
+		"":                       func(i int) bool { return i%20 == 0 },
+		"1 of 12 days":           func(i int) bool { return i > 78 && i < 2*78 },
+		"25 % of the blocks are": func(i int) bool { return i%4 == 0 },
+	} {
+		variance := slices.Clone(blocks.Find("variance").Floats())
+		for i := range variance {
+			if empty(i) {
+				variance[i] = 0
+			}
+		}
+		const quick = "{chains: 1, warmup: 10, min_draws: 10, min_ess: 0, max_rhat: 100, dic_particles: 0, filter_particles: 0}"
+		warnings := stagetest.Run(t, fitCall(quick, blocks.With(table.FloatColumn("variance", variance)), nil)).Warnings
+		if got := strings.Join(warnings, "; "); !strings.Contains(got, want) || (got == "") != (want == "") {
+			t.Errorf("warnings %q, want %q", got, want)
+		}
+	}
+}
+
 func TestAnnouncementsFindTheirBlocks(t *testing.T) {
 	blocks, _ := simulated(t, "{days: 2}")
 	var times []int64
@@ -84,6 +106,10 @@ func TestStageRefusals(t *testing.T) {
 		"row 1: k is 2.5":                  fitCall("", blocks.With(table.FloatColumn("k", slices.Repeat([]float64{2.5}, 78))), nil),
 		"dates with times of day":          fitCall("{model: 4}", blocks, table.Of(table.DateColumn("time", []int64{1}))),
 		"7 does not divide per_day":        {Stage: "simulate.spotvol", With: "{k: 7}"},
+		"announcement effects":             {Stage: "simulate.spotvol", With: "{dgp: 4, days: 10000, k: 1, rate: 1, lags: 10000}"},
+		"3900000 rows":                     {Stage: "simulate.spotvol", With: "{days: 10000}", Memory: 1},
+		"memory budget":                    {Stage: "simulate.spotvol_trades", With: "{rate: 1000}", In: table.Of(table.StringColumn("month", slices.Repeat([]string{"2015-11"}, 12)))},
+		"several symbols":                  fitCall("", blocks.Slice(0, 20).With(table.StringColumn("symbol", slices.Repeat([]string{"A", "B"}, 10))), nil),
 	} {
 		if _, err := stagetest.Try(t, call); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want %q", err, want)
@@ -113,12 +139,12 @@ func TestPapersSamplerSticksFromAFlatStart(t *testing.T) {
 			copy(c.state, slices.Repeat([]float64{c.level}, c.len()))
 			c.ratios(c.ratio, c.state, c.offset, 0)
 		}
-		s.warmUp(size(500, 100_000))
+		s.warmUp(t.Context(), size(500, 100_000))
 		return -2 * (c.logLikelihood(c.state, c.offset, c.ratio) + c.normaliser)
 	}
 	stuck, free := devianceFrom(true), devianceFrom(false)
 	t.Logf("on the paper's scale: %.0f from a flat path, %.0f from the mode", stuck, free)
-	if stuck < 10_000 || free > -2500 {
+	if !(stuck > 10_000 && free < -2500) {
 		t.Error("the start does not explain the published deviances")
 	}
 }

@@ -1,6 +1,7 @@
 package spotvol
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -63,18 +64,22 @@ func runTrades(t *stage.Task, p tradesParams) error {
 	if err != nil {
 		return err
 	}
-	in, calendar, model := t.Input("months"), market.Calendar{Zone: zone, Hours: p.Hours}, Model{Jumps: true, Diurnal: true}
+	in := t.Input("months")
+	model := Model{Jumps: true, Diurnal: true}
+	calendar := market.Calendar{Zone: zone, Hours: p.Hours}
 	calendar.NYSEHalfDays = p.Zone == market.NewYork && p.Hours.Equal(market.NYSE().Hours)
 	months, err := in.Strings("month")
 	if err != nil {
 		return err
 	}
+	const daysPerMonth, columns = 23, 14 // the good trades, their lines, and the output
+	minutes := calendar.Session(market.DateOf(2015, time.November, 2)).Length() / 60
+	if err := t.CheckSize(float64(len(months))*daysPerMonth*minutes*p.Rate*(1+p.Dirt), columns); err != nil {
+		return err
+	}
 	d := dealer{tick: p.Tick, informed: p.Informed, rate: p.Rate}
 	d.mix = dirt.Mix{Rate: p.Dirt, Flaws: []dirt.Flaw{dirt.ZeroPrice, dirt.Corrected}, Step: stampStep}
 	for row, month := range months {
-		if err := t.Context().Err(); err != nil {
-			return err
-		}
 		first, err := time.Parse("2006-01", month)
 		if err != nil || first.Year() < 1900 || first.Year() > 2200 {
 			return fmt.Errorf("row %d: the month is %q; write it as 2015-11, between 1900 and 2200", row+1, month)
@@ -83,8 +88,11 @@ func runTrades(t *stage.Task, p tradesParams) error {
 		if err != nil {
 			return err
 		}
-		d.random, d.logPrice = rng.New(t.Seed()).Split(month), vecmath.Log1(p.Price)
-		d.tradeMonth(monthSessions(calendar, first), model, &params)
+		d.random = rng.New(t.Seed()).Split(month)
+		d.logPrice = vecmath.Log1(p.Price)
+		if err := d.tradeMonth(t.Context(), monthSessions(calendar, first), model, &params); err != nil {
+			return err
+		}
 		if !(d.logPrice < math.Log(market.MaxPrice/100)) {
 			return fmt.Errorf("row %d: the variance is so large that the price leaves the range of prices", row+1)
 		}
@@ -128,12 +136,13 @@ func monthSessions(calendar market.Calendar, first time.Time) []market.Session {
 	return days
 }
 
-func (d *dealer) tradeMonth(days []market.Session, model Model, params *Params) {
+func (d *dealer) tradeMonth(ctx context.Context, days []market.Session, model Model, params *Params) error {
 	const block = 300.0
 	var position, lengths []float64
 	var firsts []int
 	for _, day := range days {
-		firsts, lengths = append(firsts, len(position)), append(lengths, day.Length())
+		firsts = append(firsts, len(position))
+		lengths = append(lengths, day.Length())
 		for start := 0.0; start < day.Length(); start += block {
 			position = append(position, min(1, (start+block)/day.Length()))
 		}
@@ -141,8 +150,12 @@ func (d *dealer) tradeMonth(days []market.Session, model Model, params *Params) 
 	logVariance := simulateBlocks(d.random, model, params, Series{Position: position})
 	flaws := d.random.Split("dirt")
 	for i, day := range days {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		first := len(d.time)
 		d.tradeDay(day, logVariance[firsts[i]:], block, slices.Max(lengths))
 		d.lines = d.mix.AppendDay(d.lines, d.time, market.Rows{From: first, To: len(d.time)}, flaws)
 	}
+	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 	_ "github.com/tickpaper/tickpaper/stages/clean"
@@ -24,7 +25,7 @@ func TestTradesGiveBackTheirVarianceAndLambda(t *testing.T) {
 	cleaned := stagetest.Run(t, stagetest.Call{Stage: "clean", In: raw.Out, With: "{sign: clnv}"})
 	minutes := stagetest.Run(t, stagetest.Call{Stage: "sample.intervals", Ports: cleaned.Outputs}).Out
 	blocks := stagetest.Run(t, stagetest.Call{Stage: "estimate.fixedk", In: minutes})
-	if got := stat.Mean(blocks.Out.Find("variance").Floats(), nil) / math.Exp(-9); math.Abs(got-1) > 0.05 {
+	if got := stat.Mean(blocks.Out.Find("variance").Floats(), nil) / math.Exp(-9); !testkit.Within(got, 1, 0.05) {
 		t.Errorf("the variance is %v of the true one", got)
 	}
 	if counts := blocks.Outputs["counts"]; counts.Len() != 20 || slices.Index(counts.Find("short").Ints(), 1) != 18 {
@@ -32,7 +33,7 @@ func TestTradesGiveBackTheirVarianceAndLambda(t *testing.T) {
 	}
 	daily := stagetest.Run(t, stagetest.Call{Stage: "estimate.kyle", In: minutes, With: "{flow: imbalance}"}).Out
 	perTrade := math.Sqrt(0.3*math.Exp(-9)/3900) * math.Gamma(1.5) // the mean root of an exponential gap
-	if got := stat.Mean(daily.Find("lambda").Floats(), nil) / (10 * perTrade); got < 0.85 || got > 1.1 {
+	if got := stat.Mean(daily.Find("lambda").Floats(), nil) / (10 * perTrade); !(got > 0.85 && got < 1.1) {
 		t.Errorf("lambda is %v of the expected one", got)
 	}
 }

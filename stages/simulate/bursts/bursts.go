@@ -2,6 +2,7 @@
 package bursts
 
 import (
+	"context"
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
@@ -67,12 +68,16 @@ func levels(days int, sd, persistence float64, random *rng.Rand) []float64 {
 func activity(u float64) float64 { return 0.65 + 4.2*(u-0.5)*(u-0.5) }
 
 // simulate draws a firm's trades on each day of the market factor.
-func (f firm) simulate(market []float64, random *rng.Rand) trades {
+func (f firm) simulate(ctx context.Context, market []float64, random *rng.Rand) (trades, error) {
 	var out trades
 	logPrice, perDay := math.Log(f.price), f.perDay
 	for day, own := range levels(len(market), ownSD, ownPersistence, random) {
+		if err := ctx.Err(); err != nil {
+			return trades{}, err
+		}
 		level := market[day] * own
-		variance, size := f.variance*level/perDay, f.volume*math.Pow(level, volumeElasticity)*lognormal(volumeSD, random.Normal())/perDay
+		variance := f.variance * level / perDay
+		size := f.volume * math.Pow(level, volumeElasticity) * lognormal(volumeSD, random.Normal()) / perDay
 		inBursts := f.burstShare * perDay / burstVariance
 		left := int(openShare * inBursts * random.Gamma(3) / 3) // trades left in the burst
 		calm, flow, pace := drift(random.Normal()), drift(random.Normal()), drift(random.Normal())
@@ -94,14 +99,17 @@ func (f firm) simulate(market []float64, random *rng.Rand) trades {
 			if left > 0 || random.Uniform() < wideChance {
 				spread = f.burstSpread * lognormal(burstSpreadSD, random.Normal())
 			}
-			if clock += max(wait, 0.005); clock >= session {
+			clock += max(wait, 0.005)
+			if clock >= session {
 				break
 			}
 			logPrice += math.Sqrt(scale) * random.Normal()
-			out.day, out.clock = append(out.day, int64(day+1)), append(out.clock, openClock+clock)
-			out.price, out.size = append(out.price, math.Exp(logPrice)), append(out.size, math.Ceil(shares))
+			out.day = append(out.day, int64(day+1))
+			out.clock = append(out.clock, openClock+clock)
+			out.price = append(out.price, math.Exp(logPrice))
+			out.size = append(out.size, math.Ceil(shares))
 			out.spread = append(out.spread, tick*max(1, math.Floor(spread/tick+random.Uniform())))
 		}
 	}
-	return out
+	return out, nil
 }

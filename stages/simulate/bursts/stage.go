@@ -44,8 +44,32 @@ func run(t *stage.Task, p params) error {
 	if in.Len() == 0 {
 		return stage.Skip("needs at least one firm")
 	}
-	random, seen := rng.New(t.Seed()), map[string]bool{}
+	firms, err := readFirms(in, symbols)
+	if err != nil {
+		return err
+	}
+	for _, f := range firms {
+		const columns = 12 // six, and room for them to grow
+		if err := t.CheckSize(float64(p.Days)*f.perDay*(1+f.burstShare), columns); err != nil {
+			return err
+		}
+	}
+	random := rng.New(t.Seed())
 	market := levels(p.Days, marketSD, marketPersistence, random.Split("market"))
+	for row, f := range firms {
+		out, err := f.simulate(t.Context(), market, random.Split("firm "+symbols.Text(row)))
+		if err != nil {
+			return err
+		}
+		t.Emit("events", table.Of(symbols.Repeat(row, len(out.day)), table.IntColumn("day", out.day), table.FloatColumn("clock", out.clock),
+			table.FloatColumn("price", out.price), table.FloatColumn("size", out.size), table.FloatColumn("spread", out.spread)))
+	}
+	return nil
+}
+
+func readFirms(in *table.Table, symbols *table.Column) ([]firm, error) {
+	var firms []firm
+	seen := map[string]bool{}
 	for row := range in.Len() {
 		symbol := symbols.Text(row)
 		f, err := readFirm(in, row)
@@ -53,17 +77,12 @@ func run(t *stage.Task, p params) error {
 			err = errors.New("it is listed twice")
 		}
 		if err != nil {
-			return fmt.Errorf("firm %s in row %d: %w", symbol, row+1, err)
-		}
-		if err := t.Context().Err(); err != nil {
-			return err
+			return nil, fmt.Errorf("firm %s in row %d: %w", symbol, row+1, err)
 		}
 		seen[symbol] = true
-		out := f.simulate(market, random.Split("firm "+symbol))
-		t.Emit("events", table.Of(symbols.Repeat(row, len(out.day)), table.IntColumn("day", out.day), table.FloatColumn("clock", out.clock),
-			table.FloatColumn("price", out.price), table.FloatColumn("size", out.size), table.FloatColumn("spread", out.spread)))
+		firms = append(firms, f)
 	}
-	return nil
+	return firms, nil
 }
 
 func readFirm(in *table.Table, row int) (f firm, err error) {
@@ -80,7 +99,8 @@ func readFirm(in *table.Table, row int) (f firm, err error) {
 		if err != nil {
 			return f, err
 		}
-		if *field.value = values[row]; math.IsNaN(values[row]) || values[row] < field.least || values[row] > field.most {
+		*field.value = values[row]
+		if math.IsNaN(values[row]) || values[row] < field.least || values[row] > field.most {
 			return f, fmt.Errorf("%s is %g, but must be from %g to %g", field.name, values[row], field.least, field.most)
 		}
 	}

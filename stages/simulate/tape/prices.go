@@ -1,6 +1,7 @@
 package tape
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -27,7 +28,8 @@ func (t *tape) column(events *table.Table, names ...string) ([]float64, error) {
 			if t.event[i] >= 0 {
 				row = t.event[i]
 			}
-			if values[i] = given[row]; math.IsNaN(values[i]) || math.IsInf(values[i], 0) {
+			values[i] = given[row]
+			if math.IsNaN(values[i]) || math.IsInf(values[i], 0) {
 				return nil, fmt.Errorf("row %d of the column %s is not a number", row+1, name)
 			}
 		}
@@ -37,7 +39,7 @@ func (t *tape) column(events *table.Table, names ...string) ([]float64, error) {
 }
 
 // mark gives each trade its sign, size, quote and price.
-func (t *tape) mark(events *table.Table, random *rng.Rand) error {
+func (t *tape) mark(ctx context.Context, events *table.Table, random *rng.Rand) error {
 	mid, midErr := t.column(events, "price")
 	size, sizeErr := t.column(events, "size", "volume")
 	spread, spreadErr := t.column(events, "spread")
@@ -47,9 +49,14 @@ func (t *tape) mark(events *table.Table, random *rng.Rand) error {
 	}
 	bounce := mid == nil || t.Quotes
 	if mid == nil {
-		mid = t.diffuse(random.Split("prices"))
+		var err error
+		mid, err = t.diffuse(ctx, random.Split("prices"))
+		if err != nil {
+			return err
+		}
 	}
-	if t.size = size; size == nil {
+	t.size = size
+	if size == nil {
 		t.size = lots(random.Split("sizes"), len(mid), t.MeanSize)
 	}
 	n, tick, coin := len(mid), market.Units(t.TickSize), random.Split("signs")
@@ -68,7 +75,8 @@ func (t *tape) mark(events *table.Table, random *rng.Rand) error {
 		ticks := max((market.Units(width)+tick/2)/tick, 1)
 		bid := max((market.Units(centre)-(ticks-1)*tick/2)/tick, 1) * tick
 		t.bid[i], t.ask[i] = market.Price(bid), market.Price(bid+ticks*tick)
-		if t.price[i], t.sign[i] = t.bid[i], -1; coin.Uniform() < chance {
+		t.price[i], t.sign[i] = t.bid[i], -1
+		if coin.Uniform() < chance {
 			t.price[i], t.sign[i] = t.ask[i], 1
 		}
 		if !bounce {
@@ -91,7 +99,7 @@ func lots(random *rng.Rand, n int, mean float64) []float64 {
 
 // diffuse returns the efficient price at each trade: a geometric Brownian motion in
 // trading time, with an intraday shape, stochastic volatility and normal jumps.
-func (t *tape) diffuse(random *rng.Rand) []float64 {
+func (t *tape) diffuse(ctx context.Context, random *rng.Rand) ([]float64, error) {
 	n := len(t.time)
 	var meanSquare float64
 	for i := range 1000 {
@@ -113,18 +121,32 @@ func (t *tape) diffuse(random *rng.Rand) []float64 {
 		vecmath.Mul(move, move, t.volatilityPath(random.Split("volatility"), elapsed))
 	}
 	if t.Jumps > 0 {
-		jumps := random.Split("jumps")
-		wait := jumps.Exp() / t.Jumps
-		for i := range move {
-			for wait -= elapsed[i]; wait < 0; wait += jumps.Exp() / t.Jumps {
-				move[i] += float64(t.JumpSize * jumps.Normal())
-			}
+		if err := t.addJumps(ctx, move, elapsed, random.Split("jumps")); err != nil {
+			return nil, err
 		}
 	}
 	vecmath.CumSum(move, move)
 	vecmath.Exp(move, move)
 	vecmath.Scale(move, move, t.Price)
-	return move
+	return move, nil
+}
+
+// addJumps adds to each move the jumps of a Poisson process that fall within its elapsed days.
+func (t *tape) addJumps(ctx context.Context, move, elapsed []float64, random *rng.Rand) error {
+	wait := random.Exp() / t.Jumps
+	count := 0
+	for i := range move {
+		wait -= elapsed[i]
+		for wait < 0 {
+			if count%checkEvery == 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
+			count++
+			move[i] += float64(t.JumpSize * random.Normal())
+			wait += random.Exp() / t.Jumps
+		}
+	}
+	return nil
 }
 
 // volatilityPath returns a stationary multiplier of volatility whose square has mean 1.

@@ -77,8 +77,14 @@ type params struct {
 	Dirt float64 `yaml:"dirt" min:"0" max:"0.5"`
 }
 
-// maxTrades bounds one symbol's random trades.
-const maxTrades = 100_000_000
+// Limits on one symbol's random trades and price jumps.
+const (
+	maxTrades = 100_000_000
+	maxJumps  = 1_000_000_000
+)
+
+// checkEvery is how many draws a loop makes between looks at its context.
+const checkEvery = 1 << 16
 
 func init() {
 	stage.Register(stage.Def[params]{
@@ -120,7 +126,23 @@ func check(p params) error {
 	if p.Start < 0 || p.Start > market.Date(market.DateOf(2150, 1, 1)) {
 		return stage.BadParam("start", "must lie between 1970 and 2150")
 	}
+	return p.checkJumps(max(p.Days, 1))
+}
+
+func (p params) checkJumps(days int) error {
+	if expected := p.Jumps * float64(days); expected > maxJumps {
+		return stage.BadParam("jumps", "gives about %.3g jumps; the limit is %d", expected, maxJumps)
+	}
 	return nil
+}
+
+// checkSize refuses more trades than fit in memory, with their flawed copies and working arrays.
+func (p params) checkSize(task *stage.Task, trades float64) error {
+	columns := 20.0
+	if p.Quotes {
+		columns += 10
+	}
+	return task.CheckSize(trades*(1+p.Dirt), columns)
 }
 
 func run(task *stage.Task, p params) error {
@@ -142,6 +164,9 @@ func run(task *stage.Task, p params) error {
 			return fmt.Errorf("diurnal: %w", err)
 		}
 	}
+	if err := p.checkSize(task, float64(events.Len())); err != nil {
+		return err
+	}
 	random := rng.New(task.Seed())
 	t := newTape(p)
 	if err := t.schedule(task, events, random.Split("times")); err != nil {
@@ -150,7 +175,13 @@ func run(task *stage.Task, p params) error {
 	if len(t.time) == 0 {
 		return stage.Skip("needs events")
 	}
-	if err := t.mark(events, random); err != nil {
+	if err := p.checkJumps(t.day[len(t.day)-1] + 1); err != nil {
+		return err
+	}
+	if err := t.mark(task.Context(), events, random); err != nil {
+		return err
+	}
+	if err := task.Context().Err(); err != nil {
 		return err
 	}
 	task.Emit("trades", t.trades(random.Split("trade dirt")))

@@ -1,6 +1,8 @@
 package tape
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -120,7 +122,7 @@ func TestVolatilityHasItsLevelShapeAndJumps(t *testing.T) {
 	testkit.Near(t, "the ratio of the halves", morning/afternoon, 19.0/7, 0.2) // the integrals of a line's square
 	morning, afternoon, peak := variances(t, "volatility: 0.3, volatility_of_volatility: 0.5, half_life: 0.02")
 	testkit.Near(t, "the stochastic variance", morning+afternoon, 0.09, 0.012)
-	if peak <= largest {
+	if !(peak > largest) {
 		t.Errorf("stochastic volatility did not widen the largest return: %g against %g", peak, largest)
 	}
 	morning, afternoon, _ = variances(t, "volatility: 0, jumps: 20, jump_size: 0.001")
@@ -162,5 +164,32 @@ func TestBadInputIsNamed(t *testing.T) {
 		if _, err := stagetest.Try(t, call); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
+	}
+}
+
+func TestAbsurdSizesAreRefused(t *testing.T) {
+	sparse := table.Of(table.FloatColumn("clock", []float64{40000, 40000}), table.IntColumn("day", []int64{1, 2}))
+	for _, c := range []struct {
+		with, want string
+		in         *table.Table
+	}{
+		{"{days: 1, mean_duration: 5s, jumps: 1e15}", "1e+15 jumps", nil},
+		{"{days: 20000, mean_duration: 5m, jumps: 1e6}", "2e+10 jumps", nil},
+		{"{jumps: 9e8}", "1.8e+09 jumps", sparse},
+		{"{days: 1000, mean_duration: 1s}", "memory budget", nil},
+	} {
+		_, err := stagetest.Try(t, stagetest.Call{Stage: "simulate.tape", With: c.with, In: c.in, Memory: 1 << 30})
+		if err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s gave %v, want %q", c.with, err, c.want)
+		}
+	}
+}
+
+func TestAnInterruptEndsTheJumps(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	jumpy := &tape{params: params{Jumps: 1e6}}
+	if err := jumpy.addJumps(ctx, []float64{0}, []float64{1}, rng.New([32]byte{})); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }

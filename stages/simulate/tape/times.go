@@ -8,7 +8,6 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
-	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -84,24 +83,40 @@ func (t *tape) schedule(task *stage.Task, events *table.Table, random *rng.Rand)
 	case t.Days == 0 || t.MeanDuration == 0:
 		return errors.New("needs an input with the column duration or price, or else the parameters days and mean_duration")
 	}
+	return t.randomTimes(task, random)
+}
+
+// randomTimes draws a Poisson process whose rate follows the diurnal factors.
+func (t *tape) randomTimes(task *stage.Task, random *rng.Rand) error {
 	// The rate is 1/factor, so its mean over the day is what sets the mean duration.
 	var rate float64
 	for i := range 1000 {
 		rate += 1 / t.factor((float64(i)+0.5)/1000) / 1000
 	}
-	if expected := float64(t.Days) * t.session(0).Length() / t.MeanDuration.Seconds(); expected > maxTrades {
+	expected := float64(t.Days) * t.session(0).Length() / t.MeanDuration.Seconds()
+	if expected > maxTrades {
 		return stage.BadParam("mean_duration", "gives about %.3g trades; the limit is %d", expected, maxTrades)
 	}
 	walk := t.newWalk()
-	for walk.day < t.Days {
-		if gap := walk.gap(random.Exp() * t.MeanDuration.Seconds() * rate); walk.at+gap <= walk.end {
-			walk.at += gap
-			t.add(walk.at, walk.day, -1)
-		} else {
-			walk.nextStretch()
+	for draws := 0; walk.day < t.Days; draws++ {
+		if draws%checkEvery == 0 {
+			if err := task.Context().Err(); err != nil {
+				return err
+			}
+			// Extreme diurnal factors can give far more trades than expected.
+			if err := t.checkSize(task, max(expected, float64(len(t.time)))); err != nil {
+				return err
+			}
 		}
+		gap := walk.gap(random.Exp() * t.MeanDuration.Seconds() * rate)
+		if walk.at+gap > walk.end {
+			walk.nextStretch()
+			continue
+		}
+		walk.at += gap
+		t.add(walk.at, walk.day, -1)
 	}
-	return task.Context().Err()
+	return nil
 }
 
 func (t *tape) evenTimes(n int) error {
@@ -172,114 +187,4 @@ func (t *tape) instants(events *table.Table) ([]int64, error) {
 		instants[row] = dial.Instant(clock[row])
 	}
 	return instants, nil
-}
-
-// factor returns the diurnal factor at a fraction of the day.
-func (t *tape) factor(fraction float64) float64 {
-	if n := len(t.Diurnal); n > 0 && !t.Smooth {
-		return t.Diurnal[min(int(fraction*float64(n)), n-1)]
-	}
-	return interpolate(t.Diurnal, fraction)
-}
-
-// interpolate joins evenly spaced points on [0, 1] by lines. With none it is 1.
-func interpolate(points []float64, fraction float64) float64 {
-	if len(points) == 0 {
-		return 1
-	}
-	position := min(max(fraction, 0), 1) * float64(len(points)-1)
-	i := int(position)
-	return points[i] + float64((position-float64(i))*(points[min(i+1, len(points)-1)]-points[i]))
-}
-
-// walk moves through the stretches of trading: days, or their parts between breaks.
-type walk struct {
-	tape    *tape
-	day     int
-	session market.Session
-	at, end int64
-	ahead   []market.Period // the session's later stretches
-}
-
-func (t *tape) newWalk() *walk {
-	w := &walk{tape: t, day: -1}
-	w.nextStretch()
-	return w
-}
-
-func (w *walk) nextStretch() {
-	if len(w.ahead) == 0 {
-		w.day++
-		w.session = w.tape.session(w.day)
-		w.ahead = w.session.Stretches()
-	}
-	w.at, w.end = w.ahead[0].From, w.ahead[0].To
-	w.ahead = w.ahead[1:]
-	if w.session.Unbroken && w.end == w.session.Close {
-		w.end -= int64(w.tape.Resolution)
-	}
-}
-
-// gap returns a duration that starts now, with its diurnal factor and rounded.
-func (w *walk) gap(seconds float64) int64 {
-	factor := w.tape.factor(w.session.Clock(w.at) / w.session.Length())
-	return max(w.tape.round(seconds*factor*market.Second), int64(w.tape.Resolution))
-}
-
-// lay puts scaled durations end to end, within a number of days. One that would
-// pass the close is moved to the next open, so that none is lost. It returns their
-// sum in seconds, how many were cut to fit in a day, and whether all found room.
-func (t *tape) lay(durations []float64, scale float64, days int) (seconds float64, cut int, fits bool) {
-	t.time, t.day, t.event = t.time[:0], t.day[:0], t.event[:0]
-	w := t.newWalk()
-	t.add(w.at, w.day, -1)
-	for row, duration := range durations {
-		gap := w.gap(duration * scale)
-		if w.at+gap > w.end && row > 0 {
-			if w.nextStretch(); w.day >= days {
-				return math.Inf(1), cut, false
-			}
-			t.add(w.at, w.day, -1)
-			gap = w.gap(duration * scale)
-		}
-		if w.at+gap > w.end {
-			gap, cut = w.end-w.at, cut+1
-		}
-		w.at, seconds = w.at+gap, seconds+market.Seconds(gap)
-		t.add(w.at, w.day, row)
-	}
-	return seconds, cut, true
-}
-
-func (t *tape) givenDurations(task *stage.Task, events *table.Table) error {
-	durations, err := positive(events, "duration")
-	if err != nil || len(durations) == 0 {
-		return err
-	}
-	scale, days, total := 1.0, maxDays, t.MeanDuration.Seconds()*float64(len(durations))
-	if t.Days > 0 {
-		days, total = t.Days, float64(t.Days)*t.session(0).Length()
-	}
-	if total > 0 {
-		// Bisect on the logarithm of the scale for the largest that is not too large.
-		scale = total / vecmath.Sum(durations) / t.factor(0.5)
-		low, high := scale/1e4, scale*1e4
-		for range 18 {
-			scale = math.Sqrt(low * high)
-			if seconds, _, _ := t.lay(durations, scale, days); seconds <= total {
-				low = scale
-			} else {
-				high = scale
-			}
-		}
-		scale = low
-	}
-	_, cut, fits := t.lay(durations, scale, days)
-	if !fits {
-		return fmt.Errorf("%d durations do not fit in %d days at a resolution of %v", len(durations), days, t.Resolution)
-	}
-	if cut > 0 {
-		task.Warn("simulated durations longer than a trading day were cut to fit")
-	}
-	return nil
 }
