@@ -1,6 +1,7 @@
 package msaci
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -10,31 +11,31 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/mle"
-	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 )
 
 // FitComplete maximises the complete-data likelihood (3.12), given each duration's regime, counted
 // from 1. For the plain ACI model, of one regime, regimes may be nil. start may be empty.
 func FitComplete(ctx context.Context, m Model, d Data, regimes []int, start map[string]float64) (*Result, error) {
-	s, err := newSample(m, d)
-	if err == nil {
-		err = stats.CheckDurations(d.Durations, len(s.shown()))
-	}
+	s, err := newFitSample(m, d)
 	if err != nil {
 		return nil, err
 	}
-	if len(regimes) != s.n && (regimes != nil || m.Regimes > 1) {
+	return s.fitKnown(ctx, regimes, start)
+}
+
+func (s *sample) fitKnown(ctx context.Context, regimes []int, start map[string]float64) (*Result, error) {
+	if len(regimes) != s.n && (regimes != nil || s.Regimes > 1) {
 		return nil, fmt.Errorf("there are %d regimes for %d durations", len(regimes), s.n)
 	}
-	path, held := make([]uint8, s.n), make([]int, m.Regimes)
+	path, held := make([]uint8, s.n), make([]int, s.Regimes)
 	for i, regime := range regimes {
-		if regime < 1 || regime > m.Regimes {
-			return nil, fmt.Errorf("the regime in row %d is missing or not from 1 to %d", i+1, m.Regimes)
+		if regime < 1 || regime > s.Regimes {
+			return nil, fmt.Errorf("the regime in row %d is missing or not from 1 to %d", i+1, s.Regimes)
 		}
 		path[i] = uint8(regime - 1)
 		held[regime-1]++
 	}
-	if least := slices.Min(held); regimes != nil && least < 2*s.block {
+	if least := slices.Min(held); s.Regimes > 1 && least < 2*s.block {
 		return nil, fmt.Errorf("regime %d has %d durations, but needs %d", slices.Index(held, least)+1, least, 2*s.block)
 	}
 	return s.fitComplete(ctx, path, start)
@@ -69,8 +70,11 @@ func (s *sample) fitComplete(ctx context.Context, path []uint8, start map[string
 	info := s.completeInformation(theta, hessian.RawMatrix().Data, counts)
 	covariance, notes := s.covariance(theta, counts, info, info, 0)
 
-	result := s.describe(theta, path, covariance, notes)
-	result.LogLik, result.Iterations, result.Reason = result.Complete, top.Iterations, top.Reason
+	result := s.describe(theta, path)
+	result.Estimates = s.estimates(theta, covariance, notes)
+	result.LogLik = result.Complete
+	result.Iterations = top.Iterations
+	result.Reason = cmp.Or(s.collapse(theta, path), top.Reason)
 	if s.Regimes == 1 {
 		scores := make([]float64, s.size*s.size)
 		t.logLik(theta, path, wanted{gradient: make([]float64, s.size), scores: scores})

@@ -7,64 +7,163 @@ import (
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
-// filter estimates the log-likelihood with the regimes summed out (3.14). Each particle is a history.
-// At each duration it has a child in every regime, and systematic resampling picks among the children.
-func (s *sample) filter(theta []float64, particles int, random *rng.Rand) float64 {
-	regimes, lags := s.Regimes, s.P+s.Q
-	base, logP, logShapes := s.setBases(nil, theta), s.logMoves(theta), s.logShapes(theta)
+// byRegime holds a number for each regime.
+type byRegime [maxRegimes]float64
+
+// cloud is a particle filter's set of equally likely histories. At each duration a particle has
+// a child in every regime, and systematic resampling picks the next particles among the children.
+// So the particles are always in the order of their latest regimes.
+type cloud struct {
+	*layout
+	blocks    []float64 // of the parameters; the cloud reads only alpha, beta and a
+	logShapes byRegime
+	particles int
+
+	// Particles first[m] to first[m+1]-1 were last in regime m.
+	first [maxRegimes + 1]int
 	// A row of past holds one lag of all particles: the Q of eps, then the P of Phi.
-	past, next := make([]float64, lags*particles), make([]float64, lags*particles)
-	state, parent := make([]int, particles), make([]int, particles)
-	phi, l, weight := make([]float64, regimes*particles), make([]float64, regimes*particles), make([]float64, regimes*particles)
+	past, spare []float64
+	picks       []int
+
+	// The child of particle k in regime m is at [m*particles+k].
+	phi, l, lambda, weight []float64
+}
+
+func newCloud(y *layout, blocks []float64, particles int) *cloud {
+	c := &cloud{layout: y, blocks: blocks, logShapes: y.logShapes(blocks), particles: particles}
+	c.past = make([]float64, (y.P+y.Q)*particles)
+	c.spare = make([]float64, len(c.past))
+	c.picks = make([]int, particles)
+	for _, children := range []*[]float64{&c.phi, &c.l, &c.lambda, &c.weight} {
+		*children = make([]float64, y.Regimes*particles)
+	}
+	for m := range y.Regimes {
+		c.first[m+1] = particles
+	}
+	return c
+}
+
+// of returns row m of a matrix with a column for each particle.
+func (c *cloud) of(matrix []float64, m int) []float64 {
+	return matrix[m*c.particles:][:c.particles]
+}
+
+// moving returns the values of the children that move from one regime to another.
+func (c *cloud) moving(children []float64, from, to int) []float64 {
+	return c.of(children, to)[c.first[from]:c.first[from+1]]
+}
+
+// restart forgets the past, as at the start of a series.
+func (c *cloud) restart() { clear(c.past) }
+
+// branch sets each child's Phi (3.3).
+func (c *cloud) branch() {
+	clear(c.phi)
+	for m := range c.Regimes {
+		phi := c.of(c.phi, m)
+		for lag, coefficient := range c.regime(c.blocks, m)[:c.P+c.Q] {
+			vecmath.AddScaled(phi, phi, c.of(c.past, lag), coefficient)
+		}
+	}
+}
+
+// weigh sets each child's l, Lambda and weight, given l - Phi in each regime and the matrix of
+// log transition probabilities. The greatest weight is 1; weigh returns the log of their divisor.
+func (c *cloud) weigh(base byRegime, logMoves []float64) float64 {
+	for m := range c.Regimes {
+		vecmath.Shift(c.of(c.l, m), c.of(c.phi, m), base[m])
+	}
+	vecmath.Exp(c.lambda, c.l)
+	vecmath.Sub(c.weight, c.l, c.lambda)
+	for from := range c.Regimes {
+		for to := range c.Regimes {
+			logWeight := c.moving(c.weight, from, to)
+			vecmath.Shift(logWeight, logWeight, logMoves[from*c.Regimes+to]+c.logShapes[to])
+		}
+	}
+	top := math.Inf(-1)
+	for _, logWeight := range c.weight {
+		if logWeight > top {
+			top = logWeight
+		}
+	}
+	vecmath.Shift(c.weight, c.weight, -top)
+	vecmath.Exp(c.weight, c.weight)
+	return top
+}
+
+// weighBlindly sets each child's weight to the probability of its move.
+func (c *cloud) weighBlindly(moves []float64) {
+	for from := range c.Regimes {
+		for to := range c.Regimes {
+			vecmath.Fill(c.moving(c.weight, from, to), moves[from*c.Regimes+to])
+		}
+	}
+}
+
+// expect returns the mean of the children's values before the duration is seen.
+func (c *cloud) expect(children, moves []float64) float64 {
+	sum := 0.0
+	for from := range c.Regimes {
+		for to := range c.Regimes {
+			sum += moves[from*c.Regimes+to] * vecmath.Sum(c.moving(children, from, to))
+		}
+	}
+	return sum / float64(c.particles)
+}
+
+// accumulate turns the weights into their cumulative sums, and returns the total.
+func (c *cloud) accumulate() float64 {
+	vecmath.CumSum(c.weight, c.weight)
+	return c.weight[len(c.weight)-1]
+}
+
+// advance picks the next particles by the accumulated weights.
+func (c *cloud) advance(random *rng.Rand) {
+	random.Resample(c.picks, c.weight)
+	k := 0
+	for m := range c.Regimes {
+		for ; k < c.particles && c.picks[k] < (m+1)*c.particles; k++ {
+			c.inherit(k, c.picks[k], c.picks[k]-m*c.particles)
+		}
+		c.first[m+1] = k
+	}
+	c.past, c.spare = c.spare, c.past
+}
+
+// inherit gives the next particle k the past of a child: its own eps and Phi, and its parent's as older lags.
+func (c *cloud) inherit(k, child, parent int) {
+	for lag := 1; lag < c.P+c.Q; lag++ {
+		c.spare[lag*c.particles+k] = c.past[(lag-1)*c.particles+parent]
+	}
+	c.spare[k] = -euler - c.l[child] // (3.4)
+	if c.P > 0 {
+		c.spare[c.Q*c.particles+k] = c.phi[child]
+	}
+}
+
+// filter estimates the log-likelihood with the regimes summed out (3.14).
+func (s *sample) filter(theta []float64, particles int, random *rng.Rand) float64 {
+	bases := s.setBases(nil, theta)
+	logMoves := s.logMoves(theta)
+	c := newCloud(&s.layout, theta, particles)
 	logLik := -s.sumLogX
 	for i, class := range s.class {
 		if class == 0 {
-			clear(past)
+			c.restart()
 		}
-		clear(phi)
-		for m := range regimes {
-			own := phi[m*particles:][:particles]
-			for j, coefficient := range s.regime(theta, m)[:lags] {
-				vecmath.AddScaled(own, own, past[j*particles:][:particles], coefficient)
-			}
-			vecmath.Shift(l[m*particles:][:particles], own, base[m*s.n+i])
+		var base byRegime
+		for m := range s.Regimes {
+			base[m] = bases[m*s.n+i]
 		}
-		vecmath.Exp(weight, l)
-		vecmath.Sub(weight, l, weight)
-		top, moves := math.Inf(-1), logP[class*regimes*regimes:]
-		for m := range regimes {
-			own := weight[m*particles:][:particles]
-			for k, from := range state {
-				if own[k] += moves[from*regimes+m] + logShapes[m]; own[k] > top {
-					top = own[k]
-				}
-			}
-		}
-		vecmath.Shift(weight, weight, -top)
-		vecmath.Exp(weight, weight)
-		vecmath.CumSum(weight, weight)
-		total := weight[len(weight)-1]
+		c.branch()
+		logScale := c.weigh(base, logMoves[class*s.Regimes*s.Regimes:])
+		total := c.accumulate()
 		if !finite(total) {
 			return math.Inf(-1)
 		}
-		logLik += top + math.Log(total/float64(particles))
-
-		random.Resample(parent, weight)
-		m := 0
-		for k, child := range parent {
-			for child >= (m+1)*particles {
-				m++
-			}
-			state[k] = m
-			for j := 1; j < lags; j++ {
-				next[j*particles+k] = past[(j-1)*particles+child-m*particles]
-			}
-			next[k] = -euler - l[child]
-			if s.P > 0 {
-				next[s.Q*particles+k] = phi[child]
-			}
-		}
-		past, next = next, past
+		logLik += logScale + math.Log(total/float64(particles))
+		c.advance(random)
 	}
 	return logLik
 }

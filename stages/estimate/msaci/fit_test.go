@@ -197,7 +197,7 @@ func TestAFitDoesNotFollowAnExplosiveRecursion(t *testing.T) {
 	testkit.Near(t, "error of the penalty's gradient", relativeGap(gradient, numerical), 0, 1e-6)
 
 	top := must(s.climb(background, path, [][]float64{theta[:s.size]}))
-	if from, to := s.growth(theta, held, nil), s.growth(top.Theta, held, nil); from < 5 || to > 2 {
+	if from, to := s.growth(theta, held, nil), s.growth(top.Theta, held, nil); !(from > 5 && to < 2) {
 		t.Errorf("the log growth went from %.1f to %.1f", from, to)
 	}
 }

@@ -142,10 +142,7 @@ func newLayout(m Model, d Data) layout {
 	}
 	y.size = y.block * m.Regimes
 	for r := range m.Regimes {
-		digit := strconv.Itoa(r + 1)
-		if m.Regimes == 1 {
-			digit = ""
-		}
+		digit := regimeDigit(m.Regimes, r)
 		y.name("alpha", digit, r, lagSuffixes(m.Q)...)
 		y.name("beta", digit, r, lagSuffixes(m.P)...)
 		y.name("w", digit, r, "")
@@ -173,6 +170,14 @@ func (y *layout) name(symbol, digits string, regime int, suffixes ...string) {
 	for _, suffix := range suffixes {
 		y.terms = append(y.terms, Term{Name: symbol + digits + suffix, Symbol: symbol, Regime: regime + 1})
 	}
+}
+
+// regimeDigit marks the names of regime r, counted from 0.
+func regimeDigit(regimes, r int) string {
+	if regimes == 1 {
+		return ""
+	}
+	return strconv.Itoa(r + 1)
 }
 
 func lagSuffixes(lags int) []string {

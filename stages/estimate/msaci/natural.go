@@ -17,6 +17,7 @@ func (s *sample) natural(theta []float64) []float64 {
 	values := slices.Clone(theta)
 	for m := range s.Regimes {
 		block := s.regime(values, m)
+		floats.Div(block[s.eta:s.kappa], s.spreads)
 		block[s.intercept()] -= floats.Dot(block[s.eta:s.kappa], s.means[2:])
 		block[s.level] = block[s.level]/block[s.shape] - s.means[1]
 
@@ -37,12 +38,13 @@ func (s *sample) natural(theta []float64) []float64 {
 }
 
 // gauge returns what the criterion (3.19) watches: the paper's parameters, but with covariates
-// centred, and those of the transitions scaled too, so that their origin and units do not decide when a fit ends.
+// standardised, so that their origin and units do not decide when a fit ends.
 func (s *sample) gauge(theta []float64) []float64 {
 	values := s.natural(theta)
 	for m := range s.Regimes {
 		block := s.regime(values, m)
 		block[s.level] += floats.Dot(block[s.eta:s.kappa], s.means[2:]) / block[s.shape]
+		floats.Mul(block[s.eta:s.kappa], s.spreads)
 	}
 	if s.logit > 1 {
 		copy(values[s.size:], theta[s.size:])
@@ -57,6 +59,7 @@ func (s *sample) working(values []float64) []float64 {
 		block := s.regime(theta, m)
 		block[s.level] = block[s.shape] * (block[s.level] + s.means[1])
 		block[s.intercept()] += floats.Dot(block[s.eta:s.kappa], s.means[2:])
+		floats.Mul(block[s.eta:s.kappa], s.spreads)
 		for logit := range slices.Chunk(s.row(theta, m), s.logit) {
 			logit[0] += floats.Dot(logit[1:], s.centre)
 			floats.Mul(logit[1:], s.scale)
@@ -122,7 +125,7 @@ func (y *layout) read(named map[string]float64, beta float64) ([]float64, error)
 	}
 	for m := 0; m < y.Regimes && y.logit == 1; m++ {
 		if floats.Sum(y.row(values, m)) >= 1 {
-			return nil, fmt.Errorf("the transition probabilities given for regime %d must sum to less than 1", m+1)
+			return nil, fmt.Errorf("the transition probabilities given for regime %d, from %s on, must sum to less than 1", m+1, y.terms[y.size+m*y.rowSize()].Name)
 		}
 	}
 	return values, nil

@@ -104,7 +104,7 @@ func (t *tracer) baseline(i int, block, dBase, dExcess []float64) (base, excess 
 	}
 	// The Burr baseline integrates to e^kappa ln(1 + e^u), with u = a (w + ln x).
 	u := block[t.level] + block[t.shape]*t.features[1][i]
-	soft := max(u, 0) + math.Log1p(math.Exp(-math.Abs(u)))
+	soft := softplus(u)
 	rise, logSoft := math.Exp(u-soft), math.Log(soft)
 	base = logSoft + block[t.kappa]
 	dBase[t.kappa]++
@@ -119,6 +119,9 @@ func (t *tracer) baseline(i int, block, dBase, dExcess []float64) (base, excess 
 	}
 	return base, u - soft - logSoft
 }
+
+// softplus is ln(1 + e^u).
+func softplus(u float64) float64 { return max(u, 0) + math.Log1p(math.Exp(-math.Abs(u))) }
 
 // addBend adds the second derivatives of (3.3), weighted by the derivative of the whole
 // log-likelihood by each Phi_i, which a backward pass gives.
@@ -158,7 +161,8 @@ func (t *tracer) addOuter(outer []float64) {
 	for a := range t.size {
 		for b := range a + 1 {
 			sum := vecmath.Dot3(t.lambda, t.columns[a*t.n:][:t.n], t.columns[b*t.n:][:t.n])
-			if outer[a*t.size+b] += sum; a != b {
+			outer[a*t.size+b] += sum
+			if a != b {
 				outer[b*t.size+a] += sum
 			}
 		}

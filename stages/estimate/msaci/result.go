@@ -44,10 +44,9 @@ type Result struct {
 	Invertible bool
 }
 
-// describe gathers what follows from the estimates and one path.
-func (s *sample) describe(theta []float64, path []uint8, covariance []float64, notes []string) *Result {
-	r := &Result{Estimates: s.estimates(theta, covariance, notes), Path: make([]int, s.n), Residuals: make([]float64, s.n),
-		SoR: math.NaN(), Stationarity: s.stationarity(theta)}
+// describe gathers what follows from the parameters and one path.
+func (s *sample) describe(theta []float64, path []uint8) *Result {
+	r := &Result{Path: make([]int, s.n), Residuals: make([]float64, s.n), SoR: math.NaN(), Stationarity: s.stationarity(theta)}
 	for i, m := range path {
 		r.Path[i] = int(m) + 1
 	}

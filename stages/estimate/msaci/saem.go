@@ -11,107 +11,66 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/mle"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
-	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 )
-
-// Schedule tunes the SAEM algorithm of section 3.1.
-type Schedule struct {
-	// Tries is how often each of the automatic starts is tried, if no starting values are given.
-	Tries int `yaml:"tries" min:"1" max:"100"`
-	// BurnIn is n0, the number of first iterations, which have one chain and a step size of 1.
-	BurnIn int `yaml:"burn_in" min:"1" max:"10000"`
-	// Chains is K, the number of paths drawn at each later iteration.
-	Chains int `yaml:"chains" min:"1" max:"64"`
-	// Decay sets the step size of iteration n to (n - n0)^-decay.
-	Decay float64 `yaml:"decay" above:"0.5" max:"1"`
-	// Window is H: the fit ends when the means of the last H estimates and of the H before agree.
-	Window int `yaml:"window" min:"1" max:"1000"`
-	// Tolerance is how closely they must agree, in every parameter.
-	Tolerance float64 `yaml:"tolerance" above:"0"`
-	// MaxIterations is how many iterations after the burn-in a fit may take to converge.
-	MaxIterations int `yaml:"max_iterations" min:"1" max:"100000"`
-	// Sweeps is the number of further paths drawn at the estimates, shared among the chains.
-	// They give the most probable path and the standard errors.
-	Sweeps int `yaml:"sweeps" min:"20" max:"1000000"`
-	// Particles is the size of the filter that estimates the log-likelihood with the regimes summed out.
-	Particles int `yaml:"particles" min:"10" max:"100000"`
-	// KeepPaths maximises over all paths ever drawn, as the paper does. That is far slower than the
-	// default, which keeps the score and information of earlier paths, and has the same limit.
-	KeepPaths bool `yaml:"keep_paths"`
-}
-
-// PaperSchedule returns the paper's choices, and ours for Tries, MaxIterations and Particles.
-func PaperSchedule() Schedule {
-	return Schedule{Tries: 3, BurnIn: 10, Chains: 20, Decay: 0.75, Window: 5, Tolerance: 0.005, MaxIterations: 1000, Sweeps: 1000, Particles: 200}
-}
-
-func (p Schedule) check() error {
-	if min(p.Tries, p.BurnIn, p.Chains, p.Window, p.MaxIterations, p.Sweeps, p.Particles) < 1 || p.Chains > maxChains || !(p.Decay > 0) || !(p.Tolerance > 0) {
-		return fmt.Errorf("every number of the schedule must be positive, with at most %d chains", maxChains)
-	}
-	return nil
-}
-
-// Labelling is a rule for numbering the regimes, which the likelihood leaves open.
-type Labelling string
-
-// The rules.
-const (
-	ByShare Labelling = "share" // from the rarest regime to the commonest
-	ByW     Labelling = "w"     // from the greatest w to the least
-	ByStart Labelling = "start" // as the starting values had them
-)
-
-// Options steer Fit.
-type Options struct {
-	Schedule
-	// Start holds starting values by name. If it is empty, Fit tries several of its own.
-	Start  map[string]float64
-	Labels Labelling
-	Seed   [32]byte
-}
 
 // errUndefined reports parameters at which the recursion overflows.
 var errUndefined = errors.New("the likelihood overflows at the starting values; give others, or none")
 
 // Fit estimates a model whose regimes are hidden, by SAEM. Not converging is no error: see Result.
 func Fit(ctx context.Context, m Model, d Data, o Options) (*Result, error) {
-	s, err := newSample(m, d)
-	if err == nil {
-		err = errors.Join(o.check(), stats.CheckDurations(d.Durations, len(s.shown())))
-	}
+	s, err := newFitSample(m, d)
 	if err != nil {
 		return nil, err
 	}
-	if m.Regimes == 1 {
-		return s.fitComplete(ctx, make([]uint8, s.n), o.Start)
-	}
-	a := &saem{sample: s, Schedule: o.Schedule, ctx: ctx, random: rng.New(o.Seed), tracer: newTracer(s), searched: s.parameters[:s.size]}
-	if err = a.begin(o.Start); err != nil {
+	if err := o.check(); err != nil {
 		return nil, err
 	}
-	if err = a.burnIn(a.BurnIn); err != nil {
+	if m.Regimes == 1 {
+		return s.fitKnown(ctx, nil, o.Start)
+	}
+	v, err := s.fitHidden(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	return v.Result, nil
+}
+
+// fitHidden returns the survey at the estimates, with its Result complete.
+func (s *sample) fitHidden(ctx context.Context, o Options) (*survey, error) {
+	a := &saem{sample: s, Schedule: o.Schedule, ctx: ctx, random: rng.New(o.Seed), tracer: newTracer(s), searched: s.parameters[:s.size]}
+	if err := a.begin(o.Start); err != nil {
+		return nil, err
+	}
+	if err := a.burnIn(a.BurnIn); err != nil {
 		return nil, err
 	}
 	iterations, converged, err := a.approximate()
 	if err != nil {
 		return nil, err
 	}
-	if err = a.relabel(o.Labels); err != nil {
+	if err := a.relabel(o.Labels); err != nil {
 		return nil, err
 	}
-	result, err := a.finish()
+	v, err := s.survey(ctx, s.natural(a.theta), o.Schedule)
 	if err != nil {
 		return nil, err
 	}
-	result.Iterations = a.BurnIn + iterations
-	switch {
-	case slices.Min(s.occupancy(a.counts)) < float64(2*s.block):
-		result.Reason = "a regime holds too few durations to be estimated"
-	case !converged:
-		result.Reason = "the estimates still moved at the last iteration"
+	v.Estimates = a.louis(v)
+	v.passedSpike = a.passedSpike
+	v.Iterations = a.BurnIn + iterations
+	v.Reason = a.degeneracy(v.best)
+	if v.Reason == "" && !converged {
+		v.Reason = "the estimates still moved at the last iteration"
 	}
-	return result, nil
+	return v, nil
+}
+
+// degeneracy says why the estimates do not describe all their regimes, or is empty.
+func (a *saem) degeneracy(path []uint8) string {
+	if slices.Min(a.occupancy(a.counts)) < float64(2*a.block) {
+		return "a regime holds too few durations to be estimated"
+	}
+	return a.collapse(a.theta, path)
 }
 
 // saem is the state of a fit.
@@ -127,6 +86,8 @@ type saem struct {
 	chains   ensemble
 	counts   []float64 // the moves in (3.17), which are sufficient for the transitions
 	past     history   // the rest of (3.17)
+
+	passedSpike bool // a start that collapsed had a greater likelihood than the one that was kept
 }
 
 // iterate makes one iteration of step size gamma: (3.16), (3.17) and the M-step.
@@ -196,7 +157,7 @@ func (a *saem) settled(estimates [][]float64) bool {
 	return true
 }
 
-// relabel numbers the regimes by a rule.
+// relabel numbers the regimes of the final estimates by a rule. It leaves the chains behind.
 func (a *saem) relabel(rule Labelling) error {
 	keys := make([]float64, a.Regimes)
 	switch rule {
@@ -212,14 +173,14 @@ func (a *saem) relabel(rule Labelling) error {
 	default:
 		return fmt.Errorf("there is no labelling %q", rule)
 	}
-	old, renamed := make([]int, a.Regimes), make([]uint8, a.Regimes)
+	old := make([]int, a.Regimes)
 	floats.ArgsortStable(keys, old)
 	if slices.IsSorted(old) {
 		return nil
 	}
-	theta, counts := make([]float64, len(a.theta)), a.newMoves()
+	theta := make([]float64, len(a.theta))
+	counts := a.newMoves()
 	for m, was := range old {
-		renamed[was] = uint8(m)
 		copy(a.regime(theta, m), a.regime(a.theta, was))
 		for class := range a.design {
 			for to := range old {
@@ -227,12 +188,6 @@ func (a *saem) relabel(rule Labelling) error {
 			}
 		}
 	}
-	paths := a.chains.paths()
-	for _, path := range paths {
-		for i, was := range path {
-			path[i] = renamed[was]
-		}
-	}
-	a.theta, a.counts, a.chains = theta, counts, newEnsemble(a.sample, paths)
+	a.theta, a.counts = theta, counts
 	return a.fitMoves(a.theta, a.counts)
 }

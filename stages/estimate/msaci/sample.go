@@ -22,13 +22,17 @@ const (
 //
 // The search works on a vector, theta, in other coordinates than the paper's. In place of w it holds
 // the level a (w + mean ln x) + eta' mean Z, which makes l_i linear in level, a and eta. Transition
-// probabilities are logits, and their covariates are standardised.
+// probabilities are logits. All covariates are standardised, so that no step, tolerance or bound
+// depends on their origin or unit.
 type sample struct {
 	layout
-	n int
-	// features multiply the level, a and the etas: 1, then ln x and Z less their means.
+	data Data
+	n    int
+	// features multiply the level, a and the etas: 1, then ln x less its mean, then each Z standardised.
 	features [][]float64
 	means    []float64 // taken from each feature
+	spreads  []float64 // the standard deviation of each Z
+	measured []float64 // the durations as the clock rounded them, for finding ties
 	sumLogX  float64
 	age      []int // earlier durations in the same series
 
@@ -46,26 +50,58 @@ func newSample(m Model, d Data) (*sample, error) {
 	if err := stats.CheckPositive(d.Durations); err != nil {
 		return nil, err
 	}
-	s := &sample{layout: newLayout(m, d), n: len(d.Durations), age: ages(d)}
-	for _, c := range slices.Concat(d.Intensity, d.Transition) {
-		if s.n == 0 || slices.Min(c.Values) == slices.Max(c.Values) {
-			return nil, constantError(c.Name)
-		}
-	}
+	s := &sample{layout: newLayout(m, d), data: d, n: len(d.Durations), age: ages(d), measured: d.Durations}
 	logX := make([]float64, s.n)
 	vecmath.Log(logX, d.Durations)
 	s.sumLogX = vecmath.Sum(logX)
-	s.features, s.means = [][]float64{slices.Repeat([]float64{1}, s.n)}, []float64{0}
-	for _, c := range append([]Covariate{{Values: logX}}, d.Intensity...) {
-		centred, mean := make([]float64, s.n), vecmath.Mean(c.Values)
-		vecmath.Shift(centred, c.Values, -mean)
-		s.features, s.means = append(s.features, centred), append(s.means, mean)
+	s.addFeature(slices.Repeat([]float64{1}, s.n), 0, 1)
+	s.addFeature(logX, vecmath.Mean(logX), 1)
+	for _, c := range d.Intensity {
+		mean, spread := c.standard()
+		s.addFeature(c.Values, mean, spread)
+		s.spreads = append(s.spreads, spread)
 	}
 	s.classify(d.Transition)
 	for j := range s.terms {
 		s.parameters = append(s.parameters, s.bounds(j))
 	}
 	return s, nil
+}
+
+// newFitSample also refuses data from which the model cannot be estimated.
+func newFitSample(m Model, d Data) (*sample, error) {
+	if err := m.check(d); err != nil {
+		return nil, err
+	}
+	y := newLayout(m, d)
+	if err := stats.CheckDurations(d.Durations, len(y.shown())); err != nil {
+		return nil, err
+	}
+	for _, c := range slices.Concat(d.Intensity, d.Transition) {
+		if c.constant() {
+			return nil, constantError(c.Name)
+		}
+	}
+	return newSample(m, d)
+}
+
+func (c Covariate) constant() bool { return slices.Min(c.Values) == slices.Max(c.Values) }
+
+// standard returns the origin and the unit that standardise a covariate.
+func (c Covariate) standard() (mean, spread float64) {
+	if c.constant() {
+		return c.Values[0], 1
+	}
+	moments := stats.Describe(c.Values)
+	return moments.Mean, moments.SD
+}
+
+func (s *sample) addFeature(values []float64, mean, spread float64) {
+	feature := make([]float64, s.n)
+	vecmath.Shift(feature, values, -mean)
+	vecmath.Scale(feature, feature, 1/spread)
+	s.features = append(s.features, feature)
+	s.means = append(s.means, mean)
 }
 
 // constantError names a covariate that does not vary.
@@ -87,8 +123,9 @@ func ages(d Data) []int {
 
 func (s *sample) classify(covariates []Covariate) {
 	for _, c := range covariates {
-		moments := stats.Describe(c.Values)
-		s.centre, s.scale = append(s.centre, moments.Mean), append(s.scale, moments.SD)
+		mean, spread := c.standard()
+		s.centre = append(s.centre, mean)
+		s.scale = append(s.scale, spread)
 	}
 	s.class, s.design = make([]int, s.n), [][]float64{nil}
 	classes := map[[1 + maxCovariates]float64]int{}
@@ -100,10 +137,11 @@ func (s *sample) classify(covariates []Covariate) {
 		for j, c := range covariates {
 			key[1+j] = (c.Values[i-1] - s.centre[j]) / s.scale[j]
 		}
-		if s.class[i] = classes[key]; s.class[i] == 0 {
-			s.class[i], classes[key] = len(s.design), len(s.design)
+		if classes[key] == 0 {
+			classes[key] = len(s.design)
 			s.design = append(s.design, slices.Clone(key[:s.logit]))
 		}
+		s.class[i] = classes[key]
 	}
 }
 
@@ -157,9 +195,9 @@ func (s *sample) setBases(base, theta []float64) []float64 {
 }
 
 // logShapes returns ln a of each regime, the part of ln lambda_i - l_i that depends on it (A.2).
-func (s *sample) logShapes(theta []float64) (logs [maxRegimes]float64) {
-	for m := range s.Regimes {
-		logs[m] = math.Log(s.regime(theta, m)[s.shape])
+func (y *layout) logShapes(theta []float64) (logs byRegime) {
+	for m := range y.Regimes {
+		logs[m] = math.Log(y.regime(theta, m)[y.shape])
 	}
 	return logs
 }

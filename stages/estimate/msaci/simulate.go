@@ -1,6 +1,7 @@
 package msaci
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -13,48 +14,60 @@ import (
 // regimes, counted from 1. Every w must be named. Other parameters default to a = 1, equal transition
 // probabilities, and zero.
 func Simulate(m Model, d Data, parameters map[string]float64, seed [32]byte) ([]int, error) {
-	if err := m.check(d); err != nil {
-		return nil, err
-	}
-	y := newLayout(m, d)
-	values, err := y.read(parameters, 0)
+	p, err := newProcess(m, d, parameters)
 	if err != nil {
 		return nil, err
 	}
-	values = y.withLogits(values)
-	random, regimes := rng.New(seed), make([]int, len(d.Durations))
-	logP, design := make([]float64, m.Regimes), make([]float64, y.logit)
+	return p.simulate(context.Background(), rng.New(seed))
+}
+
+func (p *process) simulate(ctx context.Context, random *rng.Rand) ([]int, error) {
+	regimes := make([]int, len(p.data.Durations))
+	moves := p.evenTransitions()
 	var past memory
 	state := 0
-	for i, age := range ages(d) {
-		if age == 0 {
-			past, state = memory{}, random.IntN(m.Regimes)
-		} else if m.Regimes > 1 {
-			design[0] = 1
-			for j, c := range d.Transition {
-				design[1+j] = c.Values[i-1]
-			}
-			y.logProbabilities(logP, y.row(values, state), design, state)
-			for to := range logP {
-				logP[to] -= math.Log(random.Exp())
-			}
-			state = floats.MaxIdx(logP)
+	for i := range regimes {
+		if i%contextRows == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
 		}
-		block := y.regime(values, state)
-		phi, l := past.next(&y, block), math.Log(random.Exp()) // (2.2)
-		past.push(&y, phi, l)
-		u := l - phi // the logarithm of the integrated baseline, and then a (w + ln x)
-		for j, c := range d.Intensity {
-			u -= block[y.eta+j] * c.Values[i]
+		if p.Regimes > 1 {
+			p.updateTransitions(moves, i)
 		}
-		if m.Baseline == Burr {
-			soft := math.Exp(u - block[y.kappa])
-			u = soft + math.Log(-math.Expm1(-soft))
+		if p.starts(i) {
+			past = memory{}
+			state = random.IntN(p.Regimes)
+		} else if p.Regimes > 1 {
+			state = drawRegime(moves.logP[state*p.Regimes:][:p.Regimes], random)
 		}
-		d.Durations[i], regimes[i] = math.Exp(u/block[y.shape]-block[y.level]), state+1
-		if x := d.Durations[i]; !finite(x) || x == 0 {
+		phi := past.next(&p.layout, p.regime(p.values, state))
+		l := math.Log(random.Exp()) // (2.2)
+		past.push(&p.layout, phi, l)
+		x := p.duration(state, l-phi-p.shift(state, i))
+		if !finite(x) || x == 0 {
 			return nil, fmt.Errorf("duration %d is %g: the parameters are explosive or too extreme", i+1, x)
 		}
+		p.data.Durations[i] = x
+		regimes[i] = state + 1
 	}
 	return regimes, nil
+}
+
+// drawRegime picks the regime whose log probability plus a Gumbel variable is greatest.
+func drawRegime(logP []float64, random *rng.Rand) int {
+	var scores byRegime
+	for m := range logP {
+		scores[m] = logP[m] - math.Log(random.Exp())
+	}
+	return floats.MaxIdx(scores[:len(logP)])
+}
+
+// duration inverts the integrated baseline of regime m, given its logarithm.
+func (p *process) duration(m int, logIntegral float64) float64 {
+	block := p.regime(p.values, m)
+	u := logIntegral // a (w + ln x)
+	if p.Baseline == Burr {
+		soft := math.Exp(logIntegral - block[p.kappa])
+		u = soft + math.Log(-math.Expm1(-soft))
+	}
+	return math.Exp(u/block[p.shape] - block[p.level])
 }

@@ -4,13 +4,15 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // Params of estimate.regime_icv, which estimates each day's variance from the residuals of an intensity model
 // of price durations, and splits it by regime: the integrated conditional variance of Li, Nolte and
-// Nolte, (5.3) and (5.4). Time after a day's last price event is not counted.
+// Nolte, (5.3) and (5.4). Time after a day's last price event is not counted. A notice names the days
+// that have few durations or, given the column duration, whose durations fill much less time than usual.
 type icvParams struct {
 	// Threshold names the column with the move in log price that ends a duration.
 	Threshold string `yaml:"threshold"`
@@ -42,7 +44,7 @@ func runICV(t *stage.Task, p icvParams) error {
 	if err != nil {
 		return err
 	}
-	regimes, err := readRegimes(in, "regime")
+	regimes, err := readRegimes(in, "regime", maxRegimes)
 	if err != nil {
 		return err
 	}
@@ -50,6 +52,7 @@ func runICV(t *stage.Task, p icvParams) error {
 	if err != nil {
 		return err
 	}
+	warnOfThinDays(t, in, days)
 	var first, numbers, counts []int
 	var parts, totals []float64
 	most := slices.Max(regimes)
@@ -71,6 +74,41 @@ func runICV(t *stage.Task, p icvParams) error {
 	}
 	t.Emit("icv", out.Take(first).With(intColumn("regime", numbers), intColumn("n", counts), table.FloatColumn("icv", parts), table.FloatColumn("total", totals)))
 	return nil
+}
+
+// A day gets a notice if it has fewer durations than leastDurations, which leave its ICV a standard
+// error of over a third, or if they fill less than leastTime of the time that they fill on the median day.
+const (
+	leastDurations = 6
+	leastTime      = 0.5
+)
+
+func warnOfThinDays(t *stage.Task, in *table.Table, days [][]int) {
+	filled := make([]float64, len(days))
+	if column := in.Find("duration"); column != nil && column.Kind().Numeric() {
+		durations := column.Floats()
+		for d, day := range days {
+			for _, i := range day {
+				filled[d] += durations[i]
+			}
+		}
+	}
+	usual := stats.Quantile(stats.Sorted(filled), 0.5)
+	var sparse, short []string
+	for d, day := range days {
+		date := in.Find("date").Text(day[0])
+		if len(day) < leastDurations {
+			sparse = append(sparse, date)
+		} else if filled[d] < leastTime*usual {
+			short = append(short, date)
+		}
+	}
+	if len(sparse) > 0 {
+		t.Warn("on %d of %d days, first %s, the ICV rests on fewer than %d price durations", len(sparse), len(days), sparse[0], leastDurations)
+	}
+	if len(short) > 0 {
+		t.Warn("on %d of %d days, first %s, the price durations fill under half the usual time, and the ICV covers only that", len(short), len(days), short[0])
+	}
 }
 
 // eventVariances returns each duration's term of (5.3).

@@ -6,45 +6,76 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
-	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// emitFit writes estimates, summary and fitted, and warns of what taints them all. What concerns
-// one estimate is in its note.
-func emitFit(t *stage.Task, in *table.Table, m Model, r *Result, lags int) {
-	report := fit.Report{LogLik: r.LogLik, N: len(r.Path), Parameters: len(r.Estimates), Converged: r.Reason == ""}
-	var symbols []string
-	var regimes []int
+// report describes a search. What concerns one estimate is in its note.
+func (m *stageModel) report(r *Result) fit.Report {
+	report := fit.Report{
+		LogLik:    r.LogLik,
+		N:         len(r.Path),
+		Converged: r.Reason == "",
+		Reason:    r.Reason,
+		Columns:   []*table.Column{fit.Int("iterations", r.Iterations)},
+	}
 	for _, e := range r.Estimates {
-		report.Names, report.Values = append(report.Names, e.Name), append(report.Values, e.Value)
-		report.SE, report.Notes = append(report.SE, e.SE), append(report.Notes, e.Note)
+		report.Values = append(report.Values, e.Value)
+		report.SE = append(report.SE, e.SE)
+		report.Notes = append(report.Notes, e.Note)
 		if m.Regimes == 1 {
 			report.RobustSE = append(report.RobustSE, e.RobustSE)
 		}
-		symbols, regimes = append(symbols, e.Symbol), append(regimes, e.Regime)
 	}
-	t.Emit("estimates", report.Estimates().With(table.StringColumn("parameter", symbols), intColumn("regime", regimes)))
-	t.Emit("summary", report.Summary(summaryColumns(m, r, lags)...))
-	fitted := in.With(intColumn("regime", r.Path), table.FloatColumn("residual", r.Residuals))
-	if r.Probability != nil {
-		fitted = fitted.With(table.FloatColumn("probability", r.Probability))
-	}
-	t.Emit("fitted", fitted)
+	return report
+}
 
-	if r.Reason != "" {
-		t.Warn("the fit did not converge: %s", r.Reason)
+// prediction joins the description of the sample with the filter's rows. In sample the regimes and
+// residuals follow the most probable path, and after it the filter.
+func (m *stageModel) prediction(r *Result, rows *prediction, forecasts [][]float64) fit.Prediction {
+	train := len(r.Path)
+	p := fit.Prediction{
+		Mean:       rows.mean,
+		PIT:        rows.pit,
+		LogDensity: rows.logDensity,
+		Forecasts:  forecasts,
+		Held:       slices.Clone(m.regressors),
+		Residuals:  slices.Concat(r.Residuals, rows.residual[train:]),
+		Fitted:     []*table.Column{intColumn("regime", slices.Concat(r.Path, rows.regime[train:]))},
+		Summary:    summaryColumns(m.Model, r, m.testLags),
 	}
+	for _, name := range m.transition {
+		if !slices.Contains(p.Held, name) {
+			p.Held = append(p.Held, name)
+		}
+	}
+	if m.hidden() {
+		p.Fitted = append(p.Fitted, table.FloatColumn("probability", slices.Concat(r.Probability, rows.probability[train:])))
+	}
+	if m.Regimes > 1 {
+		p.Outputs = []fit.Output{{Port: "regimes", Table: regimeTable(r, m.Regimes)}}
+	}
+
 	if !r.Invertible {
-		t.Warn("the fit is held at the edge beyond which its recursion magnifies errors, so this maximum is likely to be spurious")
+		p.Notices = append(p.Notices, "the fit is held at the edge beyond which its recursion magnifies errors, so this maximum is likely to be spurious")
 	}
 	if !r.Stationarity.Stable {
-		t.Warn("the estimates are not stationary: beta(z) has a root on or inside the unit circle")
+		p.Notices = append(p.Notices, "the estimates are not stationary: beta(z) has a root on or inside the unit circle")
 	}
+	if !allFinite(rows.mean) || !allFinite(slices.Concat(forecasts...)) {
+		p.Notices = append(p.Notices, "at these estimates some durations have no finite mean or forecast")
+	}
+	if !allFinite(rows.logDensity) {
+		p.Notices = append(p.Notices, "at these estimates some durations have a density of zero")
+	}
+	return p
+}
+
+func allFinite(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return !finite(x) })
 }
 
 func summaryColumns(m Model, r *Result, lags int) []*table.Column {
-	columns := []*table.Column{fit.Int("iterations", r.Iterations)}
+	var columns []*table.Column
 	if m.Regimes > 1 {
 		columns = append(columns, fit.Float("sor", r.SoR), fit.Float("loglik_given_path", r.GivenPath), fit.Float("loglik_complete", r.Complete))
 	}

@@ -2,92 +2,172 @@ package msaci
 
 import (
 	"errors"
+	"slices"
 
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // Params of simulate.msaci, which draws durations from the Markov-switching autoregressive conditional
-// intensity model, or with one regime from the plain one.
+// intensity model, or with one regime from the plain one. With the input estimates, regimes, dist, p and q
+// are read from the estimates' names.
 type simulateParams struct {
-	// N is the number of durations. With an input, there is one for each of its rows instead.
+	// N is the number of durations. With regressors as an input, there is one for each of its rows instead.
 	N int `yaml:"n" min:"1" max:"100000000"`
 	// Regimes is the number of regimes.
-	Regimes int `yaml:"regimes" min:"1" max:"6"`
-	// Baseline is the baseline intensity. burr needs one regime.
-	Baseline string `yaml:"baseline" enum:"exponential,weibull,burr"`
+	Regimes  int `yaml:"regimes" min:"1" max:"6"`
 	dynamics `yaml:",inline"`
 	// TransitionCovariates are columns of the input on which the move to the next row's regime depends.
 	TransitionCovariates []string `yaml:"transition_covariates"`
-	// Parameters gives the true values, under the names that estimate.msaci and estimate.aci print.
-	// Every w is needed. The others default to a = 1, even odds, and zero.
-	Parameters map[string]float64 `yaml:"parameters" required:"true"`
+	// Parameters gives the true values, under the names that estimate.msaci and estimate.aci print, unless the
+	// input estimates does. Every w is needed. The others default to a = 1, even odds, and zero.
+	Parameters map[string]float64 `yaml:"parameters"`
 }
+
+var defaultSimulation = simulateParams{N: 1000, Regimes: 2, dynamics: defaultDynamics}
 
 func init() {
 	stage.Register(stage.Def[simulateParams]{
 		Info: stage.Info{
-			Name: "simulate.msaci", Summary: "Simulate durations from the ACI or Markov-switching ACI model.",
-			Inputs: []stage.Port{{Name: "covariates", Doc: "A row for each duration.", Optional: true}},
+			Name:    "simulate.msaci",
+			Summary: "Simulate durations from the ACI or Markov-switching ACI model.",
+			Inputs: []stage.Port{
+				{Name: "covariates", Doc: "Another name for the input regressors. A table of name and value here is taken as the estimates.", Optional: true},
+				fit.GivenPort,
+				{Name: "regressors", Doc: "A row for each duration.", Optional: true},
+			},
 			Outputs: []stage.Port{
-				{Name: "durations", Doc: "Any input, with duration and true_regime."},
+				{Name: "durations", Doc: "Any regressors' table, with duration and true_regime."},
 				{Name: "truth", Doc: "name and truth of each parameter, to join with estimates."},
 			},
-			Random: true, Simulates: true,
+			Random:    true,
+			Simulates: true,
 		},
-		Defaults: simulateParams{N: 1000, Regimes: 2, Baseline: string(Weibull), dynamics: defaultDynamics},
-		Check: func(p simulateParams) error {
-			_, err := p.truth()
-			return err
-		},
-		Run: runSimulate,
+		Defaults: defaultSimulation,
+		Check:    simulateParams.check,
+		Run:      runSimulate,
 	})
 }
 
-func (p simulateParams) model() Model {
-	return Model{Regimes: p.Regimes, P: p.P, Q: p.Q, Baseline: Baseline(p.Baseline)}
+func (p simulateParams) check() error {
+	if len(p.Parameters) == 0 {
+		return nil // the estimates will say what the model is
+	}
+	_, _, err := p.truth(nil)
+	return err
 }
 
-func (p simulateParams) truth() (*table.Table, error) {
-	y, err := p.layout(p.model(), p.TransitionCovariates)
+// truth returns the model and its values, in the order of its Layout.
+func (p simulateParams) truth(estimates *table.Table) (form, []float64, error) {
+	switch {
+	case estimates != nil && len(p.Parameters) > 0:
+		return form{}, nil, stage.BadParam("parameters", "the values come from the input estimates, so leave it out")
+	case estimates != nil:
+		return p.given(estimates)
+	case len(p.Parameters) == 0:
+		return form{}, nil, stage.BadParam("parameters", "give the true values here, or on the input estimates")
+	}
+	f, err := p.form(Model{Regimes: p.Regimes}, p.TransitionCovariates, Weibull)
 	if err != nil {
-		return nil, err
+		return form{}, nil, err
 	}
-	values, err := y.read(p.Parameters, 0)
+	all, err := f.read(p.Parameters, 0)
 	if err != nil {
-		return nil, stage.BadParam("parameters", "%v", err)
+		return form{}, nil, stage.BadParam("parameters", "%v", err)
 	}
-	var names []string
-	var truth []float64
-	for _, j := range y.shown() {
-		names, truth = append(names, y.terms[j].Name), append(truth, values[j])
+	var values []float64
+	for _, j := range f.shown() {
+		values = append(values, all[j])
 	}
-	return table.Of(table.StringColumn("name", names), table.FloatColumn("truth", truth)), nil
+	return f, values, nil
+}
+
+// given reads a table of estimates. What the spec leaves at its default follows from their names.
+func (p simulateParams) given(estimates *table.Table) (form, []float64, error) {
+	names, _ := estimates.Strings("name") // ReadEstimates reports a missing column
+	if p.Regimes == defaultSimulation.Regimes {
+		p.Regimes = max(1, fit.Count(estimates, "w%d"))
+	}
+	digit := regimeDigit(p.Regimes, 0)
+	lags := func(symbol string) int {
+		count := 0
+		for count < maxLags && slices.Contains(names, symbol+digit+lagSuffixes(maxLags)[count]) {
+			count++
+		}
+		return count
+	}
+	if p.P == defaultDynamics.P {
+		p.P = lags("beta")
+	}
+	if p.Q == defaultDynamics.Q {
+		p.Q = max(1, lags("alpha"))
+	}
+	baseline := Exponential
+	if slices.Contains(names, "kappa") {
+		baseline = Burr
+	} else if slices.Contains(names, "a"+digit) {
+		baseline = Weibull
+	}
+	f, err := p.form(Model{Regimes: p.Regimes}, p.TransitionCovariates, baseline)
+	if err != nil {
+		return form{}, nil, err
+	}
+	values, err := fit.ReadEstimates(estimates, f.Layout())
+	return f, values, err
+}
+
+// inputs returns the estimates and the regressors. Either may be nil.
+func (p simulateParams) inputs(t *stage.Task) (estimates, regressors *table.Table, err error) {
+	estimates, regressors = t.Input("estimates"), t.Input("regressors")
+	first := t.Input("covariates")
+	switch {
+	case first == nil:
+		return estimates, regressors, nil
+	case estimates == nil && len(p.Parameters) == 0 && first.Has("name", "value"):
+		return first, regressors, nil
+	case regressors == nil:
+		return estimates, first, nil
+	}
+	return nil, nil, errors.New("the input covariates is another name for regressors; give only regressors")
 }
 
 func runSimulate(t *stage.Task, p simulateParams) error {
-	truth, err := p.truth()
+	estimates, in, err := p.inputs(t)
 	if err != nil {
 		return err
 	}
-	var d Data
-	var columns []*table.Column
-	in := t.Input("covariates")
+	f, values, err := p.truth(estimates)
+	if err != nil {
+		return err
+	}
 	switch {
 	case in != nil:
-		if d, err = p.data(in, p.TransitionCovariates); err != nil {
-			return err
-		}
-		p.N, columns = in.Len(), in.Without("duration", "true_regime").Columns()
-	case len(p.Covariates)+len(p.TransitionCovariates) > 0 || p.Restart != "":
-		return errors.New("covariates and restart name columns of an input, but the node has none")
+		p.N = in.Len()
+	case len(f.regressors)+len(f.transition) > 0 || f.restart != "":
+		return errors.New("regressors and restart name columns of an input, but the node has none")
+	default:
+		in = table.Of()
 	}
-	d.Durations = make([]float64, p.N)
-	regimes, err := Simulate(p.model(), d, p.Parameters, t.Seed())
+	const columns = 3 // the durations, and the regimes before and after they become a column
+	if err := t.CheckSize(float64(p.N), columns); err != nil {
+		return err
+	}
+	d, err := f.readData(in, make([]float64, p.N))
 	if err != nil {
 		return err
 	}
-	t.Emit("durations", table.Of(append(columns, table.FloatColumn("duration", d.Durations), intColumn("true_regime", regimes))...))
-	t.Emit("truth", truth)
+	process, err := newProcess(f.Model, d, f.named(values))
+	if err != nil {
+		return err
+	}
+	regimes, err := process.simulate(t.Context(), rng.New(t.Seed()))
+	if err != nil {
+		return err
+	}
+	drawn := []*table.Column{table.FloatColumn("duration", d.Durations), intColumn("true_regime", regimes)}
+	t.Emit("durations", table.Of(slices.Concat(in.Without("duration", "true_regime").Columns(), drawn)...))
+	t.Emit("truth", table.Of(table.StringColumn("name", f.Layout().Names()), table.FloatColumn("truth", values)))
 	return nil
 }

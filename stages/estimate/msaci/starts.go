@@ -37,7 +37,7 @@ func (a *saem) begin(start map[string]float64) (err error) {
 }
 
 // search runs a short burn-in from each of several classifications, and keeps the one whose
-// likelihood is greatest. A start that loses a regime is kept only if all do.
+// likelihood is greatest. A start that loses a regime, or collapses one, is kept only if all do.
 func (a *saem) search() error {
 	pooled, err := a.climb(a.ctx, make([]uint8, a.n), a.plainStarts(make([]uint8, a.n))[:1])
 	if err != nil {
@@ -45,6 +45,7 @@ func (a *saem) search() error {
 	}
 	var best *saem
 	bestLogLik, bestWhole := math.Inf(-1), false
+	spike := math.Inf(-1) // the greatest likelihood of a start that collapsed
 	var paths [][]uint8
 	for range a.Tries {
 		paths = append(paths, a.classifications(pooled.Theta)...)
@@ -58,7 +59,12 @@ func (a *saem) search() error {
 		if err != nil {
 			return err
 		}
-		logLik, whole := a.filter(trial.theta, trialParticles, a.random), slices.Min(a.occupancy(trial.counts)) >= float64(2*a.block)
+		logLik := a.filter(trial.theta, trialParticles, a.random)
+		drawn := trial.chains.paths()[0]
+		whole := trial.degeneracy(drawn) == ""
+		if a.collapse(trial.theta, drawn) != "" {
+			spike = max(spike, logLik)
+		}
 		if finite(logLik) && (whole && !bestWhole || whole == bestWhole && logLik > bestLogLik) {
 			best, bestLogLik, bestWhole = &trial, logLik, whole
 		}
@@ -67,6 +73,7 @@ func (a *saem) search() error {
 		return errors.New("the likelihood overflows from every automatic start; look for extreme durations or covariates, or give start")
 	}
 	*a = *best
+	a.passedSpike = spike > bestLogLik
 	return nil
 }
 

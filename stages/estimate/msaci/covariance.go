@@ -18,52 +18,19 @@ const (
 	noteUnidentified = "not identified; the other standard errors take it as known"
 )
 
-// finish goes on sweeping at the estimates. The best of those paths is the most probable one (C.2), and
-// by Louis's identity their mean information less the variance of their scores is the observed information.
-func (a *saem) finish() (*Result, error) {
-	k, rounds := len(a.theta), (a.Sweeps+a.Chains-1)/a.Chains
-	scores, blocks := mat.NewDense(rounds*a.Chains, k, nil), make([]float64, a.size*a.size)
-	logP, counts, meanCounts := a.logMoves(a.theta), a.newMoves(), a.newMoves()
-	p := slices.Clone(logP)
-	for j := range p {
-		p[j] = math.Exp(p[j])
-	}
-	best, bestLogLik := slices.Clone(a.chains.paths()[0]), math.Inf(-1)
-	for round := range rounds {
-		if err := a.ctx.Err(); err != nil {
-			return nil, err
-		}
-		a.chains.sweep(a.theta, a.random)
-		logLik, blockScores := a.chains.evaluate(a.theta)
-		paths := a.chains.paths()
-		for chain, path := range paths {
-			clear(counts)
-			a.tally(counts, path, 1)
-			floats.AddScaled(meanCounts, 1/float64(rounds*a.Chains), counts)
-			score := scores.RawRowView(round*a.Chains + chain)
-			copy(score, blockScores[chain])
-			a.addMoveScores(score, counts, p)
-			if complete := logLik[chain] + floats.Dot(counts, logP); complete > bestLogLik {
-				bestLogLik = complete
-				copy(best, path)
-			}
-		}
-		a.tracer.logLik(a.theta, paths[round%a.Chains], wanted{outer: blocks, bend: blocks})
-	}
-	floats.Scale(1/float64(rounds), blocks)
-	complete := a.completeInformation(a.theta, blocks, meanCounts)
+// louis returns the estimates with their standard errors. By Louis's identity the mean information
+// of a survey's paths, less the variance of their scores, is the observed information.
+func (a *saem) louis(v *survey) []Estimate {
+	drawn, k := v.scores.Dims()
+	complete := a.completeInformation(a.theta, v.blocks, v.counts)
 	var missing mat.SymDense
-	stat.CovarianceMatrix(&missing, scores, nil)
+	stat.CovarianceMatrix(&missing, v.scores, nil)
 	observed := slices.Clone(complete)
 	for j := range observed {
 		observed[j] -= missing.At(j/k, j%k)
 	}
-	covariance, notes := a.covariance(a.theta, a.counts, complete, observed, 1/math.Sqrt(float64(rounds*a.Chains)))
-
-	result := a.describe(a.theta, best, covariance, notes)
-	result.classify(newEnsemble(a.sample, [][]uint8{best}).conditionals(a.theta), a.Regimes)
-	result.LogLik = a.filter(a.theta, a.Particles, a.random)
-	return result, nil
+	covariance, notes := a.covariance(a.theta, a.counts, complete, observed, 1/math.Sqrt(float64(drawn)))
+	return a.estimates(a.theta, covariance, notes)
 }
 
 // addMoveScores adds the gradient of (3.13) to score, given the table of probabilities.
