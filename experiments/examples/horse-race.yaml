@@ -36,8 +36,14 @@ nodes:
       model: [{label: "MSMD, 3 components", kbar: 3}, {label: "MSMD, 7 components", kbar: 7}]
     with: *split
 
-  fitted: {stage: select, in: [acd.fitted, msacd.fitted, msmd.fitted], with: {columns: [symbol, model, sample, residual, pit, logdensity]}}
-  scores: {stage: summarise, in: fitted, with: {group: &fits [symbol, model, sample], columns: [log_score = mean(logdensity)]}}
+  fitted:
+    stage: select
+    in: [acd.fitted, msacd.fitted, msmd.fitted]
+    with: {columns: [symbol, model, sample, residual, pit, logdensity]}
+  scores:
+    stage: summarise
+    in: fitted
+    with: {group: &fits [symbol, model, sample], columns: [log_score = mean(logdensity)]}
   uniformity: {stage: test.pit, in: fitted, by: *fits}
   independence: {stage: test.ljung_box, in: fitted, by: *fits, with: {column: pit}}
   tested: {stage: join, in: {left: uniformity, right: independence}, with: {on: *fits, suffix: _ljung_box}}
@@ -65,10 +71,20 @@ nodes:
       panels: [symbol]
       rows: [model]
       columns: [sample]
-      values: [{value: log_score, bold: log_score == max(log_score), group: [symbol, sample]}, p_value, p_value_ljung_box]
+      values:
+        - {value: log_score, bold: log_score == max(log_score), group: [symbol, sample]}
+        - p_value
+        - p_value_ljung_box
       format: '%.4f'
-      labels: {model: Model, in: In sample, out: Out of sample, log_score: Log score, p_value: '$P(\chi^2)$', p_value_ljung_box: '$P(LB)$'}
-      notes: [The log score is the mean log density. The tests are of the uniformity and the independence of the probability transforms.]
+      labels:
+        model: Model
+        in: In sample
+        out: Out of sample
+        log_score: Log score
+        p_value: '$P(\chi^2)$'
+        p_value_ljung_box: '$P(LB)$'
+      notes:
+        - The log score is the mean log density. The tests are of the uniformity and the independence of the probability transforms.
   table-forecasts:
     stage: tabulate
     in: errors

@@ -79,7 +79,12 @@ nodes:
       x_axis: Month
       layers:
         - {kind: line, series: [regime], marker: circle}
-        - {kind: points, where: ["mark == 'weak'"], marker: cross, color: black, size: 2.5, label: 'Not significant at 5 %, or no standard error'}
+        - kind: points
+          where: ["mark == 'weak'"]
+          marker: cross
+          color: black
+          size: 2.5
+          label: 'Not significant at 5 %, or no standard error'
       panels:
         - {title: '{symbol}', where: ["parameter == 'eta'"], y_axis: '$\hat{\eta}(l)$'}
         - {title: '{symbol}', where: ["parameter == 'gamma'"], y_axis: '$\hat{\gamma}_{ll}$'}
@@ -99,7 +104,10 @@ nodes:
         - slopes = concat(format('%.2f', at_min(value, regime)), ' and ', format('%.2f', at_max(value, regime)))
         - fits = concat(format('%.2f', at_min(r2, regime)), ' and ', format('%.2f', at_max(r2, regime)))
   month-rows: {stage: join, in: {left: law-titles, right: featured}, with: {on: [symbol, month]}}
-  next-regimes: {stage: derive, in: month-rows, with: {group: [symbol, date], columns: [regime = lead(regime)], where: [not is_missing(regime)]}}
+  next-regimes:
+    stage: derive
+    in: month-rows
+    with: {group: [symbol, date], columns: [regime = lead(regime)], where: [not is_missing(regime)]}
   figure-4:
     stage: plot
     in: month-rows
@@ -228,6 +236,15 @@ nodes:
       scale: percent
       x_axis: Time of day
       y_axis: '% of the regime'
-  figure-s3: {stage: plot, in: low-clocks, with: {<<: *times, caption: "Time of day of each regime's price events, at a mean duration of 2.5 minutes"}}
-  figure-s4: {stage: plot, in: high-clocks, with: {<<: *times, caption: "Time of day of each regime's price events, at a mean duration of 10 minutes"}}
-  figure-s5: {stage: plot, in: extended-clocks, with: {<<: *times, caption: "Time of day of each regime's price events in the extended sample"}}
+  figure-s3:
+    stage: plot
+    in: low-clocks
+    with: {<<: *times, caption: "Time of day of each regime's price events, at a mean duration of 2.5 minutes"}
+  figure-s4:
+    stage: plot
+    in: high-clocks
+    with: {<<: *times, caption: "Time of day of each regime's price events, at a mean duration of 10 minutes"}
+  figure-s5:
+    stage: plot
+    in: extended-clocks
+    with: {<<: *times, caption: "Time of day of each regime's price events in the extended sample"}

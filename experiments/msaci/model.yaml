@@ -23,13 +23,27 @@ nodes:
     with:
       where: ["column('volume', 1) > 0", spread > 0]
       columns:
-        [symbol, sample, delta, month = year_month(date), date, clock, start, duration, price, return, threshold,
-         "volume = column('volume', missing)", spread, log_spread = log(spread)]
+        - symbol
+        - sample
+        - delta
+        - month = year_month(date)
+        - date
+        - clock
+        - start
+        - duration
+        - price
+        - return
+        - threshold
+        - "volume = column('volume', missing)"
+        - spread
+        - log_spread = log(spread)
   enough:
     stage: require
     in: monthly
     by: &stock-month [symbol, sample, delta, month]
-    with: {that: ["count(volume) >= ${min_durations}"], reason: "needs ${min_durations} price durations with volume in the month"}
+    with:
+      that: ["count(volume) >= ${min_durations}"]
+      reason: "needs ${min_durations} price durations with volume in the month"
 
   # (5.1), for durations and for log volume.
   adjusted-durations:
@@ -48,12 +62,32 @@ nodes:
     in: adjusted
     by: *stock-month
     with: &model
-      {column: adjusted, covariates: [log_volume], transition_covariates: [log_spread], labels: share, min_beta: "${min_beta}", tries: 1}
+      column: adjusted
+      covariates: [log_volume]
+      transition_covariates: [log_spread]
+      labels: share
+      min_beta: "${min_beta}"
+      tries: 1
   classified:
     stage: select
     in: fit.fitted
     by: [symbol]
-    with: {columns: [symbol, sample, delta, month, date, clock, price, return, threshold, spread, adjusted, log_volume, regime, residual]}
+    with:
+      columns:
+        - symbol
+        - sample
+        - delta
+        - month
+        - date
+        - clock
+        - price
+        - return
+        - threshold
+        - spread
+        - adjusted
+        - log_volume
+        - regime
+        - residual
   base: {stage: filter, in: classified, by: [symbol], with: {match: {delta: base}}}
 
   power-law:
@@ -62,7 +96,10 @@ nodes:
     by: [symbol]
     with: {y: log_volume, x: [b1 = log(adjusted)], group: [sample, delta, month, regime]}
   slopes: {stage: filter, in: power-law.estimates, with: {match: {name: b1}}}
-  power-laws: {stage: join, in: {left: slopes, right: power-law.summary}, with: {on: [symbol, sample, delta, month, regime]}}
+  power-laws:
+    stage: join
+    in: {left: slopes, right: power-law.summary}
+    with: {on: [symbol, sample, delta, month, regime]}
 
   icv: {stage: estimate.regime_icv, in: base, by: [symbol, sample]}
   realized: {stage: estimate.realized, in: cleaned}

@@ -48,9 +48,17 @@ nodes:
         stage: estimate.msaci
         in: sim
         matrix: {model: [{label: incomplete, known: ""}, {label: complete, known: true_regime}]}
-        with: {baseline: "${spec.baseline}", start: "${spec.near}", labels: start, min_alpha: -1, min_beta: "${min_beta}"}
+        with:
+          baseline: "${spec.baseline}"
+          start: "${spec.near}"
+          labels: start
+          min_alpha: -1
+          min_beta: "${min_beta}"
       errors: &errors {stage: join, in: {left: est.estimates, right: sim.truth}, with: {on: [name]}}
-      sor: {stage: select, in: est.summary, with: {where: ["model == 'incomplete'"], columns: [model, "name = 'sor'", sor]}}
+      sor:
+        stage: select
+        in: est.summary
+        with: {where: ["model == 'incomplete'"], columns: [model, "name = 'sor'", sor]}
     keep: [errors, sor]
 
   error-cells:
@@ -79,15 +87,37 @@ nodes:
       caption: Bias and RMSE of MS(2)-ACI(1,1) estimates from 1,000 durations, in ${reps} replications
       format: '%.4f'
       parts:
-        - {title: Regimes hidden, where: ["model == 'incomplete'", "name != 'sor'"], rows: [spec, stat], columns: [name], values: [value]}
+        - title: Regimes hidden
+          where: ["model == 'incomplete'", "name != 'sor'"]
+          rows: [spec, stat]
+          columns: [name]
+          values: [value]
         - {title: Regimes known, where: ["model == 'complete'"], rows: [spec, stat], columns: [name], values: [value]}
-        - {title: 'RMSE with regimes hidden, over that with regimes known', where: [not is_missing(ratio)], rows: [spec], columns: [name], values: [ratio]}
+        - title: 'RMSE with regimes hidden, over that with regimes known'
+          where: [not is_missing(ratio)]
+          rows: [spec]
+          columns: [name]
+          values: [ratio]
         - {title: Significance of regimes, where: ["name == 'sor'"], rows: [stat], columns: [spec], values: [value]}
       order: &order {name: [alpha1, alpha2, beta1, beta2, w1, w2, a1, a2, p11, p22]}
       labels: &labels
-        {spec: Spec., stat: '', truth: True value, bias: Bias, rmse: RMSE, mean: Mean, sd: Std. dev.,
-         alpha1: '$\alpha_1(1)$', alpha2: '$\alpha_1(2)$', beta1: '$\beta_1(1)$', beta2: '$\beta_1(2)$',
-         w1: '$w(1)$', w2: '$w(2)$', a1: '$a(1)$', a2: '$a(2)$', p11: '$\pi_{11}$', p22: '$\pi_{22}$'}
+        spec: Spec.
+        stat: ''
+        truth: True value
+        bias: Bias
+        rmse: RMSE
+        mean: Mean
+        sd: Std. dev.
+        alpha1: '$\alpha_1(1)$'
+        alpha2: '$\alpha_1(2)$'
+        beta1: '$\beta_1(1)$'
+        beta2: '$\beta_1(2)$'
+        w1: '$w(1)$'
+        w2: '$w(2)$'
+        a1: '$a(1)$'
+        a2: '$a(2)$'
+        p11: '$\pi_{11}$'
+        p22: '$\pi_{22}$'
       notes: ['Specifications 1 to 5 have exponential baselines. Fits start at $w(1) + 0.5$ and $w(2) - 0.5$.']
   replication-1:
     stage: compare
@@ -120,7 +150,9 @@ nodes:
       panels: [model]
       rows: [spec, values]
       columns: [name]
-      values: [{value: coverage = value, label: Coverage, format: '%.3f', se: mcse}, {value: observations, label: Intervals}]
+      values:
+        - {value: coverage = value, label: Coverage, format: '%.3f', se: mcse}
+        - {value: observations, label: Intervals}
       order: *order
       labels: {<<: *labels, incomplete: "Regimes hidden, standard errors by Louis's identity", complete: Regimes known}
       notes:
@@ -138,7 +170,10 @@ nodes:
         stage: estimate.msaci
         in: sim
         matrix:
-          from: [{label: near, start: "${spec.near}"}, {label: far, start: "${spec.far}"}, {label: truth, start: "${spec.truth}"}]
+          from:
+            - {label: near, start: "${spec.near}"}
+            - {label: far, start: "${spec.far}"}
+            - {label: truth, start: "${spec.truth}"}
         with: {baseline: "${spec.baseline}", labels: start, min_alpha: -1, min_beta: "${min_beta}"}
       errors: *errors
       quality: {stage: select, in: est.summary, with: {columns: [from, sor, shortfall = max(loglik) - loglik]}}
@@ -159,8 +194,21 @@ nodes:
       format: '%.4f'
       parts:
         - {where: ["stat != 'mean'"], rows: [spec, from, stat], columns: [name], values: [value]}
-        - {title: Means, where: ["stat == 'mean'"], rows: [spec, from], columns: [variable], values: [value], se: mcse, beside: true}
+        - title: Means
+          where: ["stat == 'mean'"]
+          rows: [spec, from]
+          columns: [variable]
+          values: [value]
+          se: mcse
+          beside: true
       order: *order
-      labels: {<<: *labels, from: Start, near: Near, far: Far, truth: Truth, sor: SoR, shortfall: Log-likelihood below the best start}
+      labels:
+        <<: *labels
+        from: Start
+        near: Near
+        far: Far
+        truth: Truth
+        sor: SoR
+        shortfall: Log-likelihood below the best start
       notes:
         - 'Near is $w(1) + 0.5$ and $w(2) - 0.5$, as in Table 1. Far is $w(1) + 2$ and $w(2) - 2$. Truth starts every parameter at its true value.'

@@ -19,8 +19,16 @@ nodes:
     in: monthly
     by: [symbol, month]
     matrix: {model: [1, 2, 3]}
-    with: {priors: "${priors}", monitor: deviance, chains: 2, warmup: 300, band_draws: 0, filter_particles: 0, keep_draws: 0,
-           dic_particles: 64, dic_draws: 40}
+    with:
+      priors: "${priors}"
+      monitor: deviance
+      chains: 2
+      warmup: 300
+      band_draws: 0
+      filter_particles: 0
+      keep_draws: 0
+      dic_particles: 64
+      dic_draws: 40
   fit:
     stage: estimate.spotvol
     in: monthly
@@ -33,7 +41,11 @@ nodes:
     in: criteria
     with:
       group: [symbol, month]
-      columns: [lead = median(dic) - min(dic), 'observed = at_min(model, observed_dic)', paper_dic = dic - constant, paper_deviance = deviance - constant]
+      columns:
+        - lead = median(dic) - min(dic)
+        - 'observed = at_min(model, observed_dic)'
+        - paper_dic = dic - constant
+        - paper_deviance = deviance - constant
       where: [dic == min(dic)]
   table-2:
     stage: tabulate
@@ -44,8 +56,16 @@ nodes:
       rows: [month]
       values: [model, paper_dic, paper_deviance, pd, dic, lead, dic_mcse, observed]
       format: '%.1f'
-      labels: {month: Month, model: Model, paper_dic: DIC, paper_deviance: '$D(\bar{\theta})$', pd: '$p_D$', dic: Full DIC,
-               lead: Lead, dic_mcse: MC error, observed: Observed-data choice}
+      labels:
+        month: Month
+        model: Model
+        paper_dic: DIC
+        paper_deviance: '$D(\bar{\theta})$'
+        pd: '$p_D$'
+        dic: Full DIC
+        lead: Lead
+        dic_mcse: MC error
+        observed: Observed-data choice
       notes:
         - The model with the least conditional DIC among Models 1 to 3. DIC and D are on the paper's scale; the full DIC has the density's constant.
           A lead of less than three times the MC error, or two standard errors of the difference, decides nothing.
@@ -82,8 +102,15 @@ nodes:
         - title: (b) Spot volatility
           y_axis: {label: Percent per day, log: true}
           layers:
-            - {y: ['if(variance > 0, 100 * sqrt(variance), missing)'], color: lightgrey, size: 0.4, label: Fixed-k estimate}
-            - {kind: band, lower: 100 * exp(smoothed_lower / 2), upper: 100 * exp(smoothed_upper / 2), color: red, label: 90% credible band}
+            - y: ['if(variance > 0, 100 * sqrt(variance), missing)']
+              color: lightgrey
+              size: 0.4
+              label: Fixed-k estimate
+            - kind: band
+              lower: 100 * exp(smoothed_lower / 2)
+              upper: 100 * exp(smoothed_upper / 2)
+              color: red
+              label: 90% credible band
             - {y: 100 * exp(smoothed / 2), color: red, dash: solid, size: 0.6, label: Smoothed}
   figure-16: {stage: plot, in: volatility, with: {<<: *volatility, where: [place == 2, shown == 1]}}
   figure-17: {stage: plot, in: volatility, with: {<<: *volatility, where: [place == 3, shown == 1]}}
@@ -107,4 +134,7 @@ nodes:
       y_axis: Value
       labels: {sigma: '$\sigma_e$', chain: 'Chain {}'}
   figure-trace-2: {stage: plot, in: traces, with: {<<: *trace, where: [place == 2, shown == 1]}}
-  figure-trace-3: {stage: plot, in: traces, with: {<<: *trace, where: [place == 3, shown > 0, 'shown == min(2, max(shown))']}}
+  figure-trace-3:
+    stage: plot
+    in: traces
+    with: {<<: *trace, where: [place == 3, shown > 0, 'shown == min(2, max(shown))']}

@@ -24,8 +24,15 @@ nodes:
     in: counts
     with:
       group: [symbol, month]
-      columns: [days = count(date), short_days = sum(short), intervals = sum(intervals), gaps = sum(missing_returns),
-                zero = sum(zero_returns), truncated = sum(truncated_returns), blocks = sum(blocks), empty_blocks = sum(empty_blocks)]
+      columns:
+        - days = count(date)
+        - short_days = sum(short)
+        - intervals = sum(intervals)
+        - gaps = sum(missing_returns)
+        - zero = sum(zero_returns)
+        - truncated = sum(truncated_returns)
+        - blocks = sum(blocks)
+        - empty_blocks = sum(empty_blocks)
   table-counts:
     stage: tabulate
     in: monthly-counts
@@ -33,8 +40,17 @@ nodes:
       caption: Returns and blocks behind each fit
       rows: [symbol, month]
       format: '%,d'
-      labels: {symbol: Symbol, month: Month, days: Days, short_days: Short days, intervals: Intervals, gaps: Missing,
-               zero: Zero, truncated: Truncated, blocks: Blocks, empty_blocks: Empty blocks}
+      labels:
+        symbol: Symbol
+        month: Month
+        days: Days
+        short_days: Short days
+        intervals: Intervals
+        gaps: Missing
+        zero: Zero
+        truncated: Truncated
+        blocks: Blocks
+        empty_blocks: Empty blocks
       notes:
         - An interval with no trade is missing, and lowers its block's k. A truncated return counts as zero.
           An empty block has no positive variance, and is fitted as a missing observation.

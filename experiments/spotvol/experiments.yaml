@@ -16,8 +16,18 @@ nodes:
     body:
       sample:
         stage: simulate.spotvol
-        with: {dgp: "${experiment.dgp}", kappa_h: "${experiment.kappa_h}", sigma_h: "${experiment.sigma_h}", b: "${experiment.b}",
-               mu_h: -5, kappa: 0.0025, mu_eta: 0.8, sigma_eta: 1.2, rate: 0.004, alpha: 0.8, beta: 0.1}
+        with:
+          dgp: "${experiment.dgp}"
+          kappa_h: "${experiment.kappa_h}"
+          sigma_h: "${experiment.sigma_h}"
+          b: "${experiment.b}"
+          mu_h: -5
+          kappa: 0.0025
+          mu_eta: 0.8
+          sigma_eta: 1.2
+          rate: 0.004
+          alpha: 0.8
+          beta: 0.1
       estimates: {stage: estimate.fixedk, in: sample, with: {k: 5, truncate: 0, average: [log_variance]}}
       fit:
         stage: estimate.spotvol
@@ -51,23 +61,47 @@ nodes:
       x_axis: Value
       y_axis: Density
       labels: {sigma: '$\sigma_e$'}
-      notes: ['The default prior has almost no mass below $\sigma_e$ = 0.05; where the true value is smaller it pulls $\sigma_e$ up and $\phi$ down.']
-  figure-4: {stage: plot, in: experiments.draws, with: {<<: *posterior, where: [experiment == 'two'], caption: Posterior of the parameters of Model 2}}
+      notes:
+        - 'The default prior has almost no mass below $\sigma_e$ = 0.05; where the true value is smaller it pulls $\sigma_e$ up and $\phi$ down.'
+  figure-4:
+    stage: plot
+    in: experiments.draws
+    with: {<<: *posterior, where: [experiment == 'two'], caption: Posterior of the parameters of Model 2}
   figure-6:
     stage: plot
     in: experiments.draws
-    with: {<<: *posterior, where: [experiment == 'strong'], columns: 2, caption: Posterior of the parameters of Model 3 with a strong diurnal pattern}
+    with:
+      <<: *posterior
+      where: [experiment == 'strong']
+      columns: 2
+      caption: Posterior of the parameters of Model 3 with a strong diurnal pattern
   figure-7:
     stage: plot
     in: experiments.draws
-    with: {<<: *posterior, where: [experiment == 'weak'], columns: 2, caption: Posterior of the parameters of Model 3 with a weak diurnal pattern}
-  figure-9: {stage: plot, in: experiments.draws, with: {<<: *posterior, where: [experiment == 'four'], caption: Posterior of the parameters of Model 4}}
-  figure-11: {stage: plot, in: experiments.draws, with: {<<: *posterior, where: [experiment == 'five'], caption: Posterior of the parameters of Model 5}}
-  figure-13: {stage: plot, in: experiments.draws, with: {<<: *posterior, where: [experiment == 'six'], caption: Posterior of the parameters of Model 6}}
+    with:
+      <<: *posterior
+      where: [experiment == 'weak']
+      columns: 2
+      caption: Posterior of the parameters of Model 3 with a weak diurnal pattern
+  figure-9:
+    stage: plot
+    in: experiments.draws
+    with: {<<: *posterior, where: [experiment == 'four'], caption: Posterior of the parameters of Model 4}
+  figure-11:
+    stage: plot
+    in: experiments.draws
+    with: {<<: *posterior, where: [experiment == 'five'], caption: Posterior of the parameters of Model 5}
+  figure-13:
+    stage: plot
+    in: experiments.draws
+    with: {<<: *posterior, where: [experiment == 'six'], caption: Posterior of the parameters of Model 6}
   figure-c1:
     stage: plot
     in: experiments.draws
-    with: {<<: *posterior, where: [experiment == 'fast'], caption: 'Posterior of the parameters of Model 1 with $\kappa_h$ = 0.5 and $\sigma_h$ = 1.6'}
+    with:
+      <<: *posterior
+      where: [experiment == 'fast']
+      caption: 'Posterior of the parameters of Model 1 with $\kappa_h$ = 0.5 and $\sigma_h$ = 1.6'
 
   figure-2:
     stage: plot
@@ -91,18 +125,28 @@ nodes:
       where: [experiment == 'one']
       columns: 1
       panels:
-        - {title: (a) Estimate and truth, x: day, layers: [*raw, *truth], x_axis: Trading days, y_axis: Log of the variance per day}
+        - title: (a) Estimate and truth
+          x: day
+          layers: [*raw, *truth]
+          x_axis: Trading days
+          y_axis: Log of the variance per day
         - title: (b) Their ratio
           x: variance / exp(log_variance)
           layers:
             - {kind: histogram, scale: density, bins: 50, color: sky}
-            - {y: ['5 * dchisq(5 * variance / exp(log_variance), 5)'], color: black, dash: solid, label: 'Density of $\chi^2_5$ / 5'}
+            - y: ['5 * dchisq(5 * variance / exp(log_variance), 5)']
+              color: black
+              dash: solid
+              label: 'Density of $\chi^2_5$ / 5'
           x_axis: Estimated over true variance
           y_axis: Density
   figure-5:
     stage: plot
     in: experiments.path
-    with: {<<: *path, where: [experiment == 'two'], caption: 'Estimated, smoothed and true log variance in Experiment 2'}
+    with:
+      <<: *path
+      where: [experiment == 'two']
+      caption: 'Estimated, smoothed and true log variance in Experiment 2'
   figure-8:
     stage: plot
     in: experiments.path
@@ -116,15 +160,24 @@ nodes:
   figure-10:
     stage: plot
     in: experiments.path
-    with: {<<: *path, where: [experiment == 'four'], caption: 'Estimated, smoothed and true log variance in Experiment 4'}
+    with:
+      <<: *path
+      where: [experiment == 'four']
+      caption: 'Estimated, smoothed and true log variance in Experiment 4'
   figure-12:
     stage: plot
     in: experiments.path
-    with: {<<: *path, where: [experiment == 'five'], caption: 'Estimated, smoothed and true log variance in Experiment 5'}
+    with:
+      <<: *path
+      where: [experiment == 'five']
+      caption: 'Estimated, smoothed and true log variance in Experiment 5'
   figure-14:
     stage: plot
     in: experiments.path
-    with: {<<: *path, where: [experiment == 'six'], caption: 'Estimated, smoothed and true log variance in Experiment 6'}
+    with:
+      <<: *path
+      where: [experiment == 'six']
+      caption: 'Estimated, smoothed and true log variance in Experiment 6'
 
   errors:
     stage: summarise
@@ -145,6 +198,23 @@ nodes:
       caption: Accuracy of the log variance in one month of each experiment
       parts:
         - {title: Root mean squared error, rows: [experiment], values: [raw, filtered, smoothed], format: '%.3f'}
-        - {title: 'Coverage of 90% intervals, in percent', rows: [experiment], values: [raw_cover, filtered_cover, smoothed_cover], format: '%.1f'}
-      labels: {experiment: Experiment, one: '1', two: '2', strong: '3, b = 0.4', weak: '3, b = 0.8', four: '4', five: '5', six: '6', fast: C.1,
-               raw: Fixed-k, filtered: Filtered, smoothed: Smoothed, raw_cover: Fixed-k, filtered_cover: Filtered, smoothed_cover: Smoothed}
+        - title: 'Coverage of 90% intervals, in percent'
+          rows: [experiment]
+          values: [raw_cover, filtered_cover, smoothed_cover]
+          format: '%.1f'
+      labels:
+        experiment: Experiment
+        one: '1'
+        two: '2'
+        strong: '3, b = 0.4'
+        weak: '3, b = 0.8'
+        four: '4'
+        five: '5'
+        six: '6'
+        fast: C.1
+        raw: Fixed-k
+        filtered: Filtered
+        smoothed: Smoothed
+        raw_cover: Fixed-k
+        filtered_cover: Filtered
+        smoothed_cover: Smoothed

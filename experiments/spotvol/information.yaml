@@ -19,7 +19,11 @@ nodes:
       panels:
         - title: (a) Estimates and 95% intervals
           layers:
-            - {kind: errorbars, lower: 1e4 * (lambda - 1.96 * robust_se), upper: 1e4 * (lambda + 1.96 * robust_se), color: grey, size: 0.5}
+            - kind: errorbars
+              lower: 1e4 * (lambda - 1.96 * robust_se)
+              upper: 1e4 * (lambda + 1.96 * robust_se)
+              color: grey
+              size: 0.5
             - {kind: points, y: 1e4 * lambda, color: black}
         - title: (b) Their signs
           layers:
@@ -54,12 +58,15 @@ nodes:
       size: 0.6
       x_axis: Trading days of {month}
       y_axis: {label: 'Value of information, $\Omega$', log: true}
-      notes: ["Smoothed spot variance over the day's lambda, times the price; order flow is ${flow}. A day whose lambda is not positive has no value."]
+      notes:
+        - "Smoothed spot variance over the day's lambda, times the price; order flow is ${flow}. A day whose lambda is not positive has no value."
 
   daily-information:
     stage: summarise
     in: information
-    with: {group: [symbol, month, date], columns: [variance = mean(smoothed_variance), information = mean(information_value)]}
+    with:
+      group: [symbol, month, date]
+      columns: [variance = mean(smoothed_variance), information = mean(information_value)]
   daily-table: {stage: join, in: {left: daily-information, right: kyle.daily}, with: {on: [symbol, date]}}
   table-information:
     stage: tabulate

@@ -19,8 +19,18 @@ nodes:
         in: &fit-in {blocks: estimates.blocks, announcements: sample.announcements}
         matrix: {model: "${dgp.models}"}
         with: &for-dic
-          {priors: "${priors}", monitor: deviance, chains: 2, warmup: 120, min_draws: 200, min_ess: 100, max_rhat: 1.05,
-           band_draws: 0, filter_particles: 0, keep_draws: 0, dic_particles: 64, dic_draws: 32}
+          priors: "${priors}"
+          monitor: deviance
+          chains: 2
+          warmup: 120
+          min_draws: 200
+          min_ess: 100
+          max_rhat: 1.05
+          band_draws: 0
+          filter_particles: 0
+          keep_draws: 0
+          dic_particles: 64
+          dic_draws: 32
     keep: [fit.summary]
   mc-table-c1:
     stage: montecarlo
@@ -55,14 +65,26 @@ nodes:
     in: mc-table-1.fit.summary
     with:
       columns: [full_dic = dic, full_deviance = deviance, dic = dic - constant, deviance = deviance - constant]
-  scaled-c1: {stage: derive, in: [daily-news, mc-table-c1.fit.summary], with: &papers-scale {columns: [dic = dic - constant, deviance = deviance - constant]}}
+  scaled-c1:
+    stage: derive
+    in: [daily-news, mc-table-c1.fit.summary]
+    with: &papers-scale {columns: [dic = dic - constant, deviance = deviance - constant]}
   scaled-c2: {stage: derive, in: [daily-jumps, mc-table-c2.fit.summary], with: *papers-scale}
   cells-1:
     stage: montecarlo.summary
     in: scaled-1
-    with: {groups: [dgp, model], stats: [mean], values: [dic, deviance, pd, full_dic, full_deviance, observed_dic, observed_deviance, observed_pd]}
-  cells-c1: {stage: montecarlo.summary, in: scaled-c1, with: {groups: [rate, model], stats: [mean], values: [dic, deviance, pd]}}
-  cells-c2: {stage: montecarlo.summary, in: scaled-c2, with: {groups: [jumps, model], stats: [mean], values: [dic, deviance, pd]}}
+    with:
+      groups: [dgp, model]
+      stats: [mean]
+      values: [dic, deviance, pd, full_dic, full_deviance, observed_dic, observed_deviance, observed_pd]
+  cells-c1:
+    stage: montecarlo.summary
+    in: scaled-c1
+    with: {groups: [rate, model], stats: [mean], values: [dic, deviance, pd]}
+  cells-c2:
+    stage: montecarlo.summary
+    in: scaled-c2
+    with: {groups: [jumps, model], stats: [mean], values: [dic, deviance, pd]}
 
   table-1:
     stage: tabulate
@@ -80,25 +102,52 @@ nodes:
             format: '%.1f'
             se: mcse * sqrt(reps)
             bold: ends_with(variable, 'dic') and value == min(value)
-        - {<<: *part, title: 'Conditional likelihood, with its constant', where: ["variable in ['full_dic', 'full_deviance']"]}
-        - {<<: *part, title: 'Observed-data likelihood, from the particle filter', where: ["starts_with(variable, 'observed')"]}
+        - <<: *part
+          title: 'Conditional likelihood, with its constant'
+          where: ["variable in ['full_dic', 'full_deviance']"]
+        - <<: *part
+          title: 'Observed-data likelihood, from the particle filter'
+          where: ["starts_with(variable, 'observed')"]
       labels: &labels
-        {dgp: 'DGP {}', model: 'Model {}', rate: 'Rate {}', jumps: '$\kappa$; $\mu_\eta$ = {}',
-         dic: DIC, full_dic: DIC, observed_dic: DIC, pd: '$p_D$', observed_pd: '$p_D$',
-         deviance: '$D(\bar{\theta})$', full_deviance: '$D(\bar{\theta})$', observed_deviance: '$D(\bar{\theta})$'}
+        dgp: 'DGP {}'
+        model: 'Model {}'
+        rate: 'Rate {}'
+        jumps: '$\kappa$; $\mu_\eta$ = {}'
+        dic: DIC
+        full_dic: DIC
+        observed_dic: DIC
+        pd: '$p_D$'
+        observed_pd: '$p_D$'
+        deviance: '$D(\bar{\theta})$'
+        full_deviance: '$D(\bar{\theta})$'
+        observed_deviance: '$D(\bar{\theta})$'
       notes: &notes
         - Means over samples of 1,716 blocks, with the standard deviation of one sample in parentheses. The least DIC is bold.
         - The paper's scale leaves out the density's constant, 6,924.2.
   table-c1:
     stage: tabulate
     in: cells-c1
-    with: {<<: *cells, caption: DIC on DGP 4 as announcements become rarer, panels: [rate], rows: [model], columns: [variable],
-           group: [rate, variable], labels: *labels, notes: *notes}
+    with:
+      <<: *cells
+      caption: DIC on DGP 4 as announcements become rarer
+      panels: [rate]
+      rows: [model]
+      columns: [variable]
+      group: [rate, variable]
+      labels: *labels
+      notes: *notes
   table-c2:
     stage: tabulate
     in: cells-c2
-    with: {<<: *cells, caption: DIC on DGP 2 as jumps become rarer and larger, panels: [jumps], rows: [model], columns: [variable],
-           group: [jumps, variable], labels: *labels, notes: *notes}
+    with:
+      <<: *cells
+      caption: DIC on DGP 2 as jumps become rarer and larger
+      panels: [jumps]
+      rows: [model]
+      columns: [variable]
+      group: [jumps, variable]
+      labels: *labels
+      notes: *notes
 
   replication-1:
     stage: compare
@@ -124,7 +173,12 @@ nodes:
   replication-c1:
     stage: compare
     in: cells-c1
-    with: {published: published.csv, table: c1, published_reps: 1, columns: {stat: variable}, rules: [*unreported-priors]}
+    with:
+      published: published.csv
+      table: c1
+      published_reps: 1
+      columns: {stat: variable}
+      rules: [*unreported-priors]
 
   picks:
     stage: derive
@@ -132,7 +186,10 @@ nodes:
     with:
       group: [dgp, rep]
       columns: ['conditional = if(dic == min(dic), 100, 0)', 'observed = if(observed_dic == min(observed_dic), 100, 0)']
-  pick-rates: {stage: montecarlo.summary, in: picks, with: {groups: [dgp, model], stats: [mean], values: [conditional, observed]}}
+  pick-rates:
+    stage: montecarlo.summary
+    in: picks
+    with: {groups: [dgp, model], stats: [mean], values: [conditional, observed]}
   table-selection:
     stage: tabulate
     in: pick-rates
@@ -143,7 +200,11 @@ nodes:
       format: '%.0f'
       se: mcse
       bold: model == dgp
-      labels: {dgp: 'DGP {}', model: 'Model {}', conditional: Conditional likelihood, observed: Observed-data likelihood}
+      labels:
+        dgp: 'DGP {}'
+        model: 'Model {}'
+        conditional: Conditional likelihood
+        observed: Observed-data likelihood
       notes:
         - The true model is bold. Monte Carlo standard errors are in parentheses.
         - Models 2 and 3 contain Model 1, so on DGP 1 the criteria differ by about as much as their own simulation error.
