@@ -23,6 +23,7 @@ func (p *Posterior) Filter(ctx context.Context, particles int, level float64, se
 	n := p.problem.len()
 	out := Filtered{make([]float64, n), make([]float64, n), make([]float64, n)}
 	filter := newParticleFilter(p.problem.observations, particles, rng.New(seed).Split("filtered"))
+	filter.independentJumps = p.problem.model.Jumps
 	filter.run(&p.Mean, func(t int) bool {
 		shift := p.Mean.Mu + filter.offset[t]
 		mean, lower, upper := weightedSummary(filter.x, filter.weight, level)

@@ -46,6 +46,9 @@ type particleFilter struct {
 	offset []float64
 	// extraJumps is the share of particles made to jump into each block.
 	extraJumps []float64
+	// independentJumps draws each particle's jump on its own. That is needed where the chance of a jump is
+	// the same in every block: systematic choices would fall on the same particles, however many there are.
+	independentJumps bool
 
 	x, logWeight, weight, jumpChance []float64
 	spareX, spareChance, scratch     []float64
@@ -122,6 +125,9 @@ func (f *particleFilter) propagate(plain, jump *move, share float64) {
 	for i, x := range f.x {
 		m := plain
 		raised := chance[i] + share*(1-chance[i])
+		if f.independentJumps {
+			due = f.random.Uniform()
+		}
 		due -= raised
 		if due < 0 {
 			m = jump
