@@ -1,10 +1,10 @@
-# Three families of duration models on one series, compared in and out of sample.
+# Five duration models on one series, compared in and out of sample.
 #
 #   tickpaper run experiments/examples/horse-race.yaml --data my-trades.csv
 #
 # Without --data the trades are drawn from a Markov-switching ACD model, which gives that family a head start.
 name: horse-race
-title: ACD, MS-ACD and MSMD compared on one series
+title: ACD, MS-ACD, MSMD, ACI and MS-ACI compared on one series
 seed: 1
 include: [../common/prepare.yaml, ../msacd/stand-in.yaml]
 params:
@@ -35,10 +35,22 @@ nodes:
     matrix:
       model: [{label: "MSMD, 3 components", kbar: 3}, {label: "MSMD, 7 components", kbar: 7}]
     with: *split
+  aci:
+    stage: estimate.aci
+    in: adjusted
+    matrix:
+      model: [{label: "ACI, Weibull", dist: weibull}]
+    with: *split
+  msaci:
+    stage: estimate.msaci
+    in: adjusted
+    matrix:
+      model: [{label: "MS-ACI, 2 regimes", regimes: 2}]
+    with: {<<: *split, starts: 1}
 
   fitted:
     stage: select
-    in: [acd.fitted, msacd.fitted, msmd.fitted]
+    in: [acd.fitted, msacd.fitted, msmd.fitted, aci.fitted, msaci.fitted]
     with: {columns: [symbol, model, sample, residual, pit, logdensity]}
   scores:
     stage: summarise
@@ -50,12 +62,12 @@ nodes:
   densities: {stage: join, in: {left: scores, right: tested}, with: {on: *fits}}
   errors:
     stage: summarise
-    in: [acd.forecasts, msacd.forecasts, msmd.forecasts]
+    in: [acd.forecasts, msacd.forecasts, msmd.forecasts, aci.forecasts, msaci.forecasts]
     with: {group: [symbol, model, horizon], columns: [rmse = rms(error)]}
 
   table-fit:
     stage: tabulate
-    in: [acd.summary, msacd.summary, msmd.summary]
+    in: [acd.summary, msacd.summary, msmd.summary, aci.summary, msaci.summary]
     with:
       caption: Fit in sample
       panels: [symbol]
