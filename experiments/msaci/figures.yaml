@@ -133,7 +133,7 @@ nodes:
       columns: 1
       kind: points
       x: clock
-      y: log(spread)
+      y: log_spread
       series: [regime]
       size: 1.5
       opacity: 0.6

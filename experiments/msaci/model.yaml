@@ -16,17 +16,37 @@ nodes:
   deltas: {stage: values, with: {columns: [delta], rows: [[base], [low], [high]]}}
   wanted: {stage: filter, in: choices, with: {where: ["delta == 'base' or sample == 'main'"]}}
   sampled: {stage: join, in: {left: durations, right: wanted}, by: [symbol], with: {on: [symbol, delta]}}
-  monthly:
-    stage: select
+  # The model takes the logarithms of spread and volume. Where a duration ends at a locked quote, or has
+  # no volume, the month's least positive value stands in, so that no duration is lost. See table-counts.
+  flagged:
+    stage: derive
     in: sampled
     by: [symbol]
     with:
-      where: ["column('volume', 1) > 0", spread > 0]
+      columns:
+        - month = year_month(date)
+        - volume = column('volume', missing)
+        - locked = not coalesce(spread, 0) > 0
+        - no_volume = not coalesce(volume, 0) > 0
+  least:
+    stage: derive
+    in: flagged
+    by: [symbol]
+    with:
+      group: [delta, month]
+      columns:
+        - least_spread = min(if(locked, missing, spread))
+        - least_volume = min(if(no_volume, missing, volume))
+  monthly:
+    stage: select
+    in: least
+    by: [symbol]
+    with:
       columns:
         - symbol
         - sample
         - delta
-        - month = year_month(date)
+        - month
         - date
         - clock
         - start
@@ -34,16 +54,18 @@ nodes:
         - price
         - return
         - threshold
-        - "volume = column('volume', missing)"
+        - volume = if(no_volume, least_volume, volume)
         - spread
-        - log_spread = log(spread)
+        - log_spread = log(if(locked, least_spread, spread))
+        - locked
+        - no_volume
   enough:
     stage: require
     in: monthly
     by: &stock-month [symbol, sample, delta, month]
     with:
-      that: ["count(volume) >= ${min_durations}"]
-      reason: "needs ${min_durations} price durations with volume in the month"
+      that: ["sum(not no_volume) >= ${min_durations}", any(not locked)]
+      reason: needs ${min_durations} price durations with volume in the month, and a positive spread
 
   # (5.1), for durations and for log volume.
   adjusted-durations:
@@ -63,31 +85,19 @@ nodes:
     by: *stock-month
     with: &model
       column: adjusted
-      covariates: [log_volume]
+      regressors: [log_volume]
       transition_covariates: [log_spread]
       labels: share
       min_beta: "${min_beta}"
-      tries: 1
+      starts: 1
   classified:
     stage: select
     in: fit.fitted
     by: [symbol]
     with:
       columns:
-        - symbol
-        - sample
-        - delta
-        - month
-        - date
-        - clock
-        - price
-        - return
-        - threshold
-        - spread
-        - adjusted
-        - log_volume
-        - regime
-        - residual
+        [symbol, sample, delta, month, date, clock, duration, price, return, threshold,
+         spread, log_spread, adjusted, log_volume, regime, residual]
   base: {stage: filter, in: classified, by: [symbol], with: {match: {delta: base}}}
 
   power-law:
@@ -120,4 +130,4 @@ nodes:
   months-in-turn: {stage: sort, in: months, with: {columns: [turn]}}
   featured-months: {stage: pick, in: months-in-turn, with: {column: asset, prefer: "${featured_months}"}}
 own_data:
-  fit: {<<: *fit, with: {<<: *model, tries: "${tries}"}}
+  fit: {<<: *fit, with: {<<: *model, starts: "${tries}"}}

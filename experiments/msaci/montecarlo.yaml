@@ -5,35 +5,35 @@ params:
   easy_specifications:
     - &spec1
       label: 1
-      baseline: exponential
+      dist: exponential
       truth: {<<: &dynamics {alpha1: 0.05, alpha2: 0.1, beta1: 0.8, beta2: 0.95}, w1: 0, w2: -5, p11: 0.5, p22: 0.5}
       near: {w1: 0.5, w2: -5.5}
     - &spec2
       label: 2
-      baseline: exponential
+      dist: exponential
       truth: {<<: *dynamics, w1: 0, w2: -3, p11: 0.5, p22: 0.5}
       near: {w1: 0.5, w2: -3.5}
     - &spec3
       label: 3
-      baseline: exponential
+      dist: exponential
       truth: {<<: *dynamics, w1: 0, w2: -3, p11: 0.9, p22: 0.9}
       near: {w1: 0.5, w2: -3.5}
   weak_specifications:
     - &spec4
       label: 4
-      baseline: exponential
+      dist: exponential
       truth: {<<: *dynamics, w1: 0, w2: -1, p11: 0.5, p22: 0.5}
       near: {w1: 0.5, w2: -1.5}
       far: {w1: 2, w2: -3}
     - &spec5
       label: 5
-      baseline: exponential
+      dist: exponential
       truth: {<<: *dynamics, w1: 0, w2: 0, p11: 0.9, p22: 0.9}
       near: {w1: 0.5, w2: -0.5}
       far: {w1: 2, w2: -2}
     - &spec6
       label: 6
-      baseline: weibull
+      dist: weibull
       truth: {<<: *dynamics, w1: 0, w2: -1, a1: 1, a2: 2, p11: 0.5, p22: 0.5}
       near: {w1: 0.5, w2: -1.5}
       far: {w1: 2, w2: -3}
@@ -43,13 +43,13 @@ nodes:
     with: {reps: "${reps}", block: 10}
     matrix: {spec: [*spec1, *spec2, *spec3, *spec4, *spec5, *spec6]}
     body:
-      sim: &sim {stage: simulate.msaci, with: {n: 1000, baseline: "${spec.baseline}", parameters: "${spec.truth}"}}
+      sim: &sim {stage: simulate.msaci, with: {n: 1000, dist: "${spec.dist}", parameters: "${spec.truth}"}}
       est:
         stage: estimate.msaci
         in: sim
         matrix: {model: [{label: incomplete, known: ""}, {label: complete, known: true_regime}]}
         with:
-          baseline: "${spec.baseline}"
+          dist: "${spec.dist}"
           start: "${spec.near}"
           labels: start
           min_alpha: -1
@@ -174,7 +174,7 @@ nodes:
             - {label: near, start: "${spec.near}"}
             - {label: far, start: "${spec.far}"}
             - {label: truth, start: "${spec.truth}"}
-        with: {baseline: "${spec.baseline}", labels: start, min_alpha: -1, min_beta: "${min_beta}"}
+        with: {dist: "${spec.dist}", labels: start, min_alpha: -1, min_beta: "${min_beta}"}
       errors: *errors
       quality: {stage: select, in: est.summary, with: {columns: [from, sor, shortfall = max(loglik) - loglik]}}
     keep: [errors, quality]

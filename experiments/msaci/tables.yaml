@@ -377,3 +377,45 @@ nodes:
         moved_correlation: 'Correlation, actual moves'
       notes:
         - "The last two columns replace the threshold in (5.3) by the root mean square of the day's moves between price events."
+
+  # Not in the paper: which price durations are fitted, and which needed a value filled in?
+  month-counts:
+    stage: summarise
+    in: monthly
+    by: [symbol]
+    with:
+      group: [delta, month]
+      columns:
+        - durations = count()
+        - locks = sum(locked)
+        - gaps = sum(no_volume)
+        - left = if(durations - gaps >= ${min_durations} and locks < durations, 0, durations)
+  counts:
+    stage: summarise
+    in: month-counts
+    with:
+      group: [symbol, delta]
+      columns:
+        - durations = sum(durations)
+        - locked = sum(locks)
+        - no_volume = sum(gaps)
+        - left_out = sum(left)
+  table-counts:
+    stage: tabulate
+    in: counts
+    with:
+      caption: Price durations behind the fits
+      rows: [symbol, delta]
+      values: [durations, locked, no_volume, left_out]
+      format: '%,d'
+      order: {delta: [low, base, high]}
+      labels:
+        <<: *labels
+        delta: Threshold
+        durations: Durations
+        locked: At a locked quote
+        no_volume: Without volume
+        left_out: In months not fitted
+      notes:
+        - Where a duration ends at a locked quote or has no volume, the model takes the month's least positive
+          spread or volume. A month with fewer than ${min_durations} durations with volume is not fitted.
