@@ -40,3 +40,5 @@ func TestContract(t *testing.T) {
 		})
 	})
 }
+
+func TestFitsEqualThoseOfR(t *testing.T) { modeltest.Outside(t, "estimate.acd") }

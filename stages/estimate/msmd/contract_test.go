@@ -20,3 +20,5 @@ func TestContract(t *testing.T) {
 		},
 	})
 }
+
+func TestFitsEqualThoseOfR(t *testing.T) { modeltest.Outside(t, "estimate.msmd") }
