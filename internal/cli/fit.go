@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -67,7 +68,8 @@ func (p *program) fitCommand() *cobra.Command {
 }
 
 func (f *fitting) fit(ctx context.Context, model, file string) error {
-	if model = strings.TrimPrefix(model, estimatePrefix); !slices.Contains(models(), model) {
+	model = strings.TrimPrefix(model, estimatePrefix)
+	if !slices.Contains(models(), model) {
 		return fmt.Errorf("unknown model %q; %s", model, suggest.Hint(model, models()))
 	}
 	if !exists(file) {
@@ -85,9 +87,29 @@ func (f *fitting) fit(ctx context.Context, model, file string) error {
 	}
 	if gap := outputs[0].Worst(); gap.Kind != 0 {
 		reason := strings.TrimPrefix(strings.TrimPrefix(gap.Reason, "read.table: "), estimatePrefix+model+": ")
-		return failed(errors.New(file + ": " + strings.TrimPrefix(reason, file+": ")))
+		return failed(errors.New(naming(file, reason)))
 	}
 	return failed(f.print(task.Join(outputs[0].Parts), task.Join(outputs[1].Parts)))
+}
+
+// naming starts a reason with a file's name as the user typed it, in place of a reader's own mention of it.
+func naming(file, reason string) string {
+	absolute, _ := filepath.Abs(file)
+	for _, name := range []string{file, filepath.Clean(file), filepath.Base(file), absolute} {
+		if strings.HasPrefix(reason, name+":") || strings.HasPrefix(reason, name+",") {
+			return file + reason[len(name):]
+		}
+	}
+	return file + ": " + reason
+}
+
+// forReading leaves out the columns of estimates that serve only joins and other stages.
+func forReading(estimates *table.Table) *table.Table {
+	estimates = estimates.Without("converged", "lag", "from", "to", "settings")
+	if regime := estimates.Find("regime"); regime != nil && regime.Constant() && regime.Missing(0) {
+		return estimates.Without("parameter", "regime")
+	}
+	return estimates
 }
 
 func (f *fitting) plan(model, file string) (*plan.Plan, error) {
@@ -124,7 +146,7 @@ func (f *fitting) plan(model, file string) (*plan.Plan, error) {
 
 func (f *fitting) print(estimates, summary *table.Table) error {
 	if !f.csv {
-		writeText(f.out, estimates.Without("converged"), 0)
+		writeText(f.out, forReading(estimates), 0)
 		fmt.Fprintln(f.out)
 		list := tabwriter.NewWriter(f.out, 0, 0, 2, ' ', 0)
 		for i := 0; summary != nil && summary.Len() > 0 && i < len(summary.Columns()); i++ {

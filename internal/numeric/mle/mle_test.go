@@ -217,3 +217,16 @@ func BenchmarkOverhead(b *testing.B) {
 		}
 	}
 }
+
+// Far from its maximum this likelihood's gradient grows exponentially, as a log-linear model's does.
+func TestStandardErrorsDoNotDependOnUnits(t *testing.T) {
+	for _, unit := range []float64{1e-9, 1, 1e6, 1e9, 1e12} {
+		p := Problem{Parameters: []Parameter{Free("slope")}, LogLik: func(theta, gradient []float64) float64 {
+			u := theta[0]*unit - 0.2
+			gradient[0] = 100 * unit * (1 - math.Exp(u))
+			return 100 * (u - math.Exp(u))
+		}}
+		covariance, _ := Covariance(p, Result{Theta: []float64{0.2 / unit}, Gradient: []float64{0}})
+		testkit.Near(t, "standard error", StandardErrors(covariance)[0]*unit, 0.1, 1e-5)
+	}
+}

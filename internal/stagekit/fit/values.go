@@ -3,6 +3,7 @@ package fit
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -31,6 +32,16 @@ func Values(in *table.Table, column string, defaults ...string) ([]float64, erro
 		}
 	}
 	return x[first:end], nil
+}
+
+// Constant reports whether values differ by no more than rounding, so that any statistic
+// of their spread would describe the arithmetic and not the data.
+func Constant(x []float64) bool {
+	if len(x) == 0 {
+		return true
+	}
+	low, high := slices.Min(x), slices.Max(x)
+	return high-low <= 1e-13*max(math.Abs(low), math.Abs(high))
 }
 
 // CheckOneSeries refuses a table with several symbols, or whose time starts again from its first value,

@@ -49,7 +49,7 @@ type Parameter struct {
 
 // Check runs every check as a subtest.
 func Check(t *testing.T, m Model) {
-	c := newChecker(t, m)
+	c := newChecker(t, m, stagetest.Run)
 	for _, check := range checks {
 		t.Run(check.name, func(t *testing.T) { check.run(c, t) })
 	}
@@ -77,15 +77,16 @@ type checker struct {
 	Model
 	data *table.Table
 	base stagetest.Result
+	run  func(testing.TB, stagetest.Call) stagetest.Result // runs a fit
 }
 
-func newChecker(tb testing.TB, m Model) *checker {
+func newChecker(tb testing.TB, m Model, run func(testing.TB, stagetest.Call) stagetest.Result) *checker {
 	m.Samples = cmp.Or(m.Samples, 30)
 	if os.Getenv("TICKPAPER_LONG") == "1" {
 		m.Samples *= 10
 	}
 	m.Noise = cmp.Or(m.Noise, 0.02)
-	c := &checker{Model: m}
+	c := &checker{Model: m, run: run}
 	c.data = c.simulate(tb, c.truth(), 1)
 	c.base = c.fit(tb, c.data, "")
 	return c
@@ -146,7 +147,7 @@ func (c *checker) estimation(data, estimates *table.Table, with string) stagetes
 
 func (c *checker) fit(tb testing.TB, data *table.Table, with string) stagetest.Result {
 	tb.Helper()
-	return stagetest.Run(tb, c.estimation(data, nil, with))
+	return c.run(tb, c.estimation(data, nil, with))
 }
 
 // mapping joins YAML entries, some of which may be empty.

@@ -142,8 +142,8 @@ func (c *checker) sameFit(tb testing.TB, what string, got stagetest.Result, unit
 	}
 	estimates, want := got.Outputs["estimates"], c.base.Outputs["estimates"]
 	for i, p := range c.Truth {
-		factor, comparable := back(p)
-		if !comparable {
+		factor, ok := back(p)
+		if !ok {
 			continue
 		}
 		tolerance := c.Noise * floats(tb, want, "se")[i]

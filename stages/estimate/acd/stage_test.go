@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -52,5 +53,63 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		if _, err := stagetest.Try(t, stagetest.Call{Stage: "simulate.acd", With: with}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("want %q, got %v", want, err)
 		}
+	}
+}
+
+func TestEstimatesNameTheirParts(t *testing.T) {
+	data := stagetest.Run(t, stagetest.Call{Stage: "simulate.acd", With: "{n: 500}"}).Out
+	call := stagetest.Call{Stage: "estimate.acd", With: "{p: 2, dist: weibull}", In: data}
+	got := stagetest.Run(t, call).Out
+	parameters, lags := got.Find("parameter").Strings(), got.Find("lag").Strings()
+	if !slices.Equal(parameters, []string{"omega", "alpha", "alpha", "beta", "gamma"}) || !slices.Equal(lags, []string{"", "1", "2", "1", ""}) {
+		t.Errorf("parameters %q at the lags %q", parameters, lags)
+	}
+	call.Labels = table.Labels{{Name: "lag", Value: "5"}}
+	if stagetest.Run(t, call).Out.Has("lag") {
+		t.Error("the column lag hides the task's label")
+	}
+}
+
+func TestEstimatesOfAnotherModelAreRefused(t *testing.T) {
+	data := stagetest.Run(t, stagetest.Call{Stage: "simulate.acd", With: "{n: 500}"}).Out
+	ports := map[string]*table.Table{"estimates": stagetest.Run(t, stagetest.Call{Stage: "estimate.acd", With: "{mean: log1}", In: data}).Out}
+	for want, call := range map[string]stagetest.Call{
+		"made with {mean: log1}": {Stage: "simulate.acd", With: "{}", Ports: ports},
+		"has {mean: log2}":       {Stage: "estimate.acd", With: "{mean: log2}", In: data, Ports: ports},
+		"leave omega":            {Stage: "simulate.acd", With: "{mean: log1, omega: 2}", Ports: ports},
+		"fixed at 0.5":           {Stage: "estimate.acd", With: "{mean: log1, fixed: {beta1: 0.5}}", In: data, Ports: ports},
+	} {
+		if _, err := stagetest.Try(t, call); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("want %q, got %v", want, err)
+		}
+	}
+}
+
+func TestBurrAtTheEdgeOfAFiniteMean(t *testing.T) {
+	for sigma2, want := range map[string][]string{"0.3": nil, "1.49": {fit.NoticeResiduals, fit.NoticeHeavyTail}} {
+		data := stagetest.Run(t, stagetest.Call{Stage: "simulate.acd", With: "{n: 4000, mean: log1, dist: burr, kappa: 1.5, sigma2: " + sigma2 + "}"}).Out
+		got := stagetest.Run(t, stagetest.Call{Stage: "estimate.acd", With: "{mean: log1, dist: burr}", In: data})
+		notices := slices.DeleteFunc(got.Warnings, func(notice string) bool { return strings.Contains(notice, "converge") })
+		if !slices.Equal(notices, want) {
+			t.Errorf("sigma2 = %s: notices %q, want %q", sigma2, notices, want)
+		}
+	}
+}
+
+func TestMoreStartsNeverFitWorse(t *testing.T) {
+	gain := 0.0
+	for seed := range 10 {
+		noise := stagetest.Run(t, stagetest.Call{Stage: "simulate.acd", With: "{n: 200, alpha: 0}", Seed: seed}).Out
+		logLik := func(with string) float64 {
+			return stagetest.Run(t, stagetest.Call{Stage: "estimate.acd", With: with, In: noise}).Outputs["summary"].Find("loglik").Floats()[0]
+		}
+		rise := logLik("{starts: 20}") - logLik("{}")
+		if !(rise > -1e-6) {
+			t.Errorf("seed %d: more starts change the likelihood by %g", seed, rise)
+		}
+		gain += rise
+	}
+	if !(gain > 0.01) {
+		t.Errorf("more starts gain only %g on ten flat likelihoods", gain)
 	}
 }

@@ -2,6 +2,7 @@
 package acf
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -40,10 +41,16 @@ func run(t *stage.Task, p params) error {
 	if len(x) < 3 {
 		return stage.Skip("autocorrelations need at least 3 values, and there are %d", len(x))
 	}
-	if slices.Min(x) == slices.Max(x) {
+	if fit.Constant(x) {
 		return stage.Skip("the series is constant, so it has no autocorrelations")
 	}
 	acf := stats.ACF(x, min(p.Lags, len(x)-1))
+	if math.IsNaN(acf[0]) {
+		return errors.New("the squares of the values are beyond floating point; rescale them")
+	}
+	if len(acf) < p.Lags {
+		t.Warn("the series is no longer than the lags, so the longest are left out and the last rest on a few pairs")
+	}
 	lags := make([]int64, len(acf))
 	for i := range lags {
 		lags[i] = int64(i + 1)

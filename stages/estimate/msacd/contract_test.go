@@ -12,6 +12,7 @@ func TestContract(t *testing.T) {
 		Simulate:     "simulate.msacd",
 		With:         "dist: weibull",
 		EstimateWith: "starts: 2",
+		Samples:      15,
 		N:            2000,
 		Truth: []modeltest.Parameter{
 			{Name: "omega_1", Value: 0.1, Level: true},

@@ -23,7 +23,7 @@ func TestSimulateThenEstimate(t *testing.T) {
 	testkit.Near(t, "summed log densities", vecmath.Sum(column("fitted", "logdensity")[:3000]), column("summary", "loglik")[0], 1e-7)
 	testkit.Near(t, "ergodic probability", column("regimes", "ergodic")[0], 2.0/3, 0.06)
 	testkit.Near(t, "forecast", column("forecasts", "forecast")[999], column("fitted", "mean")[3999], 1e-10)
-	if test := stats.KS(column("fitted", "pit")[3000:], func(p float64) float64 { return p }); test.P < 0.01 {
+	if test := stats.KS(column("fitted", "pit")[3000:], func(p float64) float64 { return p }); !(test.P > 0.01) {
 		t.Errorf("the transforms are not uniform: %+v", test)
 	}
 	right := 0.0

@@ -83,3 +83,33 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		}
 	}
 }
+
+func TestStartsAndEffortAreOneParameter(t *testing.T) {
+	for _, p := range []estimateParams{{Starts: new(3)}, {Effort: new(3)}} {
+		if starts, err := p.starts(); starts != 3 || err != nil {
+			t.Errorf("%d starts, %v", starts, err)
+		}
+	}
+	_, err := stagetest.Try(t, stagetest.Call{Stage: "estimate.msmd", With: "{starts: 1, effort: 2}"})
+	if err == nil || !strings.Contains(err.Error(), "another name for starts") {
+		t.Errorf("both names give %v", err)
+	}
+}
+
+// With equal renewal rates in truth, many samples have their maximum at b = 1, where the likelihood is flat in b.
+func TestBOnItsBoundHasANoteAndNoError(t *testing.T) {
+	onBound := 0
+	for seed := range 8 {
+		data := stagetest.Run(t, stagetest.Call{Stage: "simulate.msmd", With: "{n: 600, kbar: 2, m0: 1.7, gamma: 0.1, b: 1}", Seed: seed}).Out
+		got := stagetest.Run(t, stagetest.Call{Stage: "estimate.msmd", With: "{kbar: 2}", In: data}).Out
+		if b := got.Find("value").Floats()[spacing]; b < 1.001 {
+			onBound++
+			if b != 1 || !got.Find("se").Missing(spacing) || got.Find("note").Text(spacing) != "at its lower bound" {
+				t.Errorf("seed %d: b = %v has the error %q and the note %q", seed, b, got.Find("se").Text(spacing), got.Find("note").Text(spacing))
+			}
+		}
+	}
+	if onBound == 0 {
+		t.Error("no sample has b on its bound")
+	}
+}

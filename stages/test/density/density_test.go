@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -26,16 +27,12 @@ func TestBinnedStatisticEqualsTheDoubleSum(t *testing.T) {
 		return sum
 	}
 	got, want := fernandesGrammig(sample, kernelDensity(sample, h).at, normalDensity, h, 2), fernandesGrammig(sample, exact, normalDensity, h, 2)
-	if !(math.Abs(got.Statistic-want.Statistic) < 0.02) {
-		t.Errorf("binned %v, exact %v", got, want)
-	}
+	testkit.Near(t, "the binned statistic", got.Statistic, want.Statistic, 0.02)
 }
 
 func TestChiSquareByHand(t *testing.T) {
 	pit := slices.Concat(slices.Repeat([]float64{0}, 16), slices.Repeat([]float64{0.5}, 10), slices.Repeat([]float64{1}, 4))
-	if got, want := pValue(t, "test.pit", "{bins: 3}", pit), math.Exp(-7.2/2); !(math.Abs(got-want) < 1e-12) {
-		t.Errorf("p = %g, want %g", got, want)
-	}
+	testkit.Near(t, "p", pValue(t, "test.pit", "{bins: 3}", pit), math.Exp(-7.2/2), 1e-12)
 }
 
 func TestSizeAndPower(t *testing.T) {
@@ -58,9 +55,7 @@ func TestSizeAndPower(t *testing.T) {
 				rejected++
 			}
 		}
-		if rate := rejected / reps; rate < c.low || rate > c.high {
-			t.Errorf("%+v rejects %.3f", c, rate)
-		}
+		testkit.Near(t, c.name+c.with+": share rejected", rejected/reps, (c.low+c.high)/2, (c.high-c.low)/2+1e-12)
 	}
 }
 

@@ -57,7 +57,7 @@ func runKernel(t *stage.Task, p kernelParams) error {
 	if err != nil {
 		return err
 	}
-	if len(sample) < 50 || slices.Min(sample) == slices.Max(sample) {
+	if len(sample) < 50 || slices.Max(sample)-slices.Min(sample) < 1e-12 {
 		return stage.Skip("a kernel estimate needs at least 50 values, not all equal; there are %d", len(sample))
 	}
 	low, high := slices.Min(sample), slices.Max(sample)

@@ -4,17 +4,19 @@ package ljungbox
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // Tests that the first autocorrelations of a series are zero, by the statistic of Ljung and Box.
-// The series may be any column, such as a fit's residual or pit. A statistic is missing if the
-// series is constant or no longer than the lags.
+// The series may be any column, such as a fit's residual or pit. A statistic is missing, with a notice,
+// if the series is constant or no longer than the lags.
 type params struct {
 	// Column holds the series. The default is residual, then adjusted, then duration, then the only numeric column.
 	Column string `yaml:"column"`
@@ -52,11 +54,21 @@ func run(t *stage.Task, p params) error {
 	}
 	spent := 0
 	if p.Adjust {
-		if spent, err = lagParameters(t.Input("summary")); err != nil {
+		spent, err = lagParameters(t.Input("summary"))
+		if err != nil {
 			return err
 		}
 	}
 	acf := stats.ACF(x, slices.Max(p.Lags))
+	if fit.Constant(x) {
+		vecmath.Fill(acf, math.NaN())
+	}
+	if doubt := doubtOf(x, acf); doubt != "" {
+		t.Warn("%s", doubt)
+	}
+	if slices.Min(p.Lags) <= spent {
+		t.Warn("the model's lag parameters leave no degree of freedom, so there is no p-value; use more lags")
+	}
 	for _, lags := range p.Lags {
 		df := max(lags-spent, 0)
 		test := stats.ChiSquare(stats.LjungBoxStatistic(acf[:lags], len(x)), df)
@@ -64,6 +76,19 @@ func run(t *stage.Task, p params) error {
 			fit.Int("df", df), fit.Float("p_value", test.P), fit.Int("n", len(x))))
 	}
 	return nil
+}
+
+// doubtOf says why the test at the longest lag is missing or unreliable, or is empty.
+func doubtOf(x, acf []float64) string {
+	switch {
+	case len(x) <= len(acf):
+		return "the series is no longer than the lags, so there is no Ljung-Box statistic"
+	case math.IsNaN(acf[0]):
+		return "the series is constant, or its squares are beyond floating point, so there is no Ljung-Box statistic"
+	case len(x) < 2*len(acf):
+		return "the lags span over half of the series, so the Ljung-Box p-value is unreliable"
+	}
+	return ""
 }
 
 func lagParameters(summary *table.Table) (int, error) {
@@ -77,5 +102,8 @@ func lagParameters(summary *table.Table) (int, error) {
 	if err != nil {
 		return 0, fmt.Errorf("adjust: %w", err)
 	}
-	return int(max(counts[0], 0)), nil
+	if counts[0] < 0 {
+		return 0, errors.New("adjust: the summary's lag_parameters is missing or negative")
+	}
+	return int(counts[0]), nil
 }

@@ -2,9 +2,12 @@ package ljungbox
 
 import (
 	"math"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -19,9 +22,7 @@ func TestEqualsR(t *testing.T) {
 		in := table.Of(table.FloatColumn("x", x[:int(want.Float(t, "last_row"))]))
 		out := stagetest.Run(t, stagetest.Call{Stage: "test.ljung_box", With: "{lags: " + want["lag"] + "}", In: in}).Out
 		for _, column := range []string{"statistic", "p_value"} {
-			if got := out.Find(column).Floats()[0]; !(math.Abs(got-want.Float(t, column)) < 1e-8) {
-				t.Errorf("%s = %.12g for %v", column, got, want)
-			}
+			testkit.Near(t, column+" at lag "+want["lag"], out.Find(column).Floats()[0], want.Float(t, column), 1e-8)
 		}
 	}
 }
@@ -34,7 +35,26 @@ func TestAdjustSpendsDegreesOfFreedom(t *testing.T) {
 	call.Ports = map[string]*table.Table{"summary": table.Of(fit.Int("lag_parameters", 1))}
 	p := stagetest.Run(t, call).Out.Find("p_value").Floats()
 	statistic := 24 * (0.25*0.25/3 + 0.3*0.3/2 + 0.45*0.45)
-	if !(math.Abs(p[0]-math.Exp(-statistic/2)) < 1e-12) || !math.IsNaN(p[1]) || !math.IsNaN(p[2]) {
+	if !testkit.Within(p[0], math.Exp(-statistic/2), 1e-12) || !math.IsNaN(p[1]) || !math.IsNaN(p[2]) {
 		t.Errorf("p-values %v", p)
+	}
+}
+
+func TestDegenerateSeriesCarryANotice(t *testing.T) {
+	for _, c := range []struct {
+		x       []float64
+		notice  string
+		missing bool
+	}{
+		{nil, "no longer than", true},
+		{[]float64{1, 3, 2}, "no longer than", true},
+		{slices.Repeat([]float64{0.3, math.Nextafter(0.3, 1)}, 20), "constant", true},
+		{slices.Repeat([]float64{1e200, 3e200}, 20), "floating point", true},
+		{[]float64{1, 3, 2, 5, 4}, "unreliable", false},
+	} {
+		got := stagetest.Run(t, stagetest.Call{Stage: "test.ljung_box", With: "{lags: 3}", In: table.Of(table.FloatColumn("x", c.x))})
+		if len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], c.notice) || got.Out.Find("p_value").Missing(0) != c.missing {
+			t.Errorf("%v: p-value %v with the notices %q", c.x, got.Out.Find("p_value").Floats(), got.Warnings)
+		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -52,10 +53,13 @@ func run(t *stage.Task, p params) error {
 	}
 	sorted := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
 	slices.Sort(sorted)
-	if len(sorted) < minValues || sorted[0] == sorted[len(sorted)-1] {
+	if len(sorted) < minValues || fit.Constant(sorted) {
 		return stage.Skip("needs %d values of %s that are not all equal", minValues, p.Column)
 	}
 	moments := stats.Describe(sorted)
+	if math.IsNaN(moments.Kurtosis) || math.IsInf(moments.Kurtosis, 0) {
+		return fmt.Errorf("the fourth powers of %s are beyond floating point; rescale it", p.Column)
+	}
 	columns := []*table.Column{table.IntColumn("n", []int64{int64(moments.N)})}
 	add := func(name string, value float64) { columns = append(columns, table.FloatColumn(name, []float64{value})) }
 	addTest := func(name string, test stats.Test) {

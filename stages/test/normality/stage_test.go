@@ -7,6 +7,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
@@ -52,7 +53,7 @@ func TestExponentialSample(t *testing.T) {
 	}
 	points := result.Outputs["quantiles"]
 	for i, z := range points.Find("normal").Floats() {
-		if got, want := points.Find("sample").Floats()[i], -math.Log(stats.NormalCDF(-z))-1; z < 2.5 && math.Abs(got-want) > 0.15 {
+		if got, want := points.Find("sample").Floats()[i], -math.Log(stats.NormalCDF(-z))-1; z < 2.5 && !testkit.Within(got, want, 0.15) {
 			t.Errorf("the quantile at %.2f is %.3f, want %.3f", z, got, want)
 		}
 	}
@@ -62,7 +63,7 @@ func TestExponentialSample(t *testing.T) {
 }
 
 func TestUnfitSamples(t *testing.T) {
-	for _, x := range [][]float64{nil, {1, 2, 3}, make([]float64, 20)} {
+	for _, x := range [][]float64{nil, {1, 2, 3}, make([]float64, 20), {0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, math.Nextafter(0.3, 1)}} {
 		if _, err := stagetest.Try(t, call(x...)); !errors.As(err, new(*stage.SkipError)) {
 			t.Errorf("%v gives %v, want a skip", x, err)
 		}

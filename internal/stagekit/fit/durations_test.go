@@ -1,0 +1,65 @@
+package fit
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+func exponentials(n int, mean float64) []float64 {
+	x := make([]float64, n)
+	rng.New([32]byte{1}).Exps(x)
+	vecmath.Scale(x, x, mean)
+	return x
+}
+
+func TestResidualsFarFromOne(t *testing.T) {
+	for name, c := range map[string]struct {
+		residuals []float64
+		far       bool
+	}{
+		"a true model":             {exponentials(5000, 1), false},
+		"a tenth off":              {exponentials(5000, 1.1), false},
+		"a third off":              {exponentials(5000, 1.33), true},
+		"a third off, in few rows": {exponentials(20, 1.33), false},
+		"means far too large":      {exponentials(20, 0.01), true},
+		"one huge residual":        {append(exponentials(5000, 1), 1e5), true},
+	} {
+		if farFromOne(c.residuals) != c.far {
+			t.Errorf("%s: far is %v", name, !c.far)
+		}
+	}
+}
+
+func TestSplitOrders(t *testing.T) {
+	timed := func(x []float64) *table.Table {
+		return table.Of(table.FloatColumn("duration", x), table.TimeColumn("time", make([]int64, len(x)), ""))
+	}
+	bursts := slices.Concat(exponentials(600, 2), exponentials(400, 0.003))
+	for name, c := range map[string]struct {
+		in    *table.Table
+		split bool
+	}{
+		"bursts":                   {timed(bursts), true},
+		"bursts in no known unit":  {timed(bursts).Without("time"), false},
+		"a few bursts":             {timed(bursts[:700]), false},
+		"fast independent arrival": {timed(exponentials(1000, 0.01)), false},
+	} {
+		if splitOrders(c.in) != c.split {
+			t.Errorf("%s: split is %v", name, !c.split)
+		}
+	}
+}
+
+func TestForecastsSayWhereRegressorsAreHeld(t *testing.T) {
+	p := Prediction{Forecasts: [][]float64{{1, 1}, {2, 2}}, Held: []string{"z"}}
+	for train, want := range map[int][]string{2: {"", "", "regressors held"}, 4: {"regressors held", "regressors held"}} {
+		s := Series{All: []float64{1, 2, 3, 4}, Train: train}
+		if got := s.forecasts([]int{1, 2}, p).Find("note").Strings(); !slices.Equal(got, want) {
+			t.Errorf("train %d: notes %q, want %q", train, got, want)
+		}
+	}
+}
