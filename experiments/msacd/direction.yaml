@@ -5,7 +5,9 @@ nodes:
   classified:
     stage: select
     in: signed
-    with: {where: [sign != 0], columns: [symbol, start, clock, b = sign > 0, xi1 = smoothed_1, xi2 = smoothed_2, xi3 = smoothed_3]}
+    with:
+      where: [sign != 0]
+      columns: [symbol, start, clock, b = sign > 0, xi1 = smoothed_1, xi2 = smoothed_2, xi3 = smoothed_3]
   regressors:
     stage: derive
     in: classified

@@ -20,9 +20,15 @@ nodes:
   # Sections 4.1 and 4.2: trade durations, over a pattern chosen by cross-validation.
   all-durations: {stage: sample.durations, in: cleaned, with: {event: trade}}
   durations: {stage: pick, in: all-durations, with: {prefer: ["${featured}"]}}
-  enough: {stage: require, in: durations, with: {that: [count(duration) >= 500], reason: needs at least 500 durations}}
-  diurnal: {stage: deseasonalize.polynomial, in: {durations: enough, sessions: cleaned.sessions}, with: {p: [1, 2, 3], max_q: 25}}
-  adjusted: {stage: select, in: diurnal, with: {columns: [symbol, duration, adjusted]}}
+  enough:
+    stage: require
+    in: durations
+    with: {that: [count(duration) >= 500], reason: needs at least 500 durations}
+  diurnal:
+    stage: deseasonalize.polynomial
+    in: {durations: enough, sessions: cleaned.sessions}
+    with: {p: [1, 2, 3], max_q: 25}
+  adjusted: {stage: select, in: diurnal, with: {columns: [symbol, time, duration, adjusted]}}
 
   # Section 4.3: log models fitted to the first two thirds. The paper's LACD(0,1) has no lagged mean.
   one-regime:
@@ -60,7 +66,11 @@ nodes:
     with: {columns: [symbol, regimes, model, sample, adjusted, mean, residual, pit]}
   summaries: {stage: stack, in: [one-regime.summary, switching.summary, total.summary]}
   densities: {stage: stack, in: [one-regime.density, switching.density, total.density]}
-  uniformity: {stage: test.pit, in: fitted, by: &fits [symbol, regimes, model, sample], with: {bins: "${bins}"}}
+  uniformity:
+    stage: test.pit
+    in: fitted
+    by: &fits [symbol, regimes, model, sample]
+    with: {bins: "${bins}"}
   independence:
     stage: test.ljung_box
     in: {fitted: fitted, summary: summaries}

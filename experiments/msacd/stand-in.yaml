@@ -6,13 +6,29 @@ nodes:
     with:
       n: 9092
       regimes:
-        - {omega: -0.0165, alpha: 0.0262, beta: 0.9511, kappa: 2.1955, sigma2: 0.8665, next: [0.3889, 0.4290, 0.1821]}
-        - {omega: 0.0187, alpha: 0.0188, beta: 0.9812, kappa: 1.6577, sigma2: 0.4080, next: [0.2211, 0.6065, 0.1724]}
-        - {omega: -0.0399, alpha: 0.0077, beta: 0.9741, kappa: 3.0937, sigma2: 1.6414, next: [0.3279, 0.5410, 0.1311]}
+        - omega: -0.0165
+          alpha: 0.0262
+          beta: 0.9511
+          kappa: 2.1955
+          sigma2: 0.8665
+          next: [0.3889, 0.4290, 0.1821]
+        - omega: 0.0187
+          alpha: 0.0188
+          beta: 0.9812
+          kappa: 1.6577
+          sigma2: 0.4080
+          next: [0.2211, 0.6065, 0.1724]
+        - omega: -0.0399
+          alpha: 0.0077
+          beta: 0.9741
+          kappa: 3.0937
+          sigma2: 1.6414
+          next: [0.3279, 0.5410, 0.1311]
   stand-in-events:
     stage: select
     in: stand-in-draws
-    with: {columns: [duration, "buy_probability = pnorm(0.3578 + if(regime == 2, -0.25, regime == 3, -0.2468, 0))"]}
+    with:
+      columns: [duration, "buy_probability = pnorm(0.3578 + if(regime == 2, -0.25, regime == 3, -0.2468, 0))"]
   ticks:
     stage: simulate.tape
     in: {events: stand-in-events}

@@ -26,7 +26,11 @@ nodes:
         - max = max(value)
         - iqr = q3 - q1
         - n = count(value)
-  dependence: {stage: test.ljung_box, in: described-series, matrix: {column: *series}, with: {lags: "${lags}"}}
+  dependence:
+    stage: test.ljung_box
+    in: described-series
+    matrix: {column: *series}
+    with: {lags: "${lags}"}
   described: {stage: join, in: {left: moments, right: dependence}, with: {on: [symbol, variable = column]}}
   table-1:
     stage: tabulate
@@ -34,7 +38,20 @@ nodes:
     with:
       caption: Descriptive statistics of the trade durations of {symbol}
       columns: [variable]
-      values: [mean, sd, overdispersion, skewness, excess_kurtosis, min, q1, median, q3, max, iqr, n, ljung_box = statistic]
+      values:
+        - mean
+        - sd
+        - overdispersion
+        - skewness
+        - excess_kurtosis
+        - min
+        - q1
+        - median
+        - q3
+        - max
+        - iqr
+        - n
+        - ljung_box = statistic
       format: '%.4f'
       formats: {n: '%,d'}
       labels:
@@ -122,7 +139,10 @@ nodes:
         - {value: statistic_chi2, label: '$\chi^2_\zeta$', se: p_value_chi2, se_format: 'p = %.3f'}
         - {value: statistic_lb_pit, label: '$LB_\zeta$', se: p_value_lb_pit, se_format: 'p = %.3f'}
         - {value: statistic_fg, label: '$FG$', se: p_value_fg, se_format: 'p = %.3f'}
-        - {value: statistic_lb_residual, label: '$LB_\epsilon$', se: p_value_lb_residual, se_format: 'p = %.3f'}
+        - value: statistic_lb_residual
+          label: '$LB_\epsilon$'
+          se: p_value_lb_residual
+          se_format: 'p = %.3f'
       labels:
         name: Parameter
         omega_1: '$\omega^{(1)}$'

@@ -10,7 +10,8 @@ params:
   hours: "10:00-16:00"
   kbar: [3, 4, 5, 6, 7]
   preferred: 7         # the one of kbar that is compared with the ACD model
-  effort: 1
+  starts: null         # sets of starting points; by default 1
+  effort: null         # another name for starts
   horizons: [1, 5, 20]
   lags: 200            # of the autocorrelation figures
   residual: filtered_residual   # footnote 24; `residual` is the predictive one
@@ -21,9 +22,16 @@ profiles:
 nodes:
   # Section 5.1: durations between trades of one day, less the calendar effects.
   durations: {stage: sample.durations, in: cleaned, with: {event: trade}}
-  enough: {stage: require, in: durations, by: [symbol], with: {that: [count(duration) >= 200], reason: needs 200 durations}}
-  calendar: {stage: deseasonalize.dummies, in: {durations: enough, sessions: durations.sessions}, with: {width: 30m, log: true}}
-  adjusted: {stage: select, in: calendar, by: [symbol], with: {columns: [symbol, adjusted]}}
+  enough:
+    stage: require
+    in: durations
+    by: [symbol]
+    with: {that: [count(duration) >= 200], reason: needs 200 durations}
+  calendar:
+    stage: deseasonalize.dummies
+    in: {durations: enough, sessions: durations.sessions}
+    with: {width: 30m, log: true}
+  adjusted: {stage: select, in: calendar, by: [symbol], with: {columns: [symbol, time, duration, adjusted]}}
   autocorrelations: {stage: estimate.acf, in: adjusted, with: {column: adjusted, lags: "${lags}"}}
   described:
     stage: summarise
@@ -46,13 +54,20 @@ nodes:
   featured: {stage: pick, in: described, with: {prefer: ["${featured}"]}}
 
   # Section 5.2: maximum likelihood.
-  msmd: {stage: estimate.msmd, in: adjusted, matrix: {kbar: "${kbar}"}, with: {effort: "${effort}"}}
+  msmd:
+    stage: estimate.msmd
+    in: adjusted
+    matrix: {kbar: "${kbar}"}
+    with: {starts: "${starts}", effort: "${effort}"}
   acd: {stage: estimate.acd, in: adjusted, with: {mean: linear, dist: exponential, p: 1, q: 1}}
   estimates: {stage: filter, in: msmd.estimates, with: {where: ["kbar == ${preferred}"]}}
   renewals: {stage: filter, in: msmd.renewals, with: {where: ["kbar == ${preferred}"]}}
 
   # Section 5.3: fit, by the BIC of footnote 23 and by the residuals' autocorrelation.
-  msmd-summary: {stage: derive, in: msmd.summary, with: {columns: ["model = 'MSMD(${preferred})'"], where: ["kbar == ${preferred}"]}}
+  msmd-summary:
+    stage: derive
+    in: msmd.summary
+    with: {columns: ["model = 'MSMD(${preferred})'"], where: ["kbar == ${preferred}"]}
   acd-summary: {stage: derive, in: acd.summary, with: {columns: ["model = 'ACD(1,1)'"]}}
   criteria:
     stage: select
@@ -63,16 +78,29 @@ nodes:
     in: msmd.fitted
     by: [symbol]
     with: {columns: [symbol, "residual = ${residual}"], where: ["kbar == ${preferred}"]}
-  msmd-ljung-box: {stage: test.ljung_box, in: {fitted: msmd-residuals}, with: {lags: [40, 200], adjust: false}}
+  msmd-ljung-box:
+    stage: test.ljung_box
+    in: {fitted: msmd-residuals}
+    with: {lags: [40, 200], adjust: false}
   acd-ljung-box: {stage: test.ljung_box, in: {fitted: acd.fitted}, with: {lags: [40, 200], adjust: false}}
 
   # Section 5.3: forecasts with the parameters fixed on the first n0 durations.
   split: {stage: select, in: described, with: {columns: [symbol, train = n0]}}
   training: {stage: join, in: {left: adjusted, right: split}, by: [symbol], with: {on: [symbol]}}
-  long-enough: {stage: require, in: training, by: [symbol], with: {columns: [train], reason: needs more than 2000 durations}}
-  msmd-forecast: {stage: estimate.msmd, in: long-enough, with: {kbar: "${preferred}", effort: "${effort}", horizons: "${horizons}"}}
+  long-enough:
+    stage: require
+    in: training
+    by: [symbol]
+    with: {columns: [train], reason: needs more than 2000 durations}
+  msmd-forecast:
+    stage: estimate.msmd
+    in: long-enough
+    with: {kbar: "${preferred}", starts: "${starts}", effort: "${effort}", horizons: "${horizons}"}
   # With a negative coefficient the mean could turn negative out of sample.
-  acd-forecast: {stage: estimate.acd, in: long-enough, with: {mean: linear, dist: exponential, p: 1, q: 1, positive: true, horizons: "${horizons}"}}
+  acd-forecast:
+    stage: estimate.acd
+    in: long-enough
+    with: {mean: linear, dist: exponential, p: 1, q: 1, positive: true, horizons: "${horizons}"}
   msmd-errors:
     stage: summarise
     in: msmd-forecast.forecasts

@@ -1,9 +1,15 @@
 # Sections 2 and 3: the featured firm, and a sample simulated from its estimates.
 nodes:
   featured-durations: {stage: join, in: {left: adjusted, right: featured}, with: {how: semi, on: [symbol]}}
-  featured-autocorrelations: {stage: join, in: {left: autocorrelations, right: featured}, with: {how: semi, on: [symbol]}}
+  featured-autocorrelations:
+    stage: join
+    in: {left: autocorrelations, right: featured}
+    with: {how: semi, on: [symbol]}
   featured-renewals: {stage: join, in: {left: renewals, right: featured}, with: {how: semi, on: [symbol]}}
-  illustration-autocorrelations: {stage: estimate.acf, in: illustration, with: {column: duration, lags: "${lags}"}}
+  illustration-autocorrelations:
+    stage: estimate.acf
+    in: illustration
+    with: {column: duration, lags: "${lags}"}
   illustration-levels:
     stage: unpivot
     in: illustration
@@ -11,7 +17,14 @@ nodes:
   illustration-components:
     stage: select
     in: illustration.components
-    with: {columns: [symbol, index, "name = concat('Component ', component)", value, low = min(value), high = max(value)]}
+    with:
+      columns:
+        - symbol
+        - index
+        - "name = concat('Component ', component)"
+        - value
+        - low = min(value)
+        - high = max(value)
 
   figure-1:
     stage: plot
@@ -22,7 +35,13 @@ nodes:
     stage: plot
     in: featured-durations
     with:
-      <<: &quantiles {kind: qq, distribution: exponential, diagonal: true, x_axis: Exponential quantile, width: 4.5, height: 3.6}
+      <<: &quantiles
+        kind: qq
+        distribution: exponential
+        diagonal: true
+        x_axis: Exponential quantile
+        width: 4.5
+        height: 3.6
       caption: Durations of {symbol} against the exponential distribution
       y: adjusted / mean(adjusted)
       y_axis: Adjusted duration over its mean
@@ -31,7 +50,13 @@ nodes:
     stage: plot
     in: featured-autocorrelations
     with:
-      <<: &correlogram {kind: spikes, x: lag, y: acf, hlines: [lower, upper], x_axis: Lag (trades), y_axis: Autocorrelation}
+      <<: &correlogram
+        kind: spikes
+        x: lag
+        y: acf
+        hlines: [lower, upper]
+        x_axis: Lag (trades)
+        y_axis: Autocorrelation
       caption: Autocorrelations of the durations of {symbol}, with the 95 % band of an independent series
 
   figure-4:

@@ -2,7 +2,10 @@
 nodes:
   highlight: {stage: select, in: featured, with: {columns: [symbol, featured = symbol]}}
 
-  calendar-profiles: {stage: join, in: {left: calendar.coefficients, right: highlight}, with: &marked {how: left, on: [symbol]}}
+  calendar-profiles:
+    stage: join
+    in: {left: calendar.coefficients, right: highlight}
+    with: &marked {how: left, on: [symbol]}
   figure-8:
     stage: plot
     in: calendar-profiles
@@ -34,12 +37,19 @@ nodes:
     stage: plot
     in: autocorrelation-profiles
     with:
-      {caption: Autocorrelations of each firm's durations, x: lag, y: acf, x_axis: Lag (trades), y_axis: Autocorrelation, layers: *bundle}
+      caption: Autocorrelations of each firm's durations
+      x: lag
+      y: acf
+      x_axis: Lag (trades)
+      y_axis: Autocorrelation
+      layers: *bundle
 
   differentials:
     stage: derive
     in: msmd.summary
-    with: {group: [symbol], columns: ["differential = loglik - max(if(kbar == ${preferred}, loglik, missing))"]}
+    with:
+      group: [symbol]
+      columns: ["differential = loglik - max(if(kbar == ${preferred}, loglik, missing))"]
   fit-profiles: {stage: join, in: {left: differentials, right: highlight}, with: *marked}
   figure-11:
     stage: plot
@@ -78,8 +88,17 @@ nodes:
       x_axis: 'Component $k$'
       y_axis: 'Renewal probability $\gamma_k$'
       layers:
-        - {where: [is_missing(featured), busy], group: [symbol], color: blue, size: 0.6, label: More trades than the median}
-        - {where: [is_missing(featured), not busy], group: [symbol], color: red, dash: dashed, size: 0.6, label: Other firms}
+        - where: [is_missing(featured), busy]
+          group: [symbol]
+          color: blue
+          size: 0.6
+          label: More trades than the median
+        - where: [is_missing(featured), not busy]
+          group: [symbol]
+          color: red
+          dash: dashed
+          size: 0.6
+          label: Other firms
         - *bold
 
   figure-14:
@@ -106,7 +125,10 @@ nodes:
       y_axis: Firms
       layers: *histogram
 
-  ljung-box: {stage: join, in: {left: msmd-ljung-box, right: acd-ljung-box}, with: {on: [symbol, lags], suffix: _acd}}
+  ljung-box:
+    stage: join
+    in: {left: msmd-ljung-box, right: acd-ljung-box}
+    with: {on: [symbol, lags], suffix: _acd}
   figure-16:
     stage: plot
     in: ljung-box
@@ -124,7 +146,10 @@ nodes:
       x_axis: {label: 'Q of ACD(1,1)', log: true}
       y_axis: {label: 'Q of MSMD(${preferred})', log: true}
 
-  errors: {stage: join, in: {left: msmd-errors, right: acd-errors}, with: {on: [symbol, horizon], suffix: _acd}}
+  errors:
+    stage: join
+    in: {left: msmd-errors, right: acd-errors}
+    with: {on: [symbol, horizon], suffix: _acd}
   error-spreads: {stage: join, in: {left: errors, right: highlight}, with: *marked}
   figure-17:
     stage: plot

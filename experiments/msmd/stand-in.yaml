@@ -13,11 +13,21 @@ nodes:
   ticks:
     stage: simulate.tape
     in: {events: stand-in-draws, diurnal: stand-in-factors}
-    with: {start: 1993-02-01, hours: "10:00-16:00", days: 20, resolution: 1ms, tick_size: 0.125, spread: 0.125, quotes: false}
+    with:
+      start: 1993-02-01
+      hours: "10:00-16:00"
+      days: 20
+      resolution: 1ms
+      tick_size: 0.125
+      spread: 0.125
+      quotes: false
 
   # Not in the paper: how well the whole chain, from ticks to fit, recovers what it was given.
   # Lambda is left out, since the calendar adjustment rescales it.
-  stand-in-truth: {stage: unpivot, in: stand-in-firms, with: {keep: [symbol], columns: [m0, gamma, b], value: truth}}
+  stand-in-truth:
+    stage: unpivot
+    in: stand-in-firms
+    with: {keep: [symbol], columns: [m0, gamma, b], value: truth}
   stand-in-recovered: {stage: join, in: {left: estimates, right: stand-in-truth}, with: {on: [symbol, name]}}
   table-recovery:
     stage: tabulate

@@ -32,7 +32,9 @@ nodes:
             - {value: white_df, label: Degrees of freedom, format: '%d'}
         - title: Fit
           rows: [model]
-          values: [{value: ln_l, label: '$\ln L$', format: '%,.2f'}, {value: criterion, label: BIC, format: '%,.2f'}]
+          values:
+            - {value: ln_l, label: '$\ln L$', format: '%,.2f'}
+            - {value: criterion, label: BIC, format: '%,.2f'}
         - title: RMSE of forecasts
           rows: [model]
           columns: [horizon]
@@ -67,7 +69,8 @@ nodes:
       se: none
       format: '%.2f'
       labels: {symbol: Symbol}
-      notes: ['Coefficients of the log duration in seconds on half-hour dummies, in order from the first half hour of ${hours}.']
+      notes:
+        - 'Coefficients of the log duration in seconds on half-hour dummies, in order from the first half hour of ${hours}.'
 
   table-4:
     stage: tabulate
@@ -79,6 +82,16 @@ nodes:
       format: '%.2f'
       formats: {min: '%.5f', n: '%,d', n0: '%,d'}
       labels:
-        {symbol: Symbol, mean: Mean, median: Median, max: Max, min: Min, sd: SD, skewness: Skewness,
-         kurtosis: Kurtosis, dispersion: SD / mean, n: '$n$', n0: '$n_0$'}
-      notes: ['$n$ is the number of durations, and $n_0$ the number on which the forecasting models are fitted.']
+        symbol: Symbol
+        mean: Mean
+        median: Median
+        max: Max
+        min: Min
+        sd: SD
+        skewness: Skewness
+        kurtosis: Kurtosis
+        dispersion: SD / mean
+        n: '$n$'
+        n0: '$n_0$'
+      notes:
+        - '$n$ is the number of durations, and $n_0$ the number on which the forecasting models are fitted.'

@@ -73,7 +73,7 @@ func TestDrawsFollowTheCDF(t *testing.T) {
 		for i := range u {
 			u[i] = math.Log(l.Draw(r))
 		}
-		if test := stats.KS(u, l.CDF); test.P < 0.001 {
+		if test := stats.KS(u, l.CDF); !(test.P >= 0.001) {
 			t.Errorf("%v: %+v", c, test)
 		}
 	}

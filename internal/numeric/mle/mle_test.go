@@ -123,7 +123,7 @@ func TestRandomBoxesMeetOptimalityConditions(t *testing.T) {
 		}
 		p.LogLik = func(theta, gradient []float64) (sum float64) {
 			for i, parameter := range p.Parameters {
-				if theta[i] < parameter.Lower || theta[i] > parameter.Upper {
+				if !(theta[i] >= parameter.Lower && theta[i] <= parameter.Upper) {
 					t.Fatal("evaluated out of bounds")
 				}
 				gradient[i] = 5 * pull[i]
@@ -136,7 +136,7 @@ func TestRandomBoxesMeetOptimalityConditions(t *testing.T) {
 		}
 		r := maximize(t, p, make([]float64, k)...)
 		for i, g := range r.Gradient {
-			if g > 1e-3 && r.Theta[i] != p.Parameters[i].Upper || g < -1e-3 && r.Theta[i] != p.Parameters[i].Lower {
+			if math.IsNaN(g) || g > 1e-3 && r.Theta[i] != p.Parameters[i].Upper || g < -1e-3 && r.Theta[i] != p.Parameters[i].Lower {
 				t.Fatalf("%+v", r)
 			}
 		}
@@ -156,7 +156,7 @@ func rosenbrock() Problem {
 
 func TestCurvedValley(t *testing.T) {
 	testkit.Near(t, "y", maximize(t, rosenbrock(), -1.2, 1).Theta[1], 1, 1e-4)
-	if worst, name := GradientError(rosenbrock(), []float64{-1.2, 1}); worst > 1e-8 {
+	if worst, name := GradientError(rosenbrock(), []float64{-1.2, 1}); !(worst <= 1e-8) {
 		t.Errorf("gradient of %s off by %g", name, worst)
 	}
 }
@@ -173,7 +173,7 @@ func TestFailuresAreReported(t *testing.T) {
 			t.Errorf("converged: %+v", r)
 		}
 	}
-	if worst, _ := GradientError(wrong, []float64{1}); worst < 1 {
+	if worst, _ := GradientError(wrong, []float64{1}); !(worst >= 1) {
 		t.Errorf("wrong gradient passed with error %g", worst)
 	}
 	if _, err := Best(unbounded, [][]float64{{-1}}, Options{}); !errors.Is(err, ErrUndefined) {
@@ -204,7 +204,7 @@ func TestBestOfSeveralStarts(t *testing.T) {
 		return -(x*x-1)*(x*x-1) + 0.5*x
 	}}
 	r, err := Best(p, [][]float64{{-1}, {math.NaN()}, {2}, {-2}}, Options{})
-	if err != nil || r.Theta[0] < 1 {
+	if err != nil || !(r.Theta[0] >= 1) {
 		t.Errorf("%+v, %v", r, err)
 	}
 }

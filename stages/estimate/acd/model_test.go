@@ -76,7 +76,7 @@ func TestLikelihoodEqualsItsPlainTwinAndDifferences(t *testing.T) {
 				name, x, theta := fmt.Sprint(mean, " ", dist, " ", m.P, m.Q), simulate(t, m, n, 1), typical(m)
 				problem := newLikelihood(&m, x, vecmath.Mean(x)).problem()
 				testkit.Near(t, name, problem.LogLik(theta, make([]float64, len(theta))), plainLogLik(m, theta, x), 1e-8)
-				if worst, parameter := mle.GradientError(problem, theta); worst > 1e-5 {
+				if worst, parameter := mle.GradientError(problem, theta); !(worst <= 1e-5) {
 					t.Errorf("%s: the derivative in %s is off by %g", name, parameter, worst)
 				}
 			}
@@ -115,7 +115,7 @@ func TestMoreLagsNeverFitWorse(t *testing.T) {
 	x, last := simulate(t, Model{Mean: Linear, Dist: "weibull", P: 1, Q: 1}, 600, 4), math.Inf(-1)
 	for _, order := range [][2]int{{1, 0}, {1, 1}, {2, 1}, {2, 2}, {3, 2}} {
 		r := mustFit(t, Model{Mean: Linear, Dist: "weibull", P: order[0], Q: order[1], Positive: true}, x)
-		if slices.Min(r.Values) < 0 || r.LogLik < last-0.5 { // the start-up grows by a duration
+		if !(slices.Min(r.Values) >= 0 && r.LogLik >= last-0.5) { // the start-up grows by a duration
 			t.Errorf("order %v: %v, loglik %g after %g", order, r.Values, r.LogLik, last)
 		}
 		last = r.LogLik

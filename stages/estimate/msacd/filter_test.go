@@ -144,7 +144,7 @@ func TestGradientsEqualDifferences(t *testing.T) {
 		for i, value := range f.pack(f.regimesAt(theta)) {
 			testkit.Near(t, name+" packed again", value, theta[i], 1e-14)
 		}
-		if worst, parameter := mle.GradientError(mle.Problem{Parameters: f.box(Options{MaxSharpness: 20}), LogLik: f.logLik}, theta); worst > 1e-5 {
+		if worst, parameter := mle.GradientError(mle.Problem{Parameters: f.box(Options{MaxSharpness: 20}), LogLik: f.logLik}, theta); !(worst <= 1e-5) {
 			t.Errorf("%s: the derivative in %s is off by %g", name, parameter, worst)
 		}
 		if m.coupled() {
@@ -152,7 +152,7 @@ func TestGradientsEqualDifferences(t *testing.T) {
 		}
 		e, _ := f.expect(theta)
 		theta[0] += 0.05
-		if worst, parameter := mle.GradientError(mle.Problem{Parameters: f.box(Options{MaxSharpness: 20}), LogLik: e.value}, theta); worst > 1e-5 {
+		if worst, parameter := mle.GradientError(mle.Problem{Parameters: f.box(Options{MaxSharpness: 20}), LogLik: e.value}, theta); !(worst <= 1e-5) {
 			t.Errorf("%s: the derivative of equation (15) in %s is off by %g", name, parameter, worst)
 		}
 	})

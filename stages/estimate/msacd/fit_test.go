@@ -101,7 +101,7 @@ func TestEMClimbsToTheDirectFit(t *testing.T) {
 			t.Fatal(err)
 		}
 		for i := 1; i < len(path); i++ {
-			if path[i] < path[i-1]-1e-10 {
+			if !(path[i] >= path[i-1]-1e-10) {
 				t.Errorf("%s: iteration %d lowered the likelihood by %g", variant, i, path[i-1]-path[i])
 			}
 		}
@@ -121,7 +121,7 @@ func TestMoreRegimesNeverFitWorse(t *testing.T) {
 				continue // slow, and 400 durations are too few
 			}
 			r := mustFit(t, Model{Regimes: regimes, Variant: variant, Dist: "weibull", P: 1, Q: 1}, x, Options{Starts: 2})
-			if r.LogLik < last-1e-6 {
+			if !(r.LogLik >= last-1e-6) {
 				t.Errorf("%s: %d regimes give %f after %f", variant, regimes, r.LogLik, last)
 			}
 			last = r.LogLik

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/mle"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -83,7 +84,7 @@ func TestLikelihoodMatchesTheDenseFilter(t *testing.T) {
 		m := Model{Kbar: kbar, M0: 1.4, Lambda: 0.7, Gamma: 0.6, B: 2.5}
 		x := simulated(t, m, 2*blockSize+kbar-3, kbar)
 		got, err := m.LogLik(x)
-		if want := newDense(m).run(x, nil); err != nil || !(math.Abs(got-want) < 1e-9) {
+		if want := newDense(m).run(x, nil); err != nil || !testkit.Within(got, want, 1e-9) {
 			t.Errorf("kbar %d: got %.12f, %v; want %.12f", kbar, got, err, want)
 		}
 	}
@@ -96,7 +97,7 @@ func TestLikelihoodMatchesTheReference(t *testing.T) {
 		m := Model{Kbar: int(cell("kbar")), M0: cell("m0"), Lambda: cell("lambda"), Gamma: cell("gamma_kbar"), B: cell("b")}
 		got, err := m.LogLik(x[int(cell("first_row"))-1 : int(cell("last_row"))])
 		t.Logf("kbar %d: off by %.1e", m.Kbar, got-cell("loglik"))
-		if err != nil || !(math.Abs(got-cell("loglik")) < 1e-5) {
+		if err != nil || !testkit.Within(got, cell("loglik"), 1e-5) {
 			t.Errorf("kbar %d: got %.6f, %v; want %.6f", m.Kbar, got, err, cell("loglik"))
 		}
 	}
@@ -109,7 +110,7 @@ func TestAVeryLongDurationDoesNotUnderflow(t *testing.T) {
 	x[300] = 1e7
 	f := newFilter(x, citigroup.Kbar)
 	far, g := f.logLik(citigroup.point()), f.gradient()
-	if want := near - newDense(citigroup).rates[0]*(1e7-1e4); !(math.Abs(far-want) < 1e-6) || math.IsNaN(floats.Sum(g[:])) {
+	if want := near - newDense(citigroup).rates[0]*(1e7-1e4); !testkit.Within(far, want, 1e-6) || math.IsNaN(floats.Sum(g[:])) {
 		t.Errorf("log-likelihood %f, want %f; gradient %v", far, want, g)
 	}
 }
@@ -119,7 +120,7 @@ func TestGradientMatchesDifferences(t *testing.T) {
 		for _, gamma := range []float64{0.05, 0.99} {
 			m := Model{Kbar: kbar, M0: 1.3, Lambda: 2, Gamma: gamma, B: 1.8}
 			x, at := simulated(t, citigroup, blockSize+40, kbar), m.point()
-			if worst, name := mle.GradientError(newFilter(x, kbar).problem(), at[:]); worst > 1e-6 {
+			if worst, name := mle.GradientError(newFilter(x, kbar).problem(), at[:]); !(worst <= 1e-6) {
 				t.Errorf("%+v: the derivative in %s is off by %g", m, name, worst)
 			}
 		}

@@ -96,7 +96,7 @@ func TestSimulationFollowsTheModel(t *testing.T) {
 	}
 	testkit.Near(t, "the mean duration", stat.Mean(path.Durations, nil), math.Pow(m.M0*(2-m.M0), -3)/m.Lambda, 0.02)
 	pit := must(m.Filter(path.Durations)).PIT
-	if uniform, serial := stats.KS(pit, func(u float64) float64 { return u }), stats.LjungBox(pit, 20); uniform.P < 0.001 || serial.P < 0.001 {
+	if uniform, serial := stats.KS(pit, func(u float64) float64 { return u }), stats.LjungBox(pit, 20); !(uniform.P >= 0.001 && serial.P >= 0.001) {
 		t.Errorf("the transforms are not independent uniforms: %+v, %+v", uniform, serial)
 	}
 	if short := must(m.Simulate(100, [32]byte{6})); !slices.Equal(short.Durations, path.Durations[:100]) {
