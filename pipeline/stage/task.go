@@ -18,6 +18,7 @@ type Host struct {
 	Emit     func(port string, t *table.Table)
 	Omit     func(port, reason string)
 	Warn     func(text string)
+	Restate  func(notices []table.Notice) // may be nil
 	Log      func(text string)
 	TempDir  func() (string, error)
 	StoreDir func() (string, error)
@@ -68,6 +69,14 @@ func (t *Task) Omit(port, format string, args ...any) {
 // table and figure made from them. Leave out the labels: the runner adds them.
 // In a Monte Carlo body equal texts are counted, so keep numbers out of them.
 func (t *Task) Warn(format string, args ...any) { t.host.Warn(fmt.Sprintf(format, args...)) }
+
+// Restate gives the outputs these notices in place of the inputs' own. A stage that renames or
+// rewrites a column calls it before Emit, so that notices labelled with that column keep their rows.
+func (t *Task) Restate(notices []table.Notice) {
+	if t.host.Restate != nil {
+		t.host.Restate(notices)
+	}
+}
 
 // Log tells the person at the terminal something. It does not enter the outputs.
 func (t *Task) Log(format string, args ...any) { t.host.Log(fmt.Sprintf(format, args...)) }

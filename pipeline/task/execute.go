@@ -117,11 +117,13 @@ type execution struct {
 	Call
 	cancel context.CancelCauseFunc
 	marks  table.Marks
-	mutex  sync.Mutex
-	record Record
-	held   []heldTable
-	size   int64
-	temp   string
+	// restated, if not nil, stands for the notices of the inputs.
+	restated *table.Marks
+	mutex    sync.Mutex
+	record   Record
+	held     []heldTable
+	size     int64
+	temp     string
 }
 
 type heldTable struct {
@@ -146,7 +148,7 @@ func Execute(ctx context.Context, call Call) (*Record, error) {
 	}
 	err := e.run(stage.NewTask(stage.Host{
 		Context: ctx, Name: call.Name, Labels: call.Labels.Plain(), Seed: call.Seed, Inputs: inputs, Marks: e.marks,
-		Emit: e.emit, Omit: e.omit, Warn: e.warn, Log: call.Log, TempDir: e.tempDir, StoreDir: call.StoreDir, Memory: call.Memory,
+		Emit: e.emit, Omit: e.omit, Warn: e.warn, Restate: e.restate, Log: call.Log, TempDir: e.tempDir, StoreDir: call.StoreDir, Memory: call.Memory,
 	}))
 	if ctx.Err() != nil { // whatever the stage says, it may have stopped short
 		return nil, &stage.TransientError{Err: context.Cause(ctx)}
@@ -202,7 +204,7 @@ func (e *execution) flush() {
 		rows, added := e.Repeats.Label(held.rows, e.Labels)
 		marks := table.Marks{
 			Simulated: e.marks.Simulated || held.rows.Marks().Simulated, // a file that is read may say so
-			Notices:   append(follow(e.Inputs, rows), anchor(own, rows)...),
+			Notices:   append(e.carried(rows), anchor(own, rows)...),
 		}
 		part := Hold(rows.Marked(table.Merge(marks)), added)
 		if e.Store != nil {
@@ -215,6 +217,20 @@ func (e *execution) flush() {
 		made.Parts = append(made.Parts, part)
 	}
 	e.held, e.size = nil, 0
+}
+
+func (e *execution) restate(notices []table.Notice) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	e.restated = &table.Marks{Notices: notices}
+}
+
+// carried returns the inputs' notices that concern an output.
+func (e *execution) carried(rows *table.Table) []table.Notice {
+	if e.restated != nil {
+		return e.restated.About(rows).Notices
+	}
+	return follow(e.Inputs, rows)
 }
 
 func (e *execution) omit(port, reason string) {
