@@ -25,16 +25,19 @@ var aggregateFunctions = map[string]*function{
 		_, distinct := c.args[0].Take(present(c.args[0], c.rows)).Codes()
 		return scalar(Int, float64(distinct)), nil
 	}},
-	"sum": {usage: "x", scope: aggregate, run: func(c call) (Vector, error) {
+	"sum": {usage: "x", scope: aggregate, computes: true, run: func(c call) (Vector, error) {
+		if _, total, ok := c.accumulate(addInts); ok {
+			return Vector{Kind: Int, Ints: []int64{total}}, nil
+		}
 		x, err := c.sample()
-		return numeric(countKind(c.args[0].Kind), []float64{sum(x)}), err
+		return scalar(Float, sum(x)), err
 	}},
 	"mean":     statistic(1, mean),
-	"var":      statistic(2, func(x []float64) float64 { return stats.Describe(x).Variance }),
-	"sd":       statistic(2, func(x []float64) float64 { return stats.Describe(x).SD }),
+	"var":      ofSpread(statistic(2, func(x []float64) float64 { return stats.Describe(x).Variance })),
+	"sd":       ofSpread(statistic(2, func(x []float64) float64 { return stats.Describe(x).SD })),
 	"rms":      statistic(1, func(x []float64) float64 { return math.Sqrt(vecmath.SumSquares(x) / float64(len(x))) }),
-	"skewness": statistic(2, func(x []float64) float64 { return stats.Describe(x).Skewness }),
-	"kurtosis": statistic(2, func(x []float64) float64 { return stats.Describe(x).Kurtosis }),
+	"skewness": ofSpread(statistic(2, func(x []float64) float64 { return stats.Describe(x).Skewness })),
+	"kurtosis": ofSpread(statistic(2, func(x []float64) float64 { return stats.Describe(x).Kurtosis })),
 	"median":   statistic(1, func(x []float64) float64 { return quantile(x, 0.5) }),
 	"quantile": {usage: "x, p", scope: aggregate, run: func(c call) (Vector, error) {
 		p, err := c.constant(1, 0.5)
@@ -46,15 +49,15 @@ var aggregateFunctions = map[string]*function{
 		}
 		return statistic(1, func(x []float64) float64 { return quantile(x, p) }).run(c)
 	}},
-	"cor":           pairStatistic("x, y", 2, correlation),
-	"cov":           pairStatistic("x, y", 2, func(x, y []float64) float64 { return stat.Covariance(x, y, nil) }),
+	"cor":           ofSpread(pairStatistic("x, y", 2, correlation)),
+	"cov":           ofSpread(pairStatistic("x, y", 2, func(x, y []float64) float64 { return stat.Covariance(x, y, nil) })),
 	"weighted_mean": pairStatistic("x, weight", 1, stat.Mean),
 	"autocor": {usage: "x, lag?", scope: aggregate, run: func(c call) (Vector, error) {
 		lag, err := c.count(1, 0)
 		if err != nil {
 			return Vector{}, err
 		}
-		return statistic(lag+1, func(x []float64) float64 { return stats.Autocorrelation(x, lag) }).run(c)
+		return ofSpread(statistic(lag+1, func(x []float64) float64 { return stats.Autocorrelation(x, lag) })).run(c)
 	}},
 	"min":    {usage: "x, ...", scope: aggregate, run: atExtreme(-1), ofSeveral: extreme(-1)},
 	"max":    {usage: "x, ...", scope: aggregate, run: atExtreme(1), ofSeveral: extreme(1)},
@@ -84,7 +87,7 @@ func (c call) sample() ([]float64, error) {
 
 // statistic makes an aggregate that is missing for fewer than least values.
 func statistic(least int, f func([]float64) float64) *function {
-	return &function{usage: "x", scope: aggregate, run: func(c call) (Vector, error) {
+	return &function{usage: "x", scope: aggregate, computes: true, run: func(c call) (Vector, error) {
 		x, err := c.sample()
 		if len(x) < least {
 			return scalar(Float, math.NaN()), err
@@ -94,7 +97,7 @@ func statistic(least int, f func([]float64) float64) *function {
 }
 
 func pairStatistic(usage string, least int, f func(x, y []float64) float64) *function {
-	return &function{usage: usage, scope: aggregate, run: func(c call) (Vector, error) {
+	return &function{usage: usage, scope: aggregate, computes: true, run: func(c call) (Vector, error) {
 		a, errA := c.column(0)
 		b, errB := c.column(1)
 		if err := cmp.Or(errA, errB); err != nil {
@@ -103,7 +106,8 @@ func pairStatistic(usage string, least int, f func(x, y []float64) float64) *fun
 		var x, y []float64
 		for i := range a {
 			if !math.IsNaN(a[i]) && !math.IsNaN(b[i]) {
-				x, y = append(x, a[i]), append(y, b[i])
+				x = append(x, a[i])
+				y = append(y, b[i])
 			}
 		}
 		if len(x) < least {

@@ -29,7 +29,7 @@ var dateFunctions = map[string]*function{
 	"format_time": {usage: "date, layout", run: formatTime},
 }
 
-// moments returns the first argument as dates or times. Text is read as a date, "2016-01" as its first day.
+// moments returns the first argument as dates or times. Text is read as a date or time, "2016-01" as its first day.
 func (c call) moments() (Vector, error) {
 	v := c.args[0]
 	if v.Kind == String {

@@ -178,10 +178,13 @@ func (n *node) eval(env Env) (Vector, *Error) {
 	if n.single() && n.function.scope == perRow {
 		c.rows = 1
 	}
+	given := c
+	given.args = slices.Clone(c.args) // a function may convert its arguments in place
 	v, err := n.function.run(c)
 	if err != nil {
 		return Vector{}, errorAt(n.pos, "%s: %v", n.name, err)
 	}
+	v.Faults = n.faults(given, v)
 	return v, nil
 }
 

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
 type columns map[string]Vector
@@ -25,10 +27,10 @@ func sampleRows() columns {
 	open := time.Date(2016, 1, 22, 9, 30, 0, 0, zone).UnixNano()
 	return columns{
 		"x":      {Kind: Float, Floats: []float64{4, 1, math.NaN(), 2.5}},
-		"k":      {Kind: Int, Floats: []float64{3, 1, 3, 7}},
+		"k":      {Kind: Int, Ints: []int64{3, 1, 3, 7}},
 		"symbol": {Kind: String, Strings: []string{"IBM", "C", "", "IBM"}},
 		"a b":    {Kind: Bool, Floats: []float64{1, 0, 1, math.NaN()}},
-		"time":   {Kind: Time, Zone: zone, Times: []int64{open, open + 15e8, MissingTime, open + 14*3600e9}},
+		"time":   {Kind: Time, Zone: zone, Ints: []int64{open, open + 15e8, MissingInt, open + 14*3600e9}},
 	}
 }
 
@@ -83,9 +85,10 @@ func TestStatistics(t *testing.T) {
 		"cor(k, 1 - 2*k)": -1, "cov(k, k)": 19.0 / 3, "rms(k)": math.Sqrt(17),
 	} {
 		v, err := evaluate(source, sampleRows())
-		if err != nil || !(math.Abs(v.Floats[0]-want) < 1e-6) {
-			t.Errorf("%s = %v, %v; want %v", source, v.Floats, err, want)
+		if err != nil {
+			t.Fatal(err)
 		}
+		testkit.AllNear(t, source, v.Floats, []float64{want}, 1e-6)
 	}
 }
 
@@ -123,6 +126,7 @@ func TestErrors(t *testing.T) {
 		"k = 3":         `write "=="`, "1 < k < 3": "do not chain", "(x": `expected ")"`, "'a": "not closed", "1.2.3": "not a number",
 		"quantile(x)": "write quantile(x, p)", "quantile(x, 5)": "between 0 and 1", "log(symbol)": "log: needs a number, found text",
 		"symbol == 1": "cannot mix", "x and true": "needs true or false", "lag(x, k)": "the same number", "format('%d %d', k)": "2 places for 1",
+		"time < '9999-12-31'":             "beyond the years",
 		"time > 'noon'":                   `"noon" is not a date`,
 		strings.Repeat("(", 5000):         "levels deep",
 		"1" + strings.Repeat("+1", 5000):  "levels deep",
@@ -144,7 +148,7 @@ func TestAssignment(t *testing.T) {
 
 // Every function meets every kind of argument, on no rows, one row and several.
 func TestEveryCallKeepsItsShape(t *testing.T) {
-	arguments := []string{"x", "k", "symbol", "time", "date(time)", "`a b`", "missing", "-inf", "inf", "0", "2", "'x'"}
+	arguments := []string{"x", "k", "symbol", "time", "date(time)", "`a b`", "missing", "-inf", "inf", "0", "2", "'x'", "log(x - 2)", "(k + 9007199254740993)"}
 	for _, a := range arguments {
 		for _, b := range arguments {
 			for name := range functions {
@@ -216,7 +220,7 @@ func TestAColumnNamedLikeAConstantIsNotPassedOver(t *testing.T) {
 	if _, err := evaluate("sum(missing)", rows); err == nil || !strings.Contains(err.Error(), "write `missing` for the column") {
 		t.Errorf("got %v", err)
 	}
-	if v, err := evaluate("sum(`missing`)", rows); err != nil || v.Floats[0] != 14 {
+	if v, err := evaluate("sum(`missing`)", rows); err != nil || v.Text(0) != "14" {
 		t.Errorf("got %v, %v", v, err)
 	}
 }

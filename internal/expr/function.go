@@ -21,6 +21,12 @@ type function struct {
 	scope     scope
 	run       func(call) (Vector, error)
 	ofSeveral *function // takes over when there is more than one argument
+	// exact functions keep whole numbers exact where they can, so that it is a fault if they round one.
+	exact bool
+	// computes marks an aggregate that has a value on any sample of two or more, unless its arithmetic fails.
+	computes bool
+	// trace, if set, finds the fault behind a row of the result in place of the rule of its scope.
+	trace func(c call, row int) string
 }
 
 func (f *function) accepts(count int) bool {
@@ -56,12 +62,12 @@ type call struct {
 	env  Env
 }
 
-// numbers returns argument i, which must be numeric, as it is: one value or one for each row.
+// numbers returns argument i, which must be numeric, as floats: one value or one for each row.
 func (c call) numbers(i int) ([]float64, error) {
 	if !c.args[i].Kind.Numeric() {
 		return nil, fmt.Errorf("needs a number, found %s", c.args[i].Kind)
 	}
-	return c.args[i].Floats, nil
+	return c.args[i].floats(), nil
 }
 
 // column returns argument i, which must be numeric, with a value for each row.
@@ -69,7 +75,7 @@ func (c call) column(i int) ([]float64, error) {
 	if _, err := c.numbers(i); err != nil {
 		return nil, err
 	}
-	return c.args[i].Expand(c.rows).Floats, nil
+	return c.args[i].Expand(c.rows).floats(), nil
 }
 
 // constant returns argument i, which must be one number, or the fallback if it was left out.
@@ -108,26 +114,13 @@ func (c call) conditions(i int) ([]float64, error) {
 	return c.args[i].Floats, nil
 }
 
-// generate makes a vector held in floats from the value of each row.
+// generate makes a numeric vector or one of dates from the value of each row.
 func (c call) generate(kind Kind, value func(row int) float64) Vector {
 	out := make([]float64, c.rows)
 	for i := range out {
 		out[i] = value(i)
 	}
 	return numeric(kind, out)
-}
-
-// numeric wraps values, as Float if the kind is Int but cannot hold them all.
-func numeric(kind Kind, values []float64) Vector {
-	if kind == Int {
-		for _, x := range values {
-			if math.Abs(x) > maxExactInt {
-				kind = Float
-				break
-			}
-		}
-	}
-	return Vector{Kind: kind, Floats: values}
 }
 
 func (c call) generateText(value func(row int) string) Vector {

@@ -12,21 +12,21 @@ var mathFunctions = map[string]*function{
 	"log": unary(Float, math.Log), "log1p": unary(Float, math.Log1p), "log2": unary(Float, math.Log2), "log10": unary(Float, math.Log10),
 	"sin": unary(Float, math.Sin), "cos": unary(Float, math.Cos), "tan": unary(Float, math.Tan),
 	"atan": unary(Float, math.Atan), "tanh": unary(Float, math.Tanh),
-	"floor": unary(Int, math.Floor), "ceil": unary(Int, math.Ceil), "int": unary(Int, math.Trunc),
+	"floor": rounding(math.Floor), "ceil": rounding(math.Ceil), "int": rounding(math.Trunc),
 	"sign": unary(Int, func(x float64) float64 {
 		if math.IsNaN(x) {
 			return x
 		}
 		return float64(cmp.Compare(x, 0))
 	}),
-	"abs": {usage: "x", run: func(c call) (Vector, error) { return unary(countKind(c.args[0].Kind), math.Abs).run(c) }},
+	"abs": signed(math.Abs, func(n int64) int64 { return max(n, -n) }),
 	"round": {
 		usage: "x, digits?",
-		run:   unary(Int, math.Round).run,
-		ofSeveral: binary("", func(x, digits float64) float64 {
+		run:   rounding(math.Round).run,
+		ofSeveral: &function{exact: true, run: binary("", func(x, digits float64) float64 {
 			scale := math.Pow(10, math.Round(digits))
 			return math.Round(x*scale) / scale
-		}),
+		}).run},
 	},
 	"pow":   binary("x, p", power),
 	"gamma": unary(Float, math.Gamma),

@@ -4,22 +4,18 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 )
 
 var operators = map[string]*function{
-	"+": {run: add}, "-": {run: subtract},
-	"*": {run: arithmetic(func(a, b float64) float64 { return a * b })},
-	"%": {run: arithmetic(func(a, b float64) float64 { return a - float64(b*math.Floor(a/b)) })},
-	"/": binary("", func(a, b float64) float64 { return a / b }),
-	"^": binary("", power),
-	"negate": {run: func(c call) (Vector, error) {
-		x, err := c.numbers(0)
-		if err != nil {
-			return Vector{}, err
-		}
-		return c.generate(countKind(c.args[0].Kind), func(i int) float64 { return 0 - at(x, i) }), nil
-	}},
-	"==": comparison(false, true, false), "!=": comparison(true, false, true),
+	"+":      {run: add, exact: true},
+	"-":      {run: subtract, exact: true},
+	"*":      {run: arithmetic(func(a, b float64) float64 { return a * b }, multiplyInts)},
+	"%":      {run: arithmetic(func(a, b float64) float64 { return a - float64(b*math.Floor(a/b)) }, remainderInts), exact: true},
+	"/":      {run: divide},
+	"^":      binary("", power),
+	"negate": signed(func(x float64) float64 { return 0 - x }, func(n int64) int64 { return -n }),
+	"==":     comparison(false, true, false), "!=": comparison(true, false, true),
 	"<": comparison(true, false, false), "<=": comparison(true, true, false),
 	">": comparison(false, false, true), ">=": comparison(false, true, true),
 	"and": connective(0), "or": connective(1),
@@ -34,8 +30,8 @@ var operators = map[string]*function{
 }
 
 var logicFunctions = map[string]*function{
-	"if": {usage: "condition, value, ...", run: choose},
-	"coalesce": {usage: "x, fallback, ...", run: func(c call) (Vector, error) {
+	"if": {usage: "condition, value, ...", run: choose, exact: true, trace: traceChoice},
+	"coalesce": {usage: "x, fallback, ...", exact: true, run: func(c call) (Vector, error) {
 		return pick(c.rows, c.args, func(row int) int {
 			for k, v := range c.args {
 				if !v.Missing(row) {
@@ -49,7 +45,7 @@ var logicFunctions = map[string]*function{
 		return c.generate(Bool, func(i int) float64 { return truth(c.args[0].Missing(i)) }), nil
 	}},
 	"is_finite": unary(Bool, func(x float64) float64 { return truth(!math.IsNaN(x) && !math.IsInf(x, 0)) }),
-	"column": {usage: "name, fallback?", scope: window, run: func(c call) (Vector, error) {
+	"column": {usage: "name, fallback?", scope: window, trace: traceColumn, run: func(c call) (Vector, error) {
 		if c.args[0].Kind != String || c.args[0].Len() != 1 {
 			return Vector{}, fmt.Errorf("needs a column's name in quotes")
 		}
@@ -74,11 +70,12 @@ func power(a, b float64) float64 {
 }
 
 // arithmetic is binary for the operators that keep whole numbers whole.
-func arithmetic(f func(a, b float64) float64) func(call) (Vector, error) {
-	run := binary("", f).run
+func arithmetic(ofFloats func(a, b float64) float64, ofInts intOperation) func(call) (Vector, error) {
 	return func(c call) (Vector, error) {
-		v, err := run(c)
-		return numeric(countKind(c.args[0].Kind, c.args[1].Kind), v.Floats), err
+		if exact, ok := c.exactly(ofInts); ok {
+			return exact, nil
+		}
+		return binary("", ofFloats).run(c)
 	}
 }
 
@@ -92,7 +89,7 @@ func add(c call) (Vector, error) {
 	case b.Kind >= Date && a.Kind.Numeric():
 		return advance(c, b, a, 1), nil
 	}
-	return arithmetic(func(a, b float64) float64 { return a + b })(c)
+	return arithmetic(func(a, b float64) float64 { return a + b }, addInts)(c)
 }
 
 func subtract(c call) (Vector, error) {
@@ -107,30 +104,32 @@ func subtract(c call) (Vector, error) {
 			if a.Missing(i) || b.Missing(i) {
 				return math.NaN()
 			}
-			return float64(at(a.Times, i)-at(b.Times, i)) / 1e9
+			return float64(at(a.Ints, i)-at(b.Ints, i)) / 1e9
 		}), nil
 	}
-	return arithmetic(func(a, b float64) float64 { return a - b })(c)
+	return arithmetic(func(a, b float64) float64 { return a - b }, subtractInts)(c)
 }
 
 // advance moves dates by days and times by seconds.
 func advance(c call, from, by Vector, sign float64) Vector {
+	steps := by.floats()
 	if from.Kind == Date {
 		return c.generate(Date, func(i int) float64 {
-			if day := math.Floor(at(from.Floats, i) + sign*at(by.Floats, i)); math.Abs(day) <= math.MaxInt32 {
+			if day := math.Floor(at(from.Floats, i) + sign*at(steps, i)); math.Abs(day) <= math.MaxInt32 {
 				return day
 			}
 			return math.NaN()
 		})
 	}
-	times := make([]int64, c.rows)
+	const farthest = 9e18 // nanoseconds from 1970
+	times := slices.Repeat([]int64{MissingInt}, c.rows)
 	for i := range times {
-		step := math.Round(sign * at(by.Floats, i) * 1e9)
-		if times[i] = MissingTime; !from.Missing(i) && math.Abs(step) < 9e18 && math.Abs(float64(at(from.Times, i))+step) < 9e18 {
-			times[i] = at(from.Times, i) + int64(step)
+		step := math.Round(sign * at(steps, i) * 1e9)
+		if !from.Missing(i) && math.Abs(step) < farthest && math.Abs(float64(at(from.Ints, i))+step) < farthest {
+			times[i] = at(from.Ints, i) + int64(step)
 		}
 	}
-	return Vector{Kind: Time, Times: times, Zone: from.Zone}
+	return Vector{Kind: Time, Ints: times, Zone: from.Zone}
 }
 
 // comparison makes an operator from its results for less, equal and greater.
@@ -144,7 +143,7 @@ func comparison(less, equal, greater bool) *function {
 		switch a.Kind {
 		case String:
 			return c.generate(Bool, func(i int) float64 { return results[1+cmp.Compare(at(a.Strings, i), at(b.Strings, i))] }), nil
-		case Time:
+		case Int, Time:
 			return c.generate(Bool, func(i int) float64 {
 				if a.Missing(i) || b.Missing(i) {
 					return math.NaN()
@@ -203,11 +202,13 @@ func choose(c call) (Vector, error) {
 		if err != nil {
 			return Vector{}, err
 		}
-		conditions, values = append(conditions, condition), append(values, c.args[i+1])
+		conditions = append(conditions, condition)
+		values = append(values, c.args[i+1])
 	}
 	otherwise := -1
 	if len(c.args)%2 == 1 {
-		otherwise, values = len(values), append(values, c.args[len(c.args)-1])
+		otherwise = len(values)
+		values = append(values, c.args[len(c.args)-1])
 	}
 	return pick(c.rows, values, func(row int) int {
 		for k, condition := range conditions {
@@ -232,8 +233,8 @@ func pick(rows int, vectors []Vector, which func(row int) int) (Vector, error) {
 	}
 	source := make([]int, rows)
 	for i := range source {
-		if source[i] = which(i); source[i] >= 0 {
-			k := source[i]
+		source[i] = -1
+		if k := which(i); k >= 0 {
 			source[i] = min(offsets[k]+i, offsets[k+1]-1)
 		}
 	}
@@ -242,7 +243,7 @@ func pick(rows int, vectors []Vector, which func(row int) int) (Vector, error) {
 
 // extreme makes the row-wise min (sign -1) or max (sign 1), which is missing if any argument is.
 func extreme(sign int) *function {
-	return &function{run: func(c call) (Vector, error) {
+	return &function{exact: true, run: func(c call) (Vector, error) {
 		return pick(c.rows, c.args, func(row int) int {
 			best := 0
 			for k, v := range c.args {

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/text/suggest"
 )
@@ -129,15 +128,14 @@ func (p *parser) operand() (*node, *Error) {
 	t := p.next()
 	switch {
 	case t.kind == numberToken:
+		if n, err := strconv.ParseInt(t.text, 10, 64); err == nil {
+			return &node{pos: t.pos, constant: &Vector{Kind: Int, Ints: []int64{n}}}, nil
+		}
 		x, err := strconv.ParseFloat(t.text, 64)
 		if err != nil {
 			return nil, errorAt(t.pos, "%s is not a number", t)
 		}
-		v := scalar(Int, x)
-		if strings.ContainsAny(t.text, ".eE") || x > maxExactInt {
-			v.Kind = Float
-		}
-		return &node{pos: t.pos, constant: &v}, nil
+		return &node{pos: t.pos, constant: &Vector{Kind: Float, Floats: []float64{x}}}, nil
 	case t.kind == stringToken:
 		return &node{pos: t.pos, constant: &Vector{Kind: String, Strings: []string{t.text}}}, nil
 	case t.kind == quotedNameToken:
@@ -194,6 +192,10 @@ func (p *parser) call(name token) (*node, *Error) {
 	}
 	if len(args) > 1 && f.ofSeveral != nil {
 		f = f.ofSeveral
+	}
+	if quotient := wholeQuotients[name.text]; quotient != nil && args[0].function == operators["/"] {
+		args[0].function = quotient
+		return args[0], nil
 	}
 	return apply(name, f, args...)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -30,23 +31,38 @@ var textFunctions = map[string]*function{
 	"length": {usage: "text", run: func(c call) (Vector, error) {
 		return c.generate(Int, func(i int) float64 { return float64(utf8.RuneCountInString(c.args[0].Text(i))) }), nil
 	}},
-	"number": {usage: "x", run: func(c call) (Vector, error) {
-		v := c.args[0]
-		return c.generate(Float, func(i int) float64 {
-			switch {
-			case v.Missing(i):
-				return math.NaN()
-			case v.Kind == Time:
-				return float64(at(v.Times, i)) / 1e9
-			case v.Kind != String:
-				return at(v.Floats, i)
-			}
-			if x, err := strconv.ParseFloat(strings.TrimSpace(v.Text(i)), 64); err == nil {
-				return x
-			}
-			return math.NaN()
-		}), nil
-	}},
+	"number": {usage: "x", run: toNumber},
+}
+
+// toNumber gives floats, or whole numbers where floats would round them. A time gives seconds since 1970.
+func toNumber(c call) (Vector, error) {
+	v := c.args[0].Expand(c.rows)
+	switch {
+	case v.large():
+		return v, nil
+	case v.Kind == Time:
+		nanoseconds := Vector{Kind: Int, Ints: v.Ints}.floats()
+		return c.generate(Float, func(i int) float64 { return nanoseconds[i] / 1e9 }), nil
+	case v.Kind != String:
+		return Vector{Kind: Float, Floats: v.floats()}, nil
+	}
+	floats := slices.Repeat([]float64{math.NaN()}, c.rows)
+	whole := Vector{Kind: Int, Ints: slices.Repeat([]int64{MissingInt}, c.rows)}
+	allWhole := true
+	for i, text := range v.Strings {
+		text = strings.TrimSpace(text)
+		x, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			continue
+		}
+		floats[i] = x
+		whole.Ints[i], err = strconv.ParseInt(text, 10, 64)
+		allWhole = allWhole && err == nil
+	}
+	if allWhole && whole.large() {
+		return whole, nil
+	}
+	return Vector{Kind: Float, Floats: floats}, nil
 }
 
 func ofText(f func(string) string) *function {
@@ -129,7 +145,8 @@ func format(c call) (v Vector, err error) {
 			if verb == "%%" {
 				return "%"
 			}
-			if next++; next > len(c.args) {
+			next++
+			if next > len(c.args) {
 				return ""
 			}
 			arg, letter := c.args[next-1], verb[len(verb)-1]
@@ -141,6 +158,9 @@ func format(c call) (v Vector, err error) {
 				return ""
 			}
 			missing = missing || arg.Missing(i)
+			if arg.Kind == Int {
+				return number.Verb(verb).Int(at(arg.Ints, i))
+			}
 			return number.Verb(verb).Float(at(arg.Floats, i))
 		})
 		if next != len(c.args) {

@@ -2,7 +2,6 @@ package expr
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"strconv"
 	"time"
@@ -31,24 +30,24 @@ func (k Kind) String() string {
 // Numeric reports whether arithmetic applies to the kind.
 func (k Kind) Numeric() bool { return k <= Float }
 
-// MissingTime marks a missing value in Vector.Times.
-const MissingTime = math.MinInt64
+// MissingInt marks a missing value in Vector.Ints.
+const MissingInt = math.MinInt64
 
-const maxExactInt = 1 << 53
-
-// A Vector is a column of values. Exactly one of its slices is in use.
+// A Vector is a column of values. One of Floats, Strings and Ints holds them.
 type Vector struct {
 	Kind    Kind
-	Floats  []float64      // Bool (0 or 1), Int, Float, Date (days since 1970); NaN is missing
+	Floats  []float64      // Bool (0 or 1), Float, Date (days since 1970); NaN is missing
 	Strings []string       // String; "" is missing
-	Times   []int64        // Time, in nanoseconds since 1970
-	Zone    *time.Location // of Times; nil is UTC
+	Ints    []int64        // Int, and Time in nanoseconds since 1970
+	Zone    *time.Location // of a Time; nil is UTC
+	// Faults is nil, or says for each value that Eval returns what went wrong on the way to it, if anything.
+	Faults []string
 }
 
-func scalar(kind Kind, x float64) Vector { return Vector{Kind: kind, Floats: []float64{x}} }
+func scalar(kind Kind, x float64) Vector { return numeric(kind, []float64{x}) }
 
 // Len returns the number of values.
-func (v Vector) Len() int { return len(v.Floats) + len(v.Strings) + len(v.Times) }
+func (v Vector) Len() int { return len(v.Floats) + len(v.Strings) + len(v.Ints) }
 
 // at reads a slice that has a value for every row, or one value for all.
 func at[T any](values []T, row int) T {
@@ -63,8 +62,8 @@ func (v Vector) Missing(row int) bool {
 	switch v.Kind {
 	case String:
 		return at(v.Strings, row) == ""
-	case Time:
-		return at(v.Times, row) == MissingTime
+	case Int, Time:
+		return at(v.Ints, row) == MissingInt
 	}
 	return math.IsNaN(at(v.Floats, row))
 }
@@ -75,8 +74,8 @@ func (v Vector) Take(rows []int) Vector {
 	switch v.Kind {
 	case String:
 		out.Strings = take(v.Strings, rows, "")
-	case Time:
-		out.Times = take(v.Times, rows, MissingTime)
+	case Int, Time:
+		out.Ints = take(v.Ints, rows, MissingInt)
 	default:
 		out.Floats = take(v.Floats, rows, math.NaN())
 	}
@@ -114,8 +113,8 @@ func (v Vector) Compare(i int, w Vector, j int) int {
 		return -1
 	case v.Kind == String:
 		return cmp.Compare(at(v.Strings, i), at(w.Strings, j))
-	case v.Kind == Time:
-		return cmp.Compare(at(v.Times, i), at(w.Times, j))
+	case v.Kind == Int || v.Kind == Time:
+		return cmp.Compare(at(v.Ints, i), at(w.Ints, j))
 	}
 	return cmp.Compare(at(v.Floats, i), at(w.Floats, j))
 }
@@ -125,7 +124,7 @@ func (v Vector) Moment(row int) time.Time {
 	if v.Kind == Date {
 		return time.Unix(int64(at(v.Floats, row))*date.SecondsPerDay, 0).UTC()
 	}
-	return time.Unix(0, at(v.Times, row)).In(cmp.Or(v.Zone, time.UTC))
+	return time.Unix(0, at(v.Ints, row)).In(cmp.Or(v.Zone, time.UTC))
 }
 
 // Text returns a value in full, or "" if it is missing.
@@ -135,6 +134,8 @@ func (v Vector) Text(row int) string {
 		return ""
 	case v.Kind == String:
 		return at(v.Strings, row)
+	case v.Kind == Int:
+		return strconv.FormatInt(at(v.Ints, row), 10)
 	case v.Kind == Date:
 		return v.Moment(row).Format(time.DateOnly)
 	case v.Kind == Time:
@@ -150,88 +151,13 @@ func (v Vector) Text(row int) string {
 	return strconv.FormatFloat(x+0, 'f', -1, 64) // adding 0 turns -0 into 0
 }
 
-// Unify converts vectors, in place, to one kind: the widest of numeric kinds, or dates or times
-// where these meet text such as "2016-01-22". A vector with no value at all takes any kind.
-func Unify(vectors []Vector) error {
-	var like Vector
-	for _, v := range vectors {
-		if v.Kind > like.Kind {
-			like = v
-		}
-	}
-	for i, v := range vectors {
-		converted, err := v.convert(like)
-		if err != nil {
-			return err
-		}
-		vectors[i] = converted
-	}
-	return nil
-}
-
-func (v Vector) convert(like Vector) (Vector, error) {
-	switch {
-	case v.Kind == like.Kind:
-		return v, nil
-	case v.Kind.Numeric() && like.Kind.Numeric():
-		v.Kind = like.Kind
-		return v, nil
-	case v.Kind == String:
-		return parseMoments(v, like)
-	}
-	rows := make([]int, v.Len())
-	for i := range rows {
-		if rows[i] = -1; !v.Missing(i) {
-			return Vector{}, fmt.Errorf("cannot mix %s (%s) with %s", v.Kind, v.Text(i), like.Kind)
-		}
-	}
-	return like.Take(rows), nil
-}
-
-func parseMoments(texts, like Vector) (Vector, error) {
-	out := Vector{Kind: like.Kind, Zone: like.Zone}
-	for _, text := range texts.Strings {
-		moment, err := date.Parse(text, cmp.Or(like.Zone, time.UTC))
-		switch {
-		case text == "" && like.Kind == Date:
-			out.Floats = append(out.Floats, math.NaN())
-		case text == "":
-			out.Times = append(out.Times, MissingTime)
-		case err != nil:
-			return Vector{}, err
-		case like.Kind == Date:
-			out.Floats = append(out.Floats, dayNumber(moment))
-		default:
-			out.Times = append(out.Times, moment.UnixNano())
-		}
-	}
-	return out, nil
-}
-
-func dayNumber(t time.Time) float64 { return float64(date.Day(t)) }
-
-// Concat joins vectors end to end, in their common kind.
-func Concat(vectors ...Vector) (Vector, error) {
-	if err := Unify(vectors); err != nil {
-		return Vector{}, err
-	}
-	var out Vector
-	for _, v := range vectors {
-		out.Kind, out.Zone = v.Kind, cmp.Or(out.Zone, v.Zone)
-		out.Floats = append(out.Floats, v.Floats...)
-		out.Strings = append(out.Strings, v.Strings...)
-		out.Times = append(out.Times, v.Times...)
-	}
-	return out, nil
-}
-
 // Codes numbers the distinct values from 0 in order of first appearance. All missing values are equal.
 func (v Vector) Codes() (codes []int, distinct int) {
 	switch v.Kind {
 	case String:
 		return Encode(v.Strings)
-	case Time:
-		return Encode(v.Times)
+	case Int, Time:
+		return Encode(v.Ints)
 	}
 	bits := make([]uint64, len(v.Floats))
 	for i, x := range v.Floats {

@@ -7,19 +7,19 @@ import (
 )
 
 var windowFunctions = map[string]*function{
-	"lag":  {usage: "x, n?, fallback?", scope: window, run: shift(-1)},
-	"lead": {usage: "x, n?, fallback?", scope: window, run: shift(1)},
-	"diff": {usage: "x, n?", scope: window, run: func(c call) (Vector, error) {
+	"lag":  {usage: "x, n?, fallback?", scope: window, exact: true, run: shift(-1), trace: traceShift(-1)},
+	"lead": {usage: "x, n?, fallback?", scope: window, exact: true, run: shift(1), trace: traceShift(1)},
+	"diff": {usage: "x, n?", scope: window, trace: traceDifference, run: func(c call) (Vector, error) {
 		earlier, err := shift(-1)(c)
 		if err != nil {
 			return Vector{}, err
 		}
 		return subtract(call{args: []Vector{c.args[0], earlier}, rows: c.rows})
 	}},
-	"cumsum":  running(func(total, x float64) float64 { return total + x }),
-	"cumprod": running(func(total, x float64) float64 { return total * x }),
-	"cummin":  running(math.Min),
-	"cummax":  running(math.Max),
+	"cumsum":  running(func(total, x float64) float64 { return total + x }, addInts),
+	"cumprod": running(func(total, x float64) float64 { return total * x }, multiplyInts),
+	"cummin":  running(math.Min, func(a, b int64) (int64, bool) { return min(a, b), false }),
+	"cummax":  running(math.Max, func(a, b int64) (int64, bool) { return max(a, b), false }),
 	"cummean": {usage: "x", scope: window, run: func(c call) (Vector, error) {
 		x, err := c.column(0)
 		if err != nil {
@@ -30,7 +30,8 @@ var windowFunctions = map[string]*function{
 			if math.IsNaN(x[i]) {
 				return x[i]
 			}
-			total, count = total+x[i], count+1
+			total += x[i]
+			count++
 			return total / count
 		}), nil
 	}},
@@ -53,7 +54,7 @@ var windowFunctions = map[string]*function{
 		tiles := c.generate(Int, func(int) float64 { return math.NaN() })
 		order := ascending(c.args[0], c.rows)
 		for place, row := range order {
-			tiles.Floats[row] = float64(place*n/len(order) + 1)
+			tiles.Ints[row] = int64(place*n/len(order) + 1)
 		}
 		return tiles, nil
 	}},
@@ -77,7 +78,8 @@ func shift(direction int) func(call) (Vector, error) {
 		}
 		rows := make([]int, c.rows)
 		for i := range rows {
-			if rows[i] = i + direction*n; rows[i] >= c.rows {
+			rows[i] = i + direction*n
+			if rows[i] >= c.rows {
 				rows[i] = -1
 			}
 		}
@@ -90,15 +92,18 @@ func shift(direction int) func(call) (Vector, error) {
 }
 
 // running makes a cumulative function. A missing value stays missing and does not end the run.
-func running(step func(total, x float64) float64) *function {
+func running(step func(total, x float64) float64, ofInts intOperation) *function {
 	return &function{usage: "x", scope: window, run: func(c call) (Vector, error) {
+		if totals, _, ok := c.accumulate(ofInts); ok {
+			return Vector{Kind: Int, Ints: totals}, nil
+		}
 		x, err := c.column(0)
 		if err != nil {
 			return Vector{}, err
 		}
 		var total float64
 		started := false
-		return c.generate(countKind(c.args[0].Kind), func(i int) float64 {
+		return c.generate(Float, func(i int) float64 {
 			switch {
 			case math.IsNaN(x[i]):
 				return x[i]
@@ -152,11 +157,12 @@ func rank(dense bool) func(call) (Vector, error) {
 		order, current := ascending(v, c.rows), 0
 		for place, row := range order {
 			if place == 0 || v.Compare(row, v, order[place-1]) != 0 {
-				if current++; !dense {
+				current++
+				if !dense {
 					current = place + 1
 				}
 			}
-			ranks.Floats[row] = float64(current)
+			ranks.Ints[row] = int64(current)
 		}
 		return ranks, nil
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
 	"github.com/tickpaper/tickpaper/internal/render/caption"
@@ -22,7 +23,7 @@ const (
 // A figure is the data of a picture, before any layout.
 type figure struct {
 	params
-	task    *stage.Task
+	task    *caption.Publisher
 	caption string
 	cells   []*cell
 	traces  []*trace // of all cells
@@ -45,12 +46,13 @@ func build(t *stage.Task, p params) (*figure, error) {
 	if err := p.Check(input); err != nil {
 		return nil, err
 	}
-	input, err := frame.Where(p.Keep(input), p.Where)
+	task := &caption.Publisher{Task: t}
+	input, err := frame.Where(task, p.Keep(input), p.Where)
 	if err != nil {
 		return nil, err
 	}
 	p.Where = nil
-	f := &figure{params: p, task: t}
+	f := &figure{params: p, task: task}
 	facets, err := f.facets(input)
 	if err != nil {
 		return nil, err
@@ -179,20 +181,26 @@ func (f *figure) fill(c *cell, p panel, rows *table.Table) error {
 
 // annotate words the caption and what stands under the panels.
 func (f *figure) annotate(input *table.Table) {
-	f.caption = caption.Caption(f.task, f.Caption, input).String()
+	f.caption = caption.Caption(f.task.Task, f.Caption, input).String()
 	for _, note := range f.Notes {
 		f.notes = append(f.notes, note.Fill(f.task.Labels(), input))
 	}
 	if slices.ContainsFunc(f.cells, func(c *cell) bool { return c.x.dropped || c.y.dropped || c.right.dropped }) {
-		f.notes = append(f.notes, label.Literal("Values at or below zero are left out of the logarithmic axis."))
+		f.task.Warn("values at or below zero are left out of the logarithmic axis")
 	}
 	warnings := caption.Warnings(f.task.Marks(), input)
+	for _, text := range f.task.Own {
+		warnings = append(warnings, caption.Warning{Text: text})
+	}
+	sentences := []string{f.caption}
 	for i, w := range warnings {
 		notice := "Notice: " + w.String() + "."
-		if f.caption += " " + notice; i < maxNotices {
+		sentences = append(sentences, notice)
+		if i < maxNotices {
 			f.notes = append(f.notes, label.Literal(notice))
 		}
 	}
+	f.caption = strings.Join(sentences, " ")
 	if more := len(warnings) - maxNotices; more > 0 {
 		f.notes = append(f.notes, label.Literal(fmt.Sprintf("The caption has %d more notices.", more)))
 	}

@@ -81,6 +81,9 @@ func (f *figure) draw() (*canvas.Canvas, error) {
 		return nil, fmt.Errorf("%d panels in a row leave no room for the data; raise width or lower columns", columns)
 	}
 	for i, s := range slots {
+		if err := f.task.Context().Err(); err != nil {
+			return nil, err
+		}
 		s.draw(c, boxes[i])
 	}
 	if f.Legend {
@@ -91,6 +94,11 @@ func (f *figure) draw() (*canvas.Canvas, error) {
 	}
 	for _, note := range f.notes {
 		bottom = writeLines(c, c.Wrap(note, noteSize, c.Width-2*pad), canvas.Point{X: pad, Y: bottom}, canvas.Style{Size: noteSize, Color: ink})
+	}
+	if c.Lacked != "" {
+		f.task.Warn("the font cannot set %q, so the PNG shows boxes in such text; give it another label, or use the SVG", c.Lacked)
+		note := label.Literal("Notice: the font lacks some characters of this figure.")
+		bottom = writeLines(c, []label.Label{note}, canvas.Point{X: pad, Y: bottom}, canvas.Style{Size: noteSize, Color: ink})
 	}
 	c.Height = math.Ceil(bottom + pad/2.0)
 	return c, nil

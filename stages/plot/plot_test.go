@@ -121,7 +121,7 @@ func TestFacetsAndAxes(t *testing.T) {
 	if slices.Contains(p.texts, "VZ") || slices.Contains(p.texts, "Simulated data") || slices.Index(p.texts, "SPY") > slices.Index(p.texts, "AIG") {
 		t.Errorf("the figure shows %q", p.texts)
 	}
-	render(t, tape(50), "{y: walk, y_axis: {log: true}, dpi: 50}").shows(t, "Values at or below zero are left out of the logarithmic axis.")
+	render(t, tape(50), "{y: walk, y_axis: {log: true}, dpi: 50}").shows(t, "Notice: values at or below zero are left out of the logarithmic axis.")
 }
 
 func TestSymbolsStayText(t *testing.T) {

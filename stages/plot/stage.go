@@ -156,7 +156,7 @@ func run(t *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
-	pixels, err := picture.PNG(p.DPI)
+	pixels, err := picture.PNG(t.Context(), p.DPI)
 	if err != nil {
 		return err
 	}

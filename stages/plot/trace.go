@@ -30,7 +30,7 @@ func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // layerTraces makes a trace for each y, series and group.
 func (f *figure) layerTraces(c *cell, l layer, rows *table.Table) ([]*trace, error) {
-	rows, err := frame.Where(rows, l.Where)
+	rows, err := frame.Where(f.task, rows, l.Where)
 	if err != nil || rows.Len() == 0 {
 		return nil, err
 	}
@@ -49,18 +49,24 @@ func (f *figure) layerTraces(c *cell, l layer, rows *table.Table) ([]*trace, err
 	if n := len(f.traces) + len(groups)*len(ys); n > maxTraces {
 		return nil, fmt.Errorf("series and group give over %d curves", maxTraces)
 	}
+	const arrays = 4 // in a trace
+	if err := f.task.CheckSize(float64(len(groups)*len(ys)*l.Bins), arrays); err != nil {
+		return nil, err
+	}
+	entry := l.Label.Fill(f.task.Labels(), rows)
 	var traces []*trace
 	for _, y := range ys {
 		whole := &trace{layer: l, vertical: c.y}
 		if l.Right {
 			whole.vertical = c.right
 		}
-		if err := whole.evaluate(c.x, rows, y, keys); err != nil {
+		if err := whole.evaluate(f.task, c.x, rows, y, keys); err != nil {
 			return nil, err
 		}
+		whole.warnOfLostRows(f.task, groups)
 		for _, group := range groups {
 			if t := whole.take(group); len(t.x) > 0 {
-				f.name(t, rows, group[0], y, len(ys) > 1)
+				f.name(t, entry, rows, group[0], y, len(ys) > 1)
 				traces = append(traces, t)
 			}
 		}
@@ -69,14 +75,15 @@ func (f *figure) layerTraces(c *cell, l layer, rows *table.Table) ([]*trace, err
 	return traces, shape(traces, l, c.x)
 }
 
-func (t *trace) evaluate(horizontal *scale, rows *table.Table, y frame.Expression, keys []string) error {
+func (t *trace) evaluate(task frame.Task, horizontal *scale, rows *table.Table, y frame.Expression, keys []string) error {
 	var failure error
 	numbers := func(s *scale, e frame.Expression) []float64 {
 		if e == "" || failure != nil {
 			return make([]float64, rows.Len())
 		}
-		c, err := e.Eval(rows, keys...)
-		if failure = err; err != nil {
+		c, err := e.Eval(task, rows, keys...)
+		if err != nil {
+			failure = err
 			return nil
 		}
 		values, err := s.numbers(c, t.isReference())
@@ -92,7 +99,7 @@ func (t *trace) evaluate(horizontal *scale, rows *table.Table, y frame.Expressio
 		t.base = numbers(t.vertical, t.Lower)
 	}
 	if t.Kind == "text" && failure == nil {
-		c, err := t.Text.Eval(rows, keys...)
+		c, err := t.Text.Eval(task, rows, keys...)
 		if err != nil {
 			return err
 		}
@@ -103,6 +110,35 @@ func (t *trace) evaluate(horizontal *scale, rows *table.Table, y frame.Expressio
 
 func (t *trace) complete(i int) bool {
 	return finite(t.x[i]) && finite(t.y[i]) && (t.base == nil || finite(t.base[i]))
+}
+
+// warnOfLostRows tells of infinite values, and of many missing ones where they leave no gap to see.
+// Missing rows at either end of a group are taken to belong to other tables of a stack.
+func (t *trace) warnOfLostRows(task frame.Task, groups [][]int) {
+	if slices.ContainsFunc(slices.Concat(t.x, t.y, t.base), func(x float64) bool { return math.IsInf(x, 0) }) {
+		task.Warn("infinite values are left out")
+	}
+	if !t.ofDistribution() && t.Kind != "qq" && t.Kind != "points" && t.Kind != "fit" {
+		return
+	}
+	lost, total := 0, 0
+	for _, rows := range groups {
+		gap, started := 0, false
+		for _, row := range rows {
+			switch {
+			case t.complete(row):
+				lost += gap
+				total += gap + 1
+				gap = 0
+				started = true
+			case started:
+				gap++
+			}
+		}
+	}
+	if frame.Many(lost, total) {
+		frame.WarnOfLoss(task, "a value to draw")
+	}
 }
 
 // take returns some rows. Curves run from left to right; where the rows already do, missing values leave gaps.
@@ -131,8 +167,8 @@ func pick[T any](values []T, rows []int) []T {
 }
 
 // name gives a trace its entry in the legend, and the keys that choose its look.
-func (f *figure) name(t *trace, rows *table.Table, row int, y frame.Expression, several bool) {
-	colored := t.Label.Fill(f.task.Labels(), rows)
+func (f *figure) name(t *trace, entry label.Label, rows *table.Table, row int, y frame.Expression, several bool) {
+	colored := entry
 	if several {
 		colored = label.Join(", ", colored, f.Heading(string(y)))
 	}

@@ -1,6 +1,7 @@
 package tabulate
 
 import (
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,7 +23,9 @@ func (s *sheet) put(record int, name, text string) {
 	}
 	place, known := s.places[name]
 	if !known {
-		place, s.places[name], s.names = len(s.names), len(s.names), append(s.names, name)
+		place = len(s.names)
+		s.places[name] = place
+		s.names = append(s.names, name)
 	}
 	if _, taken := s.records[record][place]; taken {
 		s.put(record, name+"_", text)
@@ -91,16 +94,22 @@ func (g *grid) extras() (seNames [][]string, withStars []bool) {
 
 // noticesOn words the footnotes of a row's cells. Those on the whole table go with the first row.
 func (d *document) noticesOn(g *grid, r row, first bool) string {
-	var texts []string
-	for _, f := range d.footnotes {
-		var where []string
-		for j, c := range r.cells {
-			if f.marker != "" && slices.Contains(c.footnotes, f) {
-				where = append(where, g.columns[j].name)
+	columns := map[*footnote][]string{}
+	for j, c := range r.cells {
+		for _, f := range c.footnotes {
+			if f.marker != "" {
+				columns[f] = append(columns[f], g.columns[j].name)
 			}
 		}
-		switch {
-		case f.marker == "" && first:
+	}
+	footnotes := d.footnotes
+	if !first {
+		footnotes = slices.SortedFunc(maps.Keys(columns), byPlace)
+	}
+	var texts []string
+	for _, f := range footnotes {
+		switch where := columns[f]; {
+		case f.marker == "":
 			texts = append(texts, "whole table: "+f.text)
 		case len(where) == len(r.cells):
 			texts = append(texts, f.text)

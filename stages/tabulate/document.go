@@ -31,6 +31,7 @@ type grid struct {
 	columns  []column
 	rows     []row
 	beside   bool
+	general  []*footnote // on every filled cell
 }
 
 type column struct {
@@ -46,6 +47,7 @@ type row struct {
 	labels []label.Label
 	repeat int // how many labels are those of the row above
 	cells  []cell
+	withSE bool // some cell has something in parentheses
 }
 
 type cell struct {
@@ -54,11 +56,13 @@ type cell struct {
 	seName     string // what rawSE is, such as mcse
 	stars      string
 	bold       bool
+	filled     bool // by a row of the input
 	footnotes  []*footnote
 }
 
 type footnote struct {
 	text   string
+	place  int // among the document's footnotes
 	cells  int
 	marker string // empty if the footnote is on the whole table
 }
@@ -67,8 +71,9 @@ type footnote struct {
 type composer struct {
 	params
 	document
-	task  *stage.Task
-	cells int
+	task   *caption.Publisher
+	byText map[string]*footnote
+	cells  int
 	// remarks explain parentheses and stars.
 	remarks []string
 }
@@ -81,16 +86,20 @@ func compose(t *stage.Task, p params) (*document, error) {
 	if err := p.Check(input); err != nil {
 		return nil, err
 	}
-	input, err := frame.Where(p.Keep(input), p.Where)
+	c := composer{params: p, task: &caption.Publisher{Task: t}, byText: map[string]*footnote{}}
+	input, err := frame.Where(c.task, p.Keep(input), p.Where)
 	if err != nil {
 		return nil, err
 	}
-	c := composer{params: p, task: t}
-	c.name, c.caption, c.simulated = fullName(t), caption.Caption(t, p.Caption, input), t.Marks().Simulated
+	c.name = fullName(t)
+	c.caption = caption.Caption(t, p.Caption, input)
+	c.simulated = t.Marks().Simulated
 	for i, part := range p.parts() {
-		if err := c.addPart(input, part); err != nil && len(p.Parts) > 0 {
+		err := c.addPart(input, part)
+		if err != nil && len(p.Parts) > 0 {
 			return nil, fmt.Errorf("part %d: %w", i+1, err)
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -102,6 +111,9 @@ func compose(t *stage.Task, p params) (*document, error) {
 	}
 	c.notes = append(c.notes, label.Literal(strings.Join(c.remarks, " ")))
 	c.notes = slices.DeleteFunc(c.notes, func(note label.Label) bool { return len(note) == 0 })
+	for _, text := range c.task.Own {
+		c.footnote(text)
+	}
 	c.letterFootnotes()
 	return &c.document, nil
 }
@@ -129,28 +141,6 @@ func (c *composer) starsRemark() string {
 		parts[i] = strings.Repeat("*", i+1) + " p < " + table.FormatFloat(level)
 	}
 	return "Significance: " + strings.Join(parts, ", ") + "."
-}
-
-func (c *composer) footnote(text string) *footnote {
-	i := slices.IndexFunc(c.footnotes, func(f *footnote) bool { return f.text == text })
-	if i < 0 {
-		i, c.footnotes = len(c.footnotes), append(c.footnotes, &footnote{text: text})
-	}
-	return c.footnotes[i]
-}
-
-// letterFootnotes gives a, b, ..., z, aa, ... to the footnotes that concern some cells and not others.
-func (c *composer) letterFootnotes() {
-	count := 0
-	for _, f := range c.footnotes {
-		if f.cells == 0 || f.cells == c.cells {
-			continue
-		}
-		count++
-		for n := count; n > 0; n = (n - 1) / 26 {
-			f.marker = string(rune('a'+(n-1)%26)) + f.marker
-		}
-	}
 }
 
 // paragraphs returns all that stands under the table.
@@ -192,9 +182,7 @@ func (c cell) parenthesised() label.Label {
 }
 
 // secondLine reports whether standard errors stand beneath the row.
-func (g *grid) secondLine(r row) bool {
-	return !g.beside && slices.ContainsFunc(r.cells, func(c cell) bool { return len(c.se) > 0 })
-}
+func (g *grid) secondLine(r row) bool { return r.withSE && !g.beside }
 
 // A span is a cell of the header.
 type span struct {

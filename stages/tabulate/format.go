@@ -20,7 +20,8 @@ var formatSyntax = regexp.MustCompile(`^((?:[^%]|%%)*)(` + number.VerbPattern + 
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (f *format) UnmarshalText(text []byte) error {
-	if *f = format(text); len(text) > 0 && !formatSyntax.Match(text) {
+	*f = format(text)
+	if len(text) > 0 && !formatSyntax.Match(text) {
 		return fmt.Errorf(`%q is no number format; write one like "%%.3f", "%%.2e", "%%.4g", "%%,d" or "%%.1f%%%%"`, text)
 	}
 	return nil
@@ -30,14 +31,16 @@ func (f *format) UnmarshalText(text []byte) error {
 func (f format) MarshalText() ([]byte, error) { return []byte(f), nil }
 
 // show renders a row of any column. Only numbers are subject to the format.
-func (f format) show(c *table.Column, row int) label.Label {
+// What rounds to zero has no sign, unless it is significant.
+func (f format) show(c *table.Column, row int, significant bool) label.Label {
 	switch {
 	case c.Missing(row):
 		return nil
 	case c.Kind() == table.Float:
-		return f.number(c.Floats()[row])
+		return f.number(c.Floats()[row], significant)
 	case c.Kind() == table.Int && f != "":
-		return f.number(float64(c.Ints()[row]))
+		_, verb, _ := f.parts()
+		return f.typeset(verb.Int(c.Ints()[row]), false)
 	}
 	return label.Literal(c.Text(row))
 }
@@ -52,14 +55,21 @@ func automatic(x float64) format {
 	return "%.4f"
 }
 
-func (f format) number(x float64) label.Label {
+func (f format) number(x float64, significant bool) label.Label {
 	if math.IsInf(x, 0) {
 		return label.Label{{Text: map[bool]string{true: "∞", false: "−∞"}[x > 0], Math: true}}
 	}
-	before, verb, after := cmp.Or(f, automatic(x)).parts()
-	digits, exponent, _ := strings.Cut(verb.Float(x), "e")
+	f = cmp.Or(f, automatic(x))
+	_, verb, _ := f.parts()
+	return f.typeset(verb.Float(x), significant && x != 0)
+}
+
+// typeset puts the format's text around a printed number, and raises its exponent.
+func (f format) typeset(printed string, signedZero bool) label.Label {
+	before, _, after := f.parts()
+	digits, exponent, _ := strings.Cut(printed, "e")
 	digits = strings.TrimSuffix(digits, ".")
-	if strings.Trim(digits, "+-0. ") == "" { // what rounds to zero has no sign
+	if strings.Trim(digits, "+-0. ") == "" && !signedZero {
 		digits = strings.TrimLeft(digits, "+- ")
 	}
 	shown := label.Literal(before + digits)

@@ -6,18 +6,17 @@ import (
 	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
-	"github.com/tickpaper/tickpaper/internal/render/caption"
 	"github.com/tickpaper/tickpaper/internal/render/label"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // addPart lays out one part. A part with nothing to show is left out.
 func (c *composer) addPart(input *table.Table, part part) error {
-	input, err := frame.Where(input, part.Where)
+	input, err := frame.Where(c.task, input, part.Where)
 	if err != nil {
 		return err
 	}
-	p, err := newPivot(input, part.layout, c.Naming)
+	p, err := newPivot(c.task, input, part.layout, c.Naming)
 	if err != nil || len(p.entries) == 0 {
 		return err
 	}
@@ -26,30 +25,43 @@ func (c *composer) addPart(input *table.Table, part part) error {
 	for _, head := range p.columnHeads {
 		g.columns = append(g.columns, p.column(head))
 	}
-	warnings := caption.Warnings(c.task.Marks(), input)
-	notices := make([]*footnote, len(warnings))
-	for i, w := range warnings {
-		notices[i] = c.footnote(w.String())
+	if err := c.addRows(g, p); err != nil {
+		return err
 	}
+	c.grids = append(c.grids, g)
+	return nil
+}
+
+func (c *composer) addRows(g *grid, p *pivot) error {
+	notices := c.newAnnotator(p)
 	fractionalRows, fractionalColumns := p.fractional()
+	missing := c.Missing.Label()
 	for i := range p.rowHeads {
 		r := p.row(i)
-		for j := range p.columnHeads {
+		r.cells = make([]cell, len(p.columnHeads))
+		for j := range r.cells {
+			if err := c.task.Context().Err(); err != nil {
+				return err
+			}
 			e, filled := p.cells[[2]int{i, j}]
-			var content cell
+			content := &r.cells[j]
 			if filled {
-				content = c.cell(p, e, !fractionalColumns[j] || !fractionalRows[i])
-				c.annotate(&content, p, e, warnings, notices)
+				*content = c.cell(p, e, !fractionalColumns[j] || !fractionalRows[i])
+				c.annotate(content, notices, e)
 				g.columns[j].text = g.columns[j].text && p.measures[e.measure].values.Kind() == table.String
 			}
 			if len(content.text) == 0 && (filled || !p.inFooter(p.rowHeads[i])) {
-				content.text = c.Missing.Label()
+				content.text = missing
 			}
-			r.cells = append(r.cells, content)
+			r.withSE = r.withSE || len(content.se) > 0
 		}
 		g.rows = append(g.rows, r)
 	}
-	c.grids = append(c.grids, g)
+	c.cells += len(p.cells)
+	g.general = notices.general
+	for _, f := range g.general {
+		f.cells += len(p.cells)
+	}
 	return nil
 }
 
@@ -86,28 +98,6 @@ func (c *composer) cell(p *pivot, e entry, count bool) cell {
 		c.remark(c.starsRemark(), "*")
 	}
 	return content
-}
-
-// annotate attaches the notices that concern a cell, and what its row's columns note and converged say.
-func (c *composer) annotate(content *cell, p *pivot, e entry, warnings []caption.Warning, notices []*footnote) {
-	for i, w := range warnings {
-		if w.Concerns(p.input, e.row) {
-			content.footnotes = append(content.footnotes, notices[i])
-		}
-	}
-	told := slices.ContainsFunc(content.footnotes, func(f *footnote) bool { return strings.Contains(f.text, "not converge") })
-	if flag := p.unshown("converged"); flag != nil && flag.Text(e.row) == "false" && !told {
-		content.footnotes = append(content.footnotes, c.footnote("the fit did not converge"))
-	}
-	if note := p.unshown("note"); note != nil && !note.Missing(e.row) && e.measure == 0 {
-		if f := c.footnote(note.Text(e.row)); !slices.Contains(content.footnotes, f) {
-			content.footnotes = append(content.footnotes, f)
-		}
-	}
-	c.cells++
-	for _, f := range content.footnotes {
-		f.cells++
-	}
 }
 
 // unshown returns a column of the input that is neither a key nor a value.
@@ -161,7 +151,8 @@ func (p *pivot) column(head entry) column {
 		if name != valuesKey {
 			raw = name + "=" + raw
 		}
-		names, c.labels = append(names, raw), append(c.labels, shown)
+		names = append(names, raw)
+		c.labels = append(c.labels, shown)
 	}
 	if len(names) == 0 {
 		names, c.labels = []string{"value"}, []label.Label{nil}
@@ -181,9 +172,8 @@ func (p *pivot) row(i int) row {
 	above, _ := p.labelled(p.rowHeads[i-1])
 	switch {
 	case !slices.Equal(above.keys[:panels], r.keys[:panels]):
-		if r.panel = title; len(title) == 0 {
-			r.ruled = true
-		}
+		r.panel = title
+		r.ruled = len(title) == 0
 	case p.inFooter(p.rowHeads[i]):
 		r.ruled = !p.inFooter(p.rowHeads[i-1])
 	default:
@@ -197,7 +187,8 @@ func (p *pivot) row(i int) row {
 func (p *pivot) labelled(head entry) (r row, panel label.Label) {
 	for _, name := range p.Panels {
 		raw, shown := p.describe(name, head, true)
-		r.keys, panel = append(r.keys, raw), label.Join(", ", panel, shown)
+		r.keys = append(r.keys, raw)
+		panel = label.Join(", ", panel, shown)
 	}
 	for k, name := range p.stubKeys() {
 		var raw string
@@ -208,7 +199,8 @@ func (p *pivot) labelled(head entry) (r row, panel label.Label) {
 		case !p.inFooter(head) && name != "":
 			raw, shown = p.describe(name, head, false)
 		}
-		r.keys, r.labels = append(r.keys, raw), append(r.labels, shown)
+		r.keys = append(r.keys, raw)
+		r.labels = append(r.labels, shown)
 	}
 	return r, panel
 }

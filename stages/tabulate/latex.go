@@ -55,9 +55,9 @@ func (b block) latex(out *bytes.Buffer) {
 	}
 	fmt.Fprintf(out, "%s\n\\begin{tabular}{%s}\n\\toprule\n", fitWidth, b.alignment())
 	b.latexHeader(out)
-	overhang := make([]int, len(b.columns))
+	overhang := make([]int, b.to-b.from)
 	for _, r := range b.part {
-		for j, c := range r.cells {
+		for j, c := range r.cells[b.from:b.to] {
 			overhang[j] = max(overhang[j], len(c.stars)+len(c.markers()))
 		}
 	}
@@ -77,12 +77,11 @@ func (b block) latex(out *bytes.Buffer) {
 
 func (b block) alignment() string {
 	var letters strings.Builder
-	for k, width := range b.widths() {
+	for k, width := range b.widths {
 		switch j := k - len(b.headings); {
-		case j >= 0 && (j < b.from || j >= b.to):
 		case width > wrapWidth:
 			fmt.Fprintf(&letters, "p{%dem}", wrapWidth/2)
-		case j < 0 || b.columns[j].text:
+		case j < 0 || b.columns[b.from+j].text:
 			letters.WriteByte('l')
 		default:
 			letters.WriteByte('r')
@@ -116,7 +115,8 @@ func (b block) latexHeader(out *bytes.Buffer) {
 			}
 			next += s.width
 		}
-		if writeLine(out, fields); rules != "" {
+		writeLine(out, fields)
+		if rules != "" {
 			fmt.Fprintln(out, rules)
 		}
 	}
@@ -129,8 +129,7 @@ func (b block) latexRow(out *bytes.Buffer, r row, overhang []int) {
 		first = append(first, name.LaTeX())
 	}
 	second := make([]string, len(first))
-	for j := b.from; j < b.to; j++ {
-		c := r.cells[j]
+	for j, c := range r.cells[b.from:b.to] {
 		hang := func(text string) string {
 			switch {
 			case overhang[j] > 0:
@@ -156,13 +155,16 @@ func (b block) latexRow(out *bytes.Buffer, r row, overhang []int) {
 		if len(c.se) > 0 {
 			se = append(label.Literal("("), c.se...).LaTeX() + hang(")")
 		}
-		first, second = append(first, text), append(second, se)
+		first = append(first, text)
+		second = append(second, se)
 	}
 	// booktabs' rules would take a leading parenthesis or bracket as their argument.
-	if first[0] = strings.TrimSpace(first[0]); strings.HasPrefix(first[0], "(") {
+	first[0] = strings.TrimSpace(first[0])
+	if strings.HasPrefix(first[0], "(") {
 		first[0] = "{}" + first[0]
 	}
-	if writeLine(out, first); b.secondLine(r) {
+	writeLine(out, first)
+	if b.secondLine(r) {
 		writeLine(out, second)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -52,8 +53,7 @@ type macroFile struct {
 	defined map[string]string
 }
 
-func (f *macroFile) define(name string, content label.Label) error {
-	text := content.LaTeX()
+func (f *macroFile) define(name, text string) error {
 	old, known := f.defined[name]
 	switch {
 	case known && old != text:
@@ -68,8 +68,30 @@ func (f *macroFile) define(name string, content label.Label) error {
 	return nil
 }
 
+var (
+	inlineMath = regexp.MustCompile(`\$((?:\\.|[^$\\])*)\$`)
+	thousands  = regexp.MustCompile(`(\d),(\d)`)
+	plainWord  = regexp.MustCompile(`^[A-Za-z0-9]*$`)
+)
+
+// numberMacro sets a number so that it serves in text and inside a formula.
+func numberMacro(content label.Label) string {
+	text := inlineMath.ReplaceAllString(content.LaTeX(), `\ensuremath{$1}`)
+	return thousands.ReplaceAllString(text, "$1{,}$2") // a bare comma gets a space in a formula
+}
+
+// textMacro keeps text as text inside a formula.
+func textMacro(content string) string {
+	if plainWord.MatchString(content) {
+		return content
+	}
+	text := escape.LaTeX(content)
+	return `\relax\ifmmode\mbox{` + text + `}\else{` + text + `}\fi`
+}
+
 func runMacros(t *stage.Task, p macrosParams) error {
-	input, err := frame.Where(t.Input("table"), p.Where)
+	task := &caption.Publisher{Task: t}
+	input, err := frame.Where(task, t.Input("table"), p.Where)
 	if err != nil {
 		return err
 	}
@@ -87,28 +109,32 @@ func runMacros(t *stage.Task, p macrosParams) error {
 	if t.Marks().Simulated {
 		data = "simulated"
 	}
+	if err := file.define(prefix+"Data", data); err != nil {
+		return err
+	}
+	if err := p.defineValues(task, &file, prefix, input); err != nil {
+		return err
+	}
 	var notices []string
 	for _, w := range caption.Warnings(t.Marks(), input) {
 		notices = append(notices, w.String())
 	}
-	err = cmp.Or(
-		file.define(prefix+"Data", label.Literal(data)),
-		file.define(prefix+"Notices", label.Literal(strings.Join(notices, "; "))),
-		p.defineValues(&file, prefix, input),
-	)
-	if err == nil {
-		t.Emit(stage.FilesPort, stage.Files(stage.File{Extension: "tex", Caption: title, Content: file.Bytes()}))
+	notices = append(notices, task.Own...)
+	if err := file.define(prefix+"Notices", textMacro(strings.Join(notices, "; "))); err != nil {
+		return err
 	}
-	return err
+	warnOfLackedText(t, file.Bytes())
+	t.Emit(stage.FilesPort, stage.Files(stage.File{Extension: "tex", Caption: title, Content: file.Bytes()}))
+	return nil
 }
 
-func (p macrosParams) defineValues(file *macroFile, prefix string, input *table.Table) error {
+func (p macrosParams) defineValues(task frame.Task, file *macroFile, prefix string, input *table.Table) error {
 	keys, err := input.Select(p.Keys...)
 	if err != nil {
 		return err
 	}
 	for _, assignment := range p.Values {
-		c, err := assignment.Eval(input, p.Keys...)
+		c, err := assignment.Eval(task, input, p.Keys...)
 		if err != nil {
 			return err
 		}
@@ -120,12 +146,13 @@ func (p macrosParams) defineValues(file *macroFile, prefix string, input *table.
 			suffix = commandName(c.Name(), true)
 		}
 		for row := range input.Len() {
-			name, content := prefix, f.show(c, row)
+			name := prefix
 			for _, key := range keys.Columns() {
 				name += commandName(key.Text(row), true)
 			}
-			if c.Missing(row) {
-				content = label.Literal("–")
+			content := textMacro(cmp.Or(c.Text(row), "–"))
+			if c.Kind().Numeric() && !c.Missing(row) {
+				content = numberMacro(f.show(c, row, false))
 			}
 			if err := file.define(name+suffix, content); err != nil {
 				return err

@@ -56,9 +56,11 @@ func (g *grid) markdownLines() [][]string {
 			if g.beside && len(c.se) > 0 {
 				text += " " + c.parenthesised().Markdown()
 			}
-			first, second = append(first, text), append(second, c.parenthesised().Markdown())
+			first = append(first, text)
+			second = append(second, c.parenthesised().Markdown())
 		}
-		if lines = append(lines, first); g.secondLine(r) {
+		lines = append(lines, first)
+		if g.secondLine(r) {
 			lines = append(lines, second)
 		}
 	}

@@ -20,15 +20,16 @@ const (
 // A block is a rectangle of a grid that stays on one page.
 type block struct {
 	*grid
-	from, to int // columns
+	from, to int   // columns
+	widths   []int // of the stub and of those columns
 	part     []row
 	lines    int
 }
 
 func length(shown label.Label) int { return utf8.RuneCountInString(shown.String()) }
 
-// widths estimates the width of the stub's columns and then of the others.
-func (g *grid) widths() []int {
+// columnWidths estimates the width of the stub's columns and then of the others.
+func (g *grid) columnWidths() []int {
 	widths := make([]int, len(g.headings), len(g.headings)+len(g.columns))
 	for k, heading := range g.headings {
 		widths[k] = length(heading)
@@ -64,8 +65,8 @@ func (g *grid) cuts(widths []int) []int {
 	stub, widths := total(widths[:len(g.headings)]), widths[len(g.headings):]
 	room := max(widestLine-stub, widestLine/3)
 	cuts := []int{0}
+	rest := total(widths)
 	for from := 0; from < len(widths); from = cuts[len(cuts)-1] {
-		rest := total(widths[from:])
 		target := rest / ((rest + room - 1) / room)
 		to := from + 1
 		for to < len(widths) && total(widths[from:to]) < target && total(widths[from:to+1]) <= room {
@@ -78,10 +79,12 @@ func (g *grid) cuts(widths []int) []int {
 			}
 		}
 		cuts = append(cuts, to)
+		rest -= total(widths[from:to])
 	}
 	return cuts
 }
 
+// height is that of a row without its panel's title.
 func (g *grid) height(r row) int {
 	lines := 1
 	for _, shown := range r.labels {
@@ -93,38 +96,49 @@ func (g *grid) height(r row) int {
 	if g.secondLine(r) {
 		lines++
 	}
-	if len(r.panel) > 0 {
-		lines += 2
-	}
 	return lines
+}
+
+func (r row) titleLines() int {
+	if len(r.panel) > 0 {
+		return 2
+	}
+	return 0
 }
 
 // blocks cuts the grid to pages. A block that starts inside a panel repeats its title and the row's labels.
 func (g *grid) blocks() []block {
+	heights := make([]int, len(g.rows))
+	for n, r := range g.rows {
+		heights[n] = g.height(r)
+	}
 	var blocks []block
-	widths := g.widths()
+	widths := g.columnWidths()
 	cuts := g.cuts(widths)
+	stub := len(g.headings)
 	for i, to := range cuts[1:] {
-		stub := len(g.headings)
-		width := total(widths[:stub]) + total(widths[stub+cuts[i]:stub+to])
-		room := pageLines * max(width, lineWidth) / lineWidth // what is shrunk to the width gains lines
+		empty := block{grid: g, from: cuts[i], to: to, lines: len(g.columns[0].labels) + 2}
+		empty.widths = slices.Concat(widths[:stub], widths[stub+empty.from:stub+to])
+		room := pageLines * max(total(empty.widths), lineWidth) / lineWidth // what is shrunk to the width gains lines
 		var panel label.Label
 		for n, r := range g.rows {
+			height := heights[n] + r.titleLines()
 			if len(r.panel) > 0 {
 				panel = r.panel
 			}
-			if n == 0 || blocks[len(blocks)-1].lines+g.height(r) > room {
-				blocks = append(blocks, block{grid: g, from: cuts[i], to: to, lines: len(g.columns[0].labels) + 2})
-				r.panel, r.repeat, r.ruled = panel, 0, false
+			if n == 0 || blocks[len(blocks)-1].lines+height > room {
+				blocks = append(blocks, empty)
+				r.panel = panel
+				r.repeat = 0
+				r.ruled = false
 			}
 			b := &blocks[len(blocks)-1]
-			b.part, b.lines = append(b.part, r), b.lines+g.height(r)
+			b.part = append(b.part, r)
+			b.lines += heights[n] + r.titleLines()
 		}
 	}
-	for i := range blocks {
-		b := &blocks[i]
-		width := total(widths[:len(g.headings)]) + total(widths[len(g.headings)+b.from:len(g.headings)+b.to])
-		b.lines = b.lines * lineWidth / max(width, lineWidth)
+	for i, b := range blocks {
+		blocks[i].lines = b.lines * lineWidth / max(total(b.widths), lineWidth)
 	}
 	return blocks
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tickpaper/tickpaper/internal/expr/frame"
 	"github.com/tickpaper/tickpaper/internal/render/caption"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -33,7 +34,7 @@ type pivot struct {
 	cells                 map[[2]int]entry
 }
 
-func newPivot(t *table.Table, l layout, naming caption.Naming) (*pivot, error) {
+func newPivot(task frame.Task, t *table.Table, l layout, naming caption.Naming) (*pivot, error) {
 	if _, err := t.Select(slices.DeleteFunc(l.keys(), func(name string) bool { return name == valuesKey })...); err != nil {
 		return nil, err
 	}
@@ -46,11 +47,14 @@ func newPivot(t *table.Table, l layout, naming caption.Naming) (*pivot, error) {
 	}
 	p := &pivot{layout: l, naming: naming, input: t, body: len(values)}
 	for _, v := range slices.Concat(values, l.Footer) {
-		m, err := v.evaluate(t, naming)
+		m, err := v.evaluate(task, t, naming)
 		if err != nil {
 			return nil, err
 		}
 		p.measures = append(p.measures, m)
+	}
+	if err := addPValues(task, t, p.measures); err != nil {
+		return nil, err
 	}
 	switch {
 	case slices.Contains(l.keys(), valuesKey):
@@ -141,7 +145,8 @@ func arrange(entries []entry, keys []key) (numbers []int, heads []entry) {
 			nodes[i].parent = numbers[i]
 			nodes[i].value, nodes[i].rank = k(e)
 			if _, seen := first[nodes[i]]; !seen {
-				first[nodes[i]], distinct = i, append(distinct, nodes[i])
+				first[nodes[i]] = i
+				distinct = append(distinct, nodes[i])
 			}
 		}
 		slices.SortStableFunc(distinct, func(a, b node) int { return cmp.Or(cmp.Compare(a.parent, b.parent), cmp.Compare(a.rank, b.rank)) })

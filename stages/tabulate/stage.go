@@ -6,6 +6,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
 	"github.com/tickpaper/tickpaper/internal/render/caption"
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
@@ -79,9 +80,9 @@ type style struct {
 	SE frame.Expression `yaml:"se"`
 	// SEFormat is the format of what is in parentheses, such as "p = %.2f". Without it, the value's.
 	SEFormat format `yaml:"se_format"`
-	// Stars marks significance, by a two-sided normal test of value / se against zero.
+	// Stars marks significance, by the input's column p_value, or else a two-sided normal test of value / se against zero.
 	Stars bool `yaml:"stars"`
-	// PValue gives the p-values for stars, in place of that test.
+	// PValue gives the p-values for stars, in place of those.
 	PValue frame.Expression `yaml:"p_value"`
 	// Bold is a condition such as "bic == min(bic)". The cells that meet it are set in bold.
 	Bold frame.Expression `yaml:"bold"`
@@ -140,12 +141,27 @@ func run(t *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
-	caption := d.caption.String()
-	t.Emit(stage.FilesPort, stage.Files(
-		stage.File{Extension: "csv", Caption: caption, Content: d.csv()},
-		stage.File{Extension: "md", Caption: caption, Content: d.markdown()},
-		stage.File{Extension: "tex", Caption: caption, Content: d.latex()},
-		stage.File{Extension: "html", Caption: caption, Content: d.html()},
-	))
+	var files []stage.File
+	for _, form := range []struct {
+		extension string
+		write     func() []byte
+	}{{"csv", d.csv}, {"md", d.markdown}, {"tex", d.latex}, {"html", d.html}} {
+		if err := t.Context().Err(); err != nil {
+			return err
+		}
+		content := form.write()
+		if form.extension == "tex" {
+			warnOfLackedText(t, content)
+		}
+		files = append(files, stage.File{Extension: form.extension, Caption: d.caption.String(), Content: content})
+	}
+	t.Emit(stage.FilesPort, stage.Files(files...))
 	return nil
+}
+
+func warnOfLackedText(t *stage.Task, latex []byte) {
+	if word := escape.Lacked(latex); word != "" {
+		t.Warn("LaTeX's standard fonts cannot set %q, so the .tex file prints such text as code points; "+
+			"give it a label in Latin letters, or define %s in a document that can set it", word, escape.UnicodeSwitch)
+	}
 }

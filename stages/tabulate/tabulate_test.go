@@ -184,7 +184,7 @@ func TestFormats(t *testing.T) {
 		{"%.3g", 0.5, "0.500"}, {"%.3g", 123, "123"}, {"p = %.2f", 0.049, "p = 0.05"}, {"", 1.5e-7, "1.50×10⁻⁷"},
 		{"", 0, "0.0000"}, {"", 123.456, "123.46"}, {"%.2f", math.Inf(-1), "−∞"},
 	} {
-		if got := c.format.number(c.x).String(); got != c.want {
+		if got := c.format.number(c.x, false).String(); got != c.want {
 			t.Errorf("%q of %v is %q, want %q", c.format, c.x, got, c.want)
 		}
 	}
@@ -210,7 +210,7 @@ func TestRefusals(t *testing.T) {
 func TestMacros(t *testing.T) {
 	in := estimates("IBM").Marked(table.Marks{Simulated: true})
 	files := publish(t, stagetest.Call{Stage: "macros", In: in, With: "{prefix: fit, keys: [name, kbar], values: [value, se], format: '%.2f'}"})
-	expect(t, files["tex"], `\newcommand{\fitMZeroThree}{1.40}`, `\newcommand{\fitLambdaThree}{$-$0.17}`, `\fitLambdaFiveSe}{0.10}`, `\fitData}{simulated}`)
+	expect(t, files["tex"], `\newcommand{\fitMZeroThree}{1.40}`, `\newcommand{\fitLambdaThree}{\ensuremath{-}0.17}`, `\fitLambdaFiveSe}{0.10}`, `\fitData}{simulated}`)
 	expect(t, publish(t, stagetest.Call{Stage: "macros", In: in, With: "{values: ['rows = count()']}"})["tex"], `\testNodeRows}{4}`)
 	if _, err := stagetest.Try(t, stagetest.Call{Stage: "macros", In: in, With: "{keys: [name]}"}); err == nil {
 		t.Error("two values share a macro")

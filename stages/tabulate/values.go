@@ -57,54 +57,32 @@ func (l layout) chosenValues(t *table.Table) []value {
 	return values
 }
 
-func (v value) evaluate(t *table.Table, naming caption.Naming) (m measure, err error) {
+func (v value) evaluate(task frame.Task, t *table.Table, naming caption.Naming) (m measure, err error) {
 	m.value = v
-	if m.values = t.Find(string(v.Value)); m.values == nil { // a column's name need not be an expression
-		if m.values, err = v.Value.Eval(t, v.Group...); err != nil {
+	m.values = t.Find(string(v.Value))
+	if m.values == nil { // a column's name need not be an expression
+		if m.values, err = v.Value.Eval(task, t, v.Group...); err != nil {
 			return m, err
 		}
 	}
-	if m.label = v.Label.Label(); v.Label == "" {
+	m.label = v.Label.Label()
+	if v.Label == "" {
 		m.label = naming.Heading(m.values.Name())
 	}
 	if v.SE != "" && v.SE != "none" {
-		if m.se, err = v.SE.Eval(t, v.Group...); err != nil {
+		if m.se, err = v.SE.Eval(task, t, v.Group...); err != nil {
 			return m, err
 		}
 	}
 	if v.Bold != "" {
-		if m.bold, err = v.Bold.Eval(t, v.Group...); err != nil {
+		if m.bold, err = v.Bold.Eval(task, t, v.Group...); err != nil {
 			return m, err
 		}
 		if m.bold.Kind() != table.Bool {
 			return m, fmt.Errorf("bold: %q gives %s values, not true or false", v.Bold, m.bold.Kind())
 		}
 	}
-	m.p, err = m.pValues(t)
-	return m, err
-}
-
-func (m measure) pValues(t *table.Table) ([]float64, error) {
-	if m.PValue != "" {
-		c, err := m.PValue.Eval(t, m.Group...)
-		if err != nil {
-			return nil, err
-		}
-		return table.Of(c).Floats(c.Name())
-	}
-	if !m.Stars {
-		return nil, nil
-	}
-	if m.se == nil || !m.se.Kind().Numeric() || !m.values.Kind().Numeric() {
-		return nil, fmt.Errorf("stars on %q need numbers with se, or p_value", m.values.Name())
-	}
-	p, se := slices.Clone(m.values.Floats()), m.se.Floats()
-	for i := range p {
-		if p[i] = math.Erfc(math.Abs(p[i]/se[i]) / math.Sqrt2); se[i] <= 0 {
-			p[i] = math.NaN()
-		}
-	}
-	return p, nil
+	return m, nil
 }
 
 func (m measure) hasFraction(row int) bool {
@@ -115,15 +93,17 @@ func (m measure) hasFraction(row int) bool {
 
 // cell renders a row's value in the given format.
 func (m measure) cell(row int, f format, levels []float64) cell {
-	c := cell{text: f.show(m.values, row), raw: m.values.Text(row), bold: m.bold != nil && m.bold.Ints()[row] == 1}
-	if m.se != nil {
-		c.se, c.rawSE = cmp.Or(m.SEFormat, f).show(m.se, row), m.se.Text(row)
-		c.seName = m.se.Name()
-	}
+	c := cell{filled: true, raw: m.values.Text(row), bold: m.bold != nil && m.bold.Ints()[row] == 1}
 	for _, level := range levels {
-		if m.p != nil && m.p[row] < level {
+		if m.p != nil && m.p[row] < level && !m.values.Missing(row) {
 			c.stars += "*"
 		}
+	}
+	c.text = f.show(m.values, row, c.stars != "")
+	if m.se != nil {
+		c.se = cmp.Or(m.SEFormat, f).show(m.se, row, false)
+		c.rawSE = m.se.Text(row)
+		c.seName = m.se.Name()
 	}
 	return c
 }

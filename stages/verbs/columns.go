@@ -25,15 +25,13 @@ type deriveParams struct {
 	Where []frame.Expression `yaml:"where"`
 }
 
-func derive(t *table.Table, p deriveParams) (*table.Table, error) {
-	for _, assignment := range p.Columns {
-		c, err := assignment.Eval(t, p.Group...)
-		if err != nil {
-			return nil, err
-		}
-		t = t.With(c)
+func derive(task *stage.Task, t *table.Table, p deriveParams) (*table.Table, error) {
+	all, kept, err := frame.Derive(task, t, p.Columns, p.Where, p.Group...)
+	if err != nil {
+		return nil, err
 	}
-	return frame.Where(t, p.Where, p.Group...)
+	task.Restate(restated(t, rewritten(t, all)))
+	return kept, nil
 }
 
 // Params of select, which gives the listed columns in the listed order.
@@ -46,26 +44,44 @@ type selectParams struct {
 	Where []frame.Expression `yaml:"where"`
 }
 
-func selectColumns(t *table.Table, p selectParams) (*table.Table, error) {
-	t, err := frame.Where(t, p.Where)
+func selectColumns(task *stage.Task, t *table.Table, p selectParams) (*table.Table, error) {
+	in, err := frame.Filter(task, t, p.Where)
 	if err != nil {
 		return nil, err
 	}
-	if len(p.Columns) > 0 {
-		columns := make([]*table.Column, len(p.Columns))
-		for i, assignment := range p.Columns {
-			if columns[i], err = assignment.Eval(t); err != nil {
-				return nil, err
-			}
-			if !t.Has(columns[i].Name()) {
-				t = t.With(columns[i])
-			}
-		}
-		if t, err = table.New(columns...); err != nil {
+	if len(p.Columns) == 0 {
+		return in.Without(p.Drop...), nil
+	}
+	in = in.Marked(in.Marks().About(in))
+	known := in // and the new columns, which later ones may use
+	columns := make([]*table.Column, len(p.Columns))
+	names := map[string]string{}
+	for i, assignment := range p.Columns {
+		c, err := assignment.Eval(task, known)
+		if err != nil {
 			return nil, err
 		}
+		columns[i] = c
+		if !known.Has(c.Name()) {
+			known = known.With(c)
+		}
+		_, e, _ := assignment.Parse() // Eval parsed it
+		if old := e.Column(); in.Has(old) && (names[old] == "" || old == c.Name()) {
+			names[old] = c.Name()
+		}
 	}
-	return t.Without(p.Drop...), nil
+	out, err := table.New(columns...)
+	if err != nil {
+		return nil, err
+	}
+	computed := rewritten(in, out)
+	task.Restate(restated(in, func(l table.Label) (table.Label, bool) {
+		if name, copied := names[l.Name]; copied {
+			return table.Label{Name: name, Value: l.Value}, true
+		}
+		return computed(l)
+	}))
+	return out.Without(p.Drop...), nil
 }
 
 // Params of rename.
@@ -89,12 +105,13 @@ func namePairs(key string, pairs []frame.Assignment) (left, right []string, err 
 		if e.Column() == "" {
 			return nil, nil, stage.BadParam(key, "%q must have a column's name on each side; use derive to compute one", pair)
 		}
-		left, right = append(left, name), append(right, e.Column())
+		left = append(left, name)
+		right = append(right, e.Column())
 	}
 	return left, right, nil
 }
 
-func rename(t *table.Table, p renameParams) (*table.Table, error) {
+func rename(task *stage.Task, t *table.Table, p renameParams) (*table.Table, error) {
 	names, old, err := namePairs("columns", p.Columns)
 	if err != nil {
 		return nil, err
@@ -103,12 +120,19 @@ func rename(t *table.Table, p renameParams) (*table.Table, error) {
 		return nil, err
 	}
 	columns := slices.Clone(t.Columns())
+	renamed := map[string]string{}
 	for i, c := range columns {
 		if k := slices.Index(old, c.Name()); k >= 0 {
 			columns[i] = c.Renamed(names[k])
 		}
+		renamed[c.Name()] = columns[i].Name()
 	}
-	return table.New(columns...)
+	out, err := table.New(columns...)
+	if err != nil {
+		return nil, err
+	}
+	task.Restate(restated(t, moved(renamed, out)))
+	return out, nil
 }
 
 // Params of summarise. Inside an aggregate a name is a column of the input; outside it is a group
@@ -125,13 +149,28 @@ type summariseParams struct {
 	Where []frame.Expression `yaml:"where"`
 }
 
-func summarise(t *table.Table, p summariseParams) (*table.Table, error) {
-	t, err := frame.Where(t, p.Where, p.Group...)
+func summarise(task *stage.Task, t *table.Table, p summariseParams) (*table.Table, error) {
+	t, err := frame.Filter(task, t, p.Where, p.Group...)
 	if err != nil {
 		return nil, err
 	}
+	out, err := p.apply(task, t)
+	if err != nil {
+		return nil, err
+	}
+	surviving := unchanged(p.Group)
+	for _, l := range task.Labels() { // as with symbol = first(symbol), by symbol
+		if c := out.Find(l.Name); c != nil && c.Constant() && c.Text(0) == l.Value {
+			surviving[l.Name] = l.Name
+		}
+	}
+	task.Restate(restated(t.Marked(t.Marks().About(t)), moved(surviving, out)))
+	return out, nil
+}
+
+func (p summariseParams) apply(task *stage.Task, t *table.Table) (*table.Table, error) {
 	if len(p.Of) == 0 {
-		return frame.Summarise(t, p.Columns, p.Group...)
+		return frame.Summarise(task, t, p.Columns, p.Group...)
 	}
 	parts := make([]*table.Table, len(p.Of))
 	for i, name := range p.Of {
@@ -139,7 +178,7 @@ func summarise(t *table.Table, p summariseParams) (*table.Table, error) {
 		if err != nil {
 			return nil, err
 		}
-		part, err := frame.Summarise(t.With(c.Renamed("value")), p.Columns, p.Group...)
+		part, err := frame.Summarise(task, t.With(c.Renamed("value")), p.Columns, p.Group...)
 		if err != nil {
 			return nil, err
 		}
@@ -148,15 +187,15 @@ func summarise(t *table.Table, p summariseParams) (*table.Table, error) {
 			return nil, err
 		}
 	}
-	return interleave(parts), nil
+	return interleave(task, parts), nil
 }
 
 // interleave stacks tables of equal length: the first row of each, then the second, and so on.
-func interleave(parts []*table.Table) *table.Table {
+func interleave(task *stage.Task, parts []*table.Table) *table.Table {
 	n := parts[0].Len()
 	rows := make([]int, n*len(parts))
 	for i := range rows {
 		rows[i] = i%len(parts)*n + i/len(parts)
 	}
-	return table.Concat(parts...).Take(rows)
+	return stack(task, parts...).Take(rows)
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sort"
 
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
@@ -36,10 +35,7 @@ func init() {
 		},
 		Defaults: joinParams{How: "inner", Suffix: "_right"},
 		Check:    joinParams.check,
-		Run: func(t *stage.Task, p joinParams) error {
-			result, err := join(t.Input("left"), t.Input("right"), p)
-			return emit(t, result, err)
-		},
+		Run:      runJoin,
 	})
 }
 
@@ -56,48 +52,72 @@ func (p joinParams) check() error {
 	return err
 }
 
-func join(left, right *table.Table, p joinParams) (*table.Table, error) {
+func runJoin(task *stage.Task, p joinParams) error {
+	left, right := task.Input("left"), task.Input("right")
+	joined, rightNames, err := join(task, left, right, p)
+	if err != nil {
+		return err
+	}
+	task.Restate(slices.Concat(restated(left, moved(unchanged(left.Names()), joined)), restated(right, moved(rightNames, joined))))
+	return emit(task, joined, nil)
+}
+
+// join also returns the names that the right table's columns have in the result.
+func join(task *stage.Task, left, right *table.Table, p joinParams) (*table.Table, map[string]string, error) {
 	leftKeys, rightKeys, err := p.keys(left, right)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	keys, err := stackKeys(left, right, leftKeys, rightKeys)
+	keys, err := stackKeys(task, left, right, leftKeys, rightKeys)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	equal := len(leftKeys)
 	if p.How == "asof" {
 		equal--
 	}
+	rightNames := map[string]string{}
+	for k, name := range rightKeys[:equal] {
+		rightNames[name] = leftKeys[k]
+	}
 	groupOf, matches := matchRows(keys, leftKeys[:equal], left.Len(), right.Len())
-	var leftRows, rightRows []int
+	right = right.Without(rightKeys[:equal]...)
+	if p.How == "inner" || p.How == "semi" {
+		warnOfMissingKeys(task, keys, groupOf, matches)
+	}
+	var rightRows []int
 	switch p.How {
 	case "semi", "anti":
 		keep := make([]bool, left.Len())
 		for i := range keep {
 			keep[i] = (len(matches[groupOf[i]]) > 0) == (p.How == "semi")
 		}
-		return left.Filter(keep), nil
+		return left.Filter(keep), rightNames, nil
 	case "asof":
-		rightRows = p.nearest(keys.Find(leftKeys[equal]), groupOf[:left.Len()], matches)
+		rightRows = p.nearest(keys.Find(leftKeys[equal]), groupOf, matches)
 	default:
-		if leftRows, rightRows, err = p.pairs(groupOf[:left.Len()], matches); err != nil {
-			return nil, err
+		size, err := pairCount(task, groupOf, matches, len(left.Columns())+len(right.Columns()))
+		if err != nil {
+			return nil, nil, err
 		}
+		var leftRows []int
+		leftRows, rightRows = p.pairs(groupOf, matches, size)
 		left = takeLeft(left, keys, leftRows, rightRows, p.How == "full")
 	}
 	columns := left.Columns()
-	for _, c := range right.Without(rightKeys[:equal]...).Take(rightRows).Columns() {
-		if left.Has(c.Name()) {
-			c = c.Renamed(c.Name() + p.Suffix)
+	for _, c := range right.Take(rightRows).Columns() {
+		name := c.Name()
+		if left.Has(name) {
+			name += p.Suffix
 		}
-		columns = append(columns, c)
+		rightNames[c.Name()] = name
+		columns = append(columns, c.Renamed(name))
 	}
 	joined, err := table.New(columns...)
 	if err != nil {
-		return nil, fmt.Errorf("%w; choose another suffix", err)
+		return nil, nil, fmt.Errorf("%w; choose another suffix", err)
 	}
-	return joined, nil
+	return joined, rightNames, nil
 }
 
 func (p joinParams) keys(left, right *table.Table) (leftKeys, rightKeys []string, err error) {
@@ -117,7 +137,7 @@ func (p joinParams) keys(left, right *table.Table) (leftKeys, rightKeys []string
 }
 
 // stackKeys puts the right table's keys under the left one's, so that both can be compared.
-func stackKeys(left, right *table.Table, leftKeys, rightKeys []string) (*table.Table, error) {
+func stackKeys(task *stage.Task, left, right *table.Table, leftKeys, rightKeys []string) (*table.Table, error) {
 	above, err := left.Select(leftKeys...)
 	if err != nil {
 		return nil, fmt.Errorf("left table: %w", err)
@@ -135,88 +155,9 @@ func stackKeys(left, right *table.Table, leftKeys, rightKeys []string) (*table.T
 			return nil, fmt.Errorf("the key %q holds %s values on the left and %s values on the right", a.Name(), a.Kind(), b.Kind())
 		}
 		below[i] = b.Renamed(a.Name())
-	}
-	return table.Concat(above, table.Of(below...)), nil
-}
-
-// matchRows numbers the stacked rows by their keys, and lists the right rows under each number.
-func matchRows(keys *table.Table, names []string, leftRows, rightRows int) (groupOf []int, matches [][]int) {
-	groupOf, count := make([]int, leftRows+rightRows), 1
-	if len(names) > 0 {
-		var firsts []int
-		groupOf, firsts, _ = frame.Numbered(keys, names...) // stackKeys found the names
-		count = len(firsts)
-	}
-	matches = make([][]int, count)
-	for row, group := range groupOf[leftRows:] {
-		matches[group] = append(matches[group], row)
-	}
-	return groupOf, matches
-}
-
-// pairs lists the rows to combine; -1 stands for no row.
-func (p joinParams) pairs(groupOf []int, matches [][]int) (leftRows, rightRows []int, err error) {
-	var size float64
-	matched := make([]bool, len(matches))
-	for _, group := range groupOf {
-		size, matched[group] = size+float64(len(matches[group])), true
-	}
-	if size > float64(len(groupOf)) {
-		if err := checkSize(size); err != nil {
-			return nil, nil, err
+		if a.Kind() == table.Time && b.Kind() == table.Time && a.Zone() != "UTC" && b.Zone() != "UTC" {
+			below[i] = table.TimeColumn(a.Name(), b.Ints(), a.Zone()) // both are known instants, which need no notice
 		}
 	}
-	for row, group := range groupOf {
-		for _, match := range matches[group] {
-			leftRows, rightRows = append(leftRows, row), append(rightRows, match)
-		}
-		if len(matches[group]) == 0 && (p.How == "left" || p.How == "full") {
-			leftRows, rightRows = append(leftRows, row), append(rightRows, -1)
-		}
-	}
-	for group, rows := range matches {
-		if p.How == "full" && !matched[group] {
-			leftRows, rightRows = append(leftRows, slices.Repeat([]int{-1}, len(rows))...), append(rightRows, rows...)
-		}
-	}
-	return leftRows, rightRows, nil
-}
-
-// takeLeft takes the left rows. In a full join, rows with no left side get their keys from the right.
-func takeLeft(left, keys *table.Table, leftRows, rightRows []int, full bool) *table.Table {
-	taken := left.Take(leftRows)
-	if !full {
-		return taken
-	}
-	rows := slices.Clone(leftRows)
-	for i, row := range rows {
-		if row < 0 {
-			rows[i] = left.Len() + rightRows[i]
-		}
-	}
-	return taken.With(keys.Take(rows).Columns()...)
-}
-
-// nearest finds each left row's as-of match on the stacked key.
-func (p joinParams) nearest(key *table.Column, groupOf []int, matches [][]int) []int {
-	offset := len(groupOf)
-	for g, rows := range matches {
-		matches[g] = slices.DeleteFunc(rows, func(row int) bool { return key.Missing(offset + row) })
-		slices.SortStableFunc(matches[g], func(i, j int) int { return key.Compare(offset+i, offset+j) })
-	}
-	found := make([]int, offset)
-	for row, group := range groupOf {
-		rows := matches[group]
-		i := sort.Search(len(rows), func(i int) bool {
-			order := key.Compare(offset+rows[i], row)
-			return order > 0 || order == 0 && p.Forward != p.Strict
-		})
-		if !p.Forward {
-			i--
-		}
-		if found[row] = -1; 0 <= i && i < len(rows) && !key.Missing(row) {
-			found[row] = rows[i]
-		}
-	}
-	return found
+	return stack(task, above, table.Of(below...)), nil
 }

@@ -15,8 +15,11 @@ func init() {
 	register("unpivot", "Gather columns into rows of name and value.", unpivotParams{Name: "name", Value: "value"}, unpivot)
 }
 
-// maxColumns bounds what pivot makes.
-const maxColumns = 10_000
+// Bounds on what pivot makes.
+const (
+	maxColumns = 10_000
+	maxCells   = 50_000_000 // for each value
+)
 
 // Params of pivot. New columns come in order of first appearance. With several values they are
 // named like "se_omega".
@@ -41,7 +44,7 @@ func (p pivotParams) check() error {
 	return nil
 }
 
-func pivot(t *table.Table, p pivotParams) (*table.Table, error) {
+func pivot(task *stage.Task, t *table.Table, p pivotParams) (*table.Table, error) {
 	group := t.Without(slices.Concat(p.Names, p.Values, estimateColumns)...).Names()
 	if p.Group != nil {
 		group = *p.Group
@@ -57,7 +60,10 @@ func pivot(t *table.Table, p pivotParams) (*table.Table, error) {
 	if len(spread) > maxColumns {
 		return nil, fmt.Errorf("%s would make %d columns, and the limit is %d", strings.Join(p.Names, ", "), len(spread), maxColumns)
 	}
-	if err := checkSize(float64(len(spread)) * float64(len(rowFirsts))); err != nil {
+	if len(rowFirsts)*len(spread) > maxCells {
+		return nil, fmt.Errorf("%d rows by %d columns would make %d cells, and the limit is %d; check group and names", len(rowFirsts), len(spread), len(rowFirsts)*len(spread), maxCells)
+	}
+	if err := task.CheckSize(float64(len(rowFirsts)), float64(len(group)+len(spread)*len(p.Values))); err != nil {
 		return nil, err
 	}
 	keys, err := t.Select(group...)
@@ -70,6 +76,9 @@ func pivot(t *table.Table, p pivotParams) (*table.Table, error) {
 	}
 	columns := keys.Take(rowFirsts).Columns()
 	for _, rows := range spread {
+		if err := task.Context().Err(); err != nil {
+			return nil, err
+		}
 		source := slices.Repeat([]int{-1}, len(rowFirsts))
 		for _, row := range rows {
 			if source[rowOf[row]] >= 0 {
@@ -111,11 +120,11 @@ func (p unpivotParams) check() error {
 	return nil
 }
 
-func unpivot(t *table.Table, p unpivotParams) (*table.Table, error) {
+func unpivot(task *stage.Task, t *table.Table, p unpivotParams) (*table.Table, error) {
 	gathered, names := make([]*table.Column, len(p.Columns)), make([]string, len(p.Columns))
 	for i, assignment := range p.Columns {
 		var err error
-		if gathered[i], err = assignment.Eval(t); err != nil {
+		if gathered[i], err = assignment.Eval(task, t); err != nil {
 			return nil, err
 		}
 		names[i] = gathered[i].Name()
@@ -127,6 +136,10 @@ func unpivot(t *table.Table, p unpivotParams) (*table.Table, error) {
 			return nil, err
 		}
 	}
+	const copies = 2 // stacked, and then in order
+	if err := task.CheckSize(float64(t.Len())*float64(len(gathered)), float64(copies*(len(kept.Columns())+2))); err != nil {
+		return nil, err
+	}
 	parts := make([]*table.Table, len(gathered))
 	for i, c := range gathered {
 		name := table.StringColumn(p.Name, names[i:i+1]).Repeat(0, t.Len())
@@ -135,5 +148,5 @@ func unpivot(t *table.Table, p unpivotParams) (*table.Table, error) {
 			return nil, fmt.Errorf("%w; set name, value or keep", err)
 		}
 	}
-	return interleave(parts), nil
+	return interleave(task, parts), nil
 }

@@ -21,11 +21,14 @@ func init() {
 	register("distinct", "Keep each combination of values once.", distinctParams{}, distinct)
 	register("pick", "Keep the rows of a few featured symbols, or of the first ones if those are absent.", pickParams{Column: "symbol"}, pick)
 	register("require", "Pass a table on, or skip what depends on it if it lacks something.", requireParams{}, require)
-	register("stack", "Stack the tables listed under in.", stackParams{}, func(t *table.Table, _ stackParams) (*table.Table, error) { return t, nil })
+	register("stack", "Stack the tables listed under in.", stackParams{}, passOn)
 }
 
 // Params of stack, which has none. A column that a table lacks is missing in its rows.
 type stackParams struct{}
+
+// passOn has nothing to do, since the runner stacks the tables on a port.
+func passOn(_ *stage.Task, t *table.Table, _ stackParams) (*table.Table, error) { return t, nil }
 
 // Params of filter. A row whose condition is missing is dropped.
 type filterParams struct {
@@ -37,7 +40,7 @@ type filterParams struct {
 	Group []string `yaml:"group"`
 }
 
-func filter(t *table.Table, p filterParams) (*table.Table, error) {
+func filter(task *stage.Task, t *table.Table, p filterParams) (*table.Table, error) {
 	for _, name := range slices.Sorted(maps.Keys(p.Match)) {
 		c, err := t.Column(name)
 		if err != nil {
@@ -50,7 +53,7 @@ func filter(t *table.Table, p filterParams) (*table.Table, error) {
 		}
 		t = t.Filter(keep)
 	}
-	return frame.Where(t, p.Where, p.Group...)
+	return frame.Filter(task, t, p.Where, p.Group...)
 }
 
 // Params of sort. Ties keep their order, and missing values come last.
@@ -59,8 +62,8 @@ type sortParams struct {
 	Columns []frame.Expression `yaml:"columns" required:"true"`
 }
 
-func sortRows(t *table.Table, p sortParams) (*table.Table, error) {
-	compare, err := ordering(t, p.Columns, 1, nil)
+func sortRows(task *stage.Task, t *table.Table, p sortParams) (*table.Table, error) {
+	compare, err := ordering(task, t, p.Columns, 1, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +76,7 @@ func sortRows(t *table.Table, p sortParams) (*table.Table, error) {
 }
 
 // ordering compares rows on keys, upwards for direction 1 and downwards for -1, and then on their position.
-func ordering(t *table.Table, keys []frame.Expression, direction int, group []string) (func(i, j int) int, error) {
+func ordering(task *stage.Task, t *table.Table, keys []frame.Expression, direction int, group []string) (func(i, j int) int, error) {
 	columns, directions := make([]*table.Column, len(keys)), make([]int, len(keys))
 	for k, key := range keys {
 		directions[k] = direction
@@ -83,7 +86,7 @@ func ordering(t *table.Table, keys []frame.Expression, direction int, group []st
 			}
 		}
 		var err error
-		if columns[k], err = key.Eval(t, group...); err != nil {
+		if columns[k], err = key.Eval(task, t, group...); err != nil {
 			return nil, err
 		}
 	}
@@ -121,7 +124,7 @@ type headParams struct {
 	Group []string `yaml:"group"`
 }
 
-func head(t *table.Table, p headParams) (*table.Table, error) {
+func head(_ *stage.Task, t *table.Table, p headParams) (*table.Table, error) {
 	return perGroup(t, p.Group, func(rows []int) []int { return rows[:min(p.N, len(rows))] })
 }
 
@@ -144,7 +147,7 @@ func (p sliceParams) check() error {
 	return nil
 }
 
-func slice(t *table.Table, p sliceParams) (*table.Table, error) {
+func slice(_ *stage.Task, t *table.Table, p sliceParams) (*table.Table, error) {
 	return perGroup(t, p.Group, func(rows []int) []int {
 		position := func(row int) int {
 			if row < 0 {
@@ -170,8 +173,8 @@ type topParams struct {
 	Group []string `yaml:"group"`
 }
 
-func top(t *table.Table, p topParams) (*table.Table, error) {
-	compare, err := ordering(t, p.Of, -1, p.Group)
+func top(task *stage.Task, t *table.Table, p topParams) (*table.Table, error) {
+	compare, err := ordering(task, t, p.Of, -1, p.Group)
 	if err != nil {
 		return nil, err
 	}
@@ -187,7 +190,7 @@ type distinctParams struct {
 	Columns []string `yaml:"columns"`
 }
 
-func distinct(t *table.Table, p distinctParams) (*table.Table, error) {
+func distinct(_ *stage.Task, t *table.Table, p distinctParams) (*table.Table, error) {
 	if len(p.Columns) > 0 {
 		var err error
 		if t, err = t.Select(p.Columns...); err != nil {
@@ -213,7 +216,7 @@ type pickParams struct {
 	Group []string `yaml:"group"`
 }
 
-func pick(t *table.Table, p pickParams) (*table.Table, error) {
+func pick(_ *stage.Task, t *table.Table, p pickParams) (*table.Table, error) {
 	c, err := t.Column(p.Column)
 	if err != nil {
 		return nil, err
@@ -259,7 +262,7 @@ type requireParams struct {
 	Reason string `yaml:"reason"`
 }
 
-func require(t *table.Table, p requireParams) (*table.Table, error) {
+func require(task *stage.Task, t *table.Table, p requireParams) (*table.Table, error) {
 	skip := func(lacking string) error { return stage.Skip("%s", cmp.Or(p.Reason, "needs "+lacking)) }
 	if t.Len() == 0 {
 		return nil, skip("at least one row")
@@ -270,7 +273,7 @@ func require(t *table.Table, p requireParams) (*table.Table, error) {
 		}
 	}
 	for i, condition := range p.That {
-		met, err := frame.Where(t, p.That[i:i+1])
+		met, err := frame.Where(task, t, p.That[i:i+1])
 		if err != nil {
 			return nil, err
 		}

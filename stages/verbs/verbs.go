@@ -17,13 +17,13 @@ var (
 )
 
 // register adds a stage that turns one table into another.
-func register[P any](name, summary string, defaults P, apply func(*table.Table, P) (*table.Table, error)) {
+func register[P any](name, summary string, defaults P, apply func(*stage.Task, *table.Table, P) (*table.Table, error)) {
 	stage.Register(stage.Def[P]{
 		Info:     stage.Info{Name: name, Summary: summary, Inputs: oneInput, Outputs: oneOutput},
 		Defaults: defaults,
 		Check:    check[P],
 		Run: func(t *stage.Task, p P) error {
-			result, err := apply(t.Input("table"), p)
+			result, err := apply(t, t.Input("table"), p)
 			return emit(t, result, err)
 		},
 	})
@@ -44,11 +44,24 @@ func emit(t *stage.Task, result *table.Table, err error) error {
 	return err
 }
 
-func checkSize(rows float64) error {
+func checkRows(rows float64) error {
 	if rows > maxRows {
 		return fmt.Errorf("the result would have %.0f rows, and the limit is %d; check the keys, or split the work with by", rows, maxRows)
 	}
 	return nil
+}
+
+// stack is table.Concat for tables of the task's own making, with a warning for what stacking them loses.
+func stack(task *stage.Task, parts ...*table.Table) *table.Table {
+	unmarked := make([]*table.Table, len(parts))
+	for i, part := range parts {
+		unmarked[i] = part.Marked(table.Marks{})
+	}
+	stacked := table.Concat(unmarked...)
+	for _, notice := range stacked.Marks().Notices {
+		task.Warn("%s", notice.Text)
+	}
+	return stacked
 }
 
 // describeRow words a row's values for a message.

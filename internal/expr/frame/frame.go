@@ -2,10 +2,11 @@
 package frame
 
 import (
+	"cmp"
+	"context"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
+	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/expr"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -40,239 +41,139 @@ func (a Assignment) MarshalText() ([]byte, error) { return []byte(a), nil }
 // Parse splits the assignment into its name and its expression.
 func (a Assignment) Parse() (string, *expr.Expr, error) { return expr.ParseAssignment(string(a)) }
 
+// A Task hears of the faults of expressions, and can be interrupted. A *stage.Task is one.
+type Task interface {
+	Warn(format string, args ...any)
+	Context() context.Context
+}
+
 // Eval computes the expression for each row, within the groups of the named columns.
 // The result is named after the expression.
-func (e Expression) Eval(t *table.Table, group ...string) (*table.Column, error) {
+func (e Expression) Eval(task Task, t *table.Table, group ...string) (*table.Column, error) {
 	parsed, err := expr.Parse(string(e))
 	if err != nil {
 		return nil, err
 	}
-	name := parsed.Column()
-	if name == "" {
-		name = string(e)
+	r, err := evaluate(task.Context(), parsed, t, group)
+	if err != nil {
+		return nil, err
 	}
-	return eval(name, parsed, t, group)
+	r.report(task, nil)
+	return r.column.Renamed(cmp.Or(parsed.Column(), string(e))), nil
 }
 
 // Eval computes the named column, within the groups of the given columns.
-func (a Assignment) Eval(t *table.Table, group ...string) (*table.Column, error) {
-	name, parsed, err := a.Parse()
+func (a Assignment) Eval(task Task, t *table.Table, group ...string) (*table.Column, error) {
+	r, err := a.evaluate(task.Context(), t, group)
 	if err != nil {
 		return nil, err
 	}
-	return eval(name, parsed, t, group)
+	r.report(task, nil)
+	return r.column, nil
 }
 
-func eval(name string, e *expr.Expr, t *table.Table, group []string) (*table.Column, error) {
+func (a Assignment) evaluate(ctx context.Context, t *table.Table, group []string) (result, error) {
+	name, parsed, err := a.Parse()
+	if err != nil {
+		return result{}, err
+	}
+	r, err := evaluate(ctx, parsed, t, group)
+	if err != nil {
+		return result{}, err
+	}
+	r.column = r.column.Renamed(name)
+	return r, nil
+}
+
+// A result is an expression's value in each row.
+type result struct {
+	source string
+	column *table.Column
+	faults []string // nil, or one for each row
+}
+
+// report warns of each fault once, but not of those in the excused rows. Excused may be nil.
+func (r result) report(task Task, excused []bool) {
+	var told []string
+	for row, fault := range r.faults {
+		if fault == "" || excused != nil && excused[row] || slices.Contains(told, fault) {
+			continue
+		}
+		told = append(told, fault)
+		task.Warn("%s in %s", fault, quote(r.source))
+	}
+}
+
+// quote sets an expression in a notice, on one line and cut if it is long.
+func quote(source string) string {
+	const longest = 100
+	runes := []rune(strings.Join(strings.Fields(source), " "))
+	if len(runes) > longest {
+		runes = append(runes[:longest], '…')
+	}
+	return `"` + string(runes) + `"`
+}
+
+func evaluate(ctx context.Context, e *expr.Expr, t *table.Table, group []string) (result, error) {
 	if _, err := t.Select(group...); err != nil {
-		return nil, err
+		return result{}, err
 	}
 	if c := t.Find(e.Column()); c != nil && e.Column() != "" {
-		return c.Renamed(name), nil
+		return result{column: c}, nil
 	}
 	if len(group) == 0 || t.Len() == 0 || e.RowWise() {
-		v, err := e.Eval(rowsOf{table: t})
-		if err != nil {
-			return nil, err
-		}
-		return toColumn(name, v.Expand(t.Len())), nil
+		return evaluateWhole(ctx, e, t)
 	}
 	groups, err := t.Groups(group...)
 	if err != nil {
-		return nil, err
+		return result{}, err
 	}
-	parts, source, next := make([]expr.Vector, len(groups)), make([]int, t.Len()), 0
+	return evaluateGroups(ctx, e, groups, t.Len(), func(g int) expr.Env { return rowsOf{t, groups[g]} })
+}
+
+func evaluateWhole(ctx context.Context, e *expr.Expr, t *table.Table) (result, error) {
+	v, err := e.Eval(rowsOf{table: t})
+	if err != nil {
+		return result{}, err
+	}
+	faults := v.Faults
+	if v.Len() != t.Len() { // one value for all rows
+		faults = slices.Repeat(faults, t.Len())
+	}
+	return result{e.String(), toColumn("", v.Expand(t.Len())), faults}, ctx.Err()
+}
+
+// evaluateGroups evaluates an expression in each group's Env, and puts the values in that group's rows of the result.
+func evaluateGroups(ctx context.Context, e *expr.Expr, groups [][]int, length int, env func(g int) expr.Env) (result, error) {
+	r := result{source: e.String()}
+	parts := make([]expr.Vector, len(groups))
+	source := make([]int, length) // of each row, in the parts laid end to end
+	offset := 0
 	for g, rows := range groups {
-		if parts[g], err = e.Eval(rowsOf{t, rows}); err != nil {
-			return nil, err
+		if err := ctx.Err(); err != nil {
+			return result{}, err
+		}
+		part, err := e.Eval(env(g))
+		if err != nil {
+			return result{}, err
+		}
+		if part.Faults != nil && r.faults == nil {
+			r.faults = make([]string, length)
 		}
 		for i, row := range rows {
-			source[row] = next + min(i, parts[g].Len()-1)
+			place := min(i, part.Len()-1) // an aggregate has one value for all
+			source[row] = offset + place
+			if part.Faults != nil {
+				r.faults[row] = part.Faults[place]
+			}
 		}
-		next += parts[g].Len()
+		parts[g] = part
+		offset += part.Len()
 	}
 	all, err := expr.Concat(parts...)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return result{}, fmt.Errorf("in %s: %w", quote(e.String()), err)
 	}
-	return toColumn(name, all).Take(source), nil
-}
-
-// Where keeps the rows that meet every condition. Each sees the rows that those before it kept.
-func Where(t *table.Table, conditions []Expression, group ...string) (*table.Table, error) {
-	for _, condition := range conditions {
-		c, err := condition.Eval(t, group...)
-		if err != nil {
-			return nil, err
-		}
-		if c.Kind() != table.Bool {
-			return nil, fmt.Errorf("the condition %q gives %s values, not true or false", condition, c.Kind())
-		}
-		keep := make([]bool, t.Len())
-		for i, flag := range c.Ints() {
-			keep[i] = flag == 1
-		}
-		t = t.Filter(keep)
-	}
-	return t, nil
-}
-
-// Summarise gives a row for each group: the group's columns, then the assignments. Inside an aggregate
-// a name is a column of t; outside it is a group column or an earlier result.
-func Summarise(t *table.Table, assignments []Assignment, group ...string) (*table.Table, error) {
-	groups, err := t.Groups(group...)
-	if err != nil {
-		return nil, err
-	}
-	keys, err := t.Select(group...)
-	if err != nil {
-		return nil, err
-	}
-	result := keys.Take(Firsts(groups))
-	count := len(groups)
-	if len(group) == 0 || count == 0 { // with no group to summarise, the kinds are still needed
-		groups, count = [][]int{nil}, 1-min(len(group), 1)
-	}
-	columns := result.Columns()
-	for _, assignment := range assignments {
-		name, e, err := assignment.Parse()
-		if err != nil {
-			return nil, err
-		}
-		parts := make([]expr.Vector, len(groups))
-		for g, rows := range groups {
-			known := rowsOf{result, []int{min(g, count-1)}}
-			if parts[g], err = e.Eval(expr.Summary{Env: known, Rows: withConstants{rowsOf{t, rows}, known}}); err != nil {
-				return nil, err
-			}
-		}
-		all, err := expr.Concat(parts...)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", name, err)
-		}
-		columns = append(columns, toColumn(name, all).Slice(0, count))
-		if result, err = table.New(columns...); err != nil {
-			return nil, err
-		}
-	}
-	return result.Marked(t.Marks()), nil
-}
-
-// Firsts returns the first row of each group.
-func Firsts(groups [][]int) []int {
-	firsts := make([]int, len(groups))
-	for g, rows := range groups {
-		firsts[g] = rows[0]
-	}
-	return firsts
-}
-
-// Numbered gives each row the number of its group, counted from 0 in order of first appearance.
-func Numbered(t *table.Table, names ...string) (numbers, firsts []int, err error) {
-	groups, err := t.Groups(names...)
-	numbers = make([]int, t.Len())
-	for g, rows := range groups {
-		for _, row := range rows {
-			numbers[row] = g
-		}
-	}
-	return numbers, Firsts(groups), err
-}
-
-// rowsOf is an expr.Env of some rows of a table; nil means all.
-type rowsOf struct {
-	table *table.Table
-	rows  []int
-}
-
-func (r rowsOf) Names() []string { return r.table.Names() }
-
-func (r rowsOf) Len() int {
-	if r.rows == nil {
-		return r.table.Len()
-	}
-	return len(r.rows)
-}
-
-func (r rowsOf) Vector(name string) (expr.Vector, bool) {
-	c := r.table.Find(name)
-	if c == nil {
-		return expr.Vector{}, false
-	}
-	if r.rows != nil {
-		c = c.Take(r.rows)
-	}
-	return toVector(c), true
-}
-
-// withConstants adds the values of one row to an Env, under the names that it lacks.
-type withConstants struct {
-	rowsOf
-	constants rowsOf
-}
-
-func (w withConstants) Vector(name string) (expr.Vector, bool) {
-	if v, ok := w.rowsOf.Vector(name); ok {
-		return v, true
-	}
-	v, ok := w.constants.Vector(name)
-	if !ok {
-		return v, false
-	}
-	return v.Expand(w.Len()), true
-}
-
-func (w withConstants) Names() []string { return slices.Concat(w.rowsOf.Names(), w.constants.Names()) }
-
-func toVector(c *table.Column) expr.Vector {
-	switch c.Kind() {
-	case table.Float:
-		return expr.Vector{Kind: expr.Float, Floats: c.Floats()}
-	case table.Int:
-		return expr.Vector{Kind: expr.Int, Floats: c.Floats()}
-	case table.Bool:
-		return expr.Vector{Kind: expr.Bool, Floats: c.Floats()}
-	case table.Date:
-		return expr.Vector{Kind: expr.Date, Floats: c.Floats()}
-	case table.Time:
-		return expr.Vector{Kind: expr.Time, Times: c.Ints(), Zone: c.Location()}
-	}
-	return expr.Vector{Kind: expr.String, Strings: c.Strings()}
-}
-
-func toColumn(name string, v expr.Vector) *table.Column {
-	switch v.Kind {
-	case expr.Float:
-		return table.FloatColumn(name, v.Floats)
-	case expr.String:
-		return table.StringColumn(name, v.Strings)
-	case expr.Time:
-		return table.TimeColumn(name, v.Times, v.Zone.String())
-	}
-	ints := make([]int64, len(v.Floats))
-	for i, x := range v.Floats {
-		if ints[i] = int64(x); math.IsNaN(x) {
-			ints[i] = table.MissingInt
-		}
-	}
-	switch v.Kind {
-	case expr.Bool:
-		return table.FlagColumn(name, ints)
-	case expr.Date:
-		return table.DateColumn(name, ints)
-	}
-	return table.IntColumn(name, ints)
-}
-
-// Places maps values written in a spec, in the form that c.Text gives them, to their first position
-// in the list. So "0.50" finds 0.5 in a column of numbers.
-func Places(c *table.Column, values []string) map[string]int {
-	places := make(map[string]int, len(values))
-	for i, value := range slices.Backward(values) {
-		if x, err := strconv.ParseFloat(value, 64); err == nil && c.Kind() == table.Float {
-			value = table.FormatFloat(x)
-		}
-		places[value] = i
-	}
-	return places
+	r.column = toColumn("", all).Take(source)
+	return r, nil
 }

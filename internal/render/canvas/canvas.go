@@ -72,9 +72,11 @@ type Canvas struct {
 	Width, Height float64
 	Title         string
 	// Clip confines what is drawn next, unless it is the zero box.
-	Clip  Box
-	items []item
-	fonts fonts
+	Clip Box
+	// Lacked is the first label written with a character that the font lacks. The PNG shows a box for it.
+	Lacked string
+	items  []item
+	fonts  fonts
 }
 
 // Stroke draws lines through the points of each path. A path of one point is a dot.

@@ -2,6 +2,7 @@ package canvas
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"hash/crc32"
 	"image"
@@ -28,13 +29,17 @@ type raster struct {
 }
 
 // PNG returns the picture with the given number of pixels to the inch.
-func (c *Canvas) PNG(dpi float64) ([]byte, error) {
+func (c *Canvas) PNG(ctx context.Context, dpi float64) ([]byte, error) {
 	r := raster{scale: dpi / 72, fonts: &c.fonts}
 	bounds := r.pixels(Box{Right: c.Width, Bottom: c.Height})
 	r.image, r.mask = image.NewRGBA(bounds), image.NewAlpha(bounds)
 	draw.Draw(r.image, bounds, image.White, image.Point{}, draw.Src)
 	for _, it := range c.items {
-		if r.clip = bounds; it.clip != (Box{}) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		r.clip = bounds
+		if it.clip != (Box{}) {
 			r.clip = r.pixels(it.clip).Intersect(bounds)
 		}
 		if it.text != nil {

@@ -2,6 +2,7 @@ package canvas
 
 import (
 	"image/color"
+	"slices"
 	"strings"
 	"sync"
 	"unicode"
@@ -11,6 +12,7 @@ import (
 	"golang.org/x/image/font"
 	"golang.org/x/image/font/sfnt"
 	"golang.org/x/image/math/fixed"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/tickpaper/tickpaper/internal/render/escape"
 	"github.com/tickpaper/tickpaper/internal/render/label"
@@ -38,8 +40,18 @@ type fonts struct{ buffer sfnt.Buffer }
 func (f *fonts) glyph(r rune, italic bool) (sfnt.GlyphIndex, float64) {
 	face := faces()[italic]
 	index, _ := face.GlyphIndex(&f.buffer, r)
+	if index == 0 {
+		return index, 1 // an SVG viewer may have the character, which is then likely to be square
+	}
 	advance, _ := face.GlyphAdvance(&f.buffer, index, fixed.I(em), font.HintingNone)
 	return index, float64(advance) / 64 / em
+}
+
+func (f *fonts) lacks(r run) bool {
+	return strings.ContainsFunc(r.text, func(character rune) bool {
+		index, _ := f.glyph(character, r.italic)
+		return index == 0
+	})
 }
 
 // A Style says how to set a label.
@@ -85,7 +97,7 @@ func (f *fonts) typeset(l label.Label, size float64) (runs []run, accents [][]Po
 		case label.Superscript:
 			style.size, style.at.Y = 0.72*size, -0.38*size
 		}
-		for _, r := range escape.Line(span.Text) {
+		for _, r := range norm.NFC.String(escape.Line(span.Text)) {
 			style.italic = span.Math && !span.Word && unicode.IsLetter(r)
 			if n := len(runs) - 1; n < 0 || runs[n].italic != style.italic || runs[n].at.Y != style.at.Y {
 				style.at.X = width
@@ -127,6 +139,9 @@ func (c *Canvas) Write(l label.Label, at Point, style Style) {
 	runs, accents, width := c.fonts.typeset(l, style.Size)
 	if len(runs) == 0 {
 		return
+	}
+	if c.Lacked == "" && slices.ContainsFunc(runs, c.fonts.lacks) {
+		c.Lacked = l.String()
 	}
 	t := &text{Style: style, origin: at, runs: runs}
 	t.origin = t.place(Point{-style.Align * width, 0})

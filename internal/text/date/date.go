@@ -15,14 +15,36 @@ var layouts = []string{time.DateOnly, "2006-01", "2006", time.DateTime, "2006-01
 // Parse reads an ISO 8601 date or time. One with no offset is a reading of the zone's clock.
 func Parse(text string, zone *time.Location) (time.Time, error) {
 	for _, layout := range layouts {
-		if moment, err := time.ParseInLocation(layout, text, zone); err == nil {
-			return moment, nil
+		if reading, err := time.Parse(layout, text); err == nil {
+			return firstAt(reading, zone), nil
 		}
 	}
 	if moment, err := time.Parse(time.RFC3339, text); err == nil {
 		return moment, nil
 	}
 	return time.Time{}, fmt.Errorf("%q is not a date such as 2016-01-22 or a time such as 2016-01-22 09:30:00", text)
+}
+
+// firstAt returns the first instant at which a zone's clock shows a reading, or has jumped past it.
+// Where clocks skip midnight, time.Date alone would start a day on the evening before.
+func firstAt(reading time.Time, zone *time.Location) time.Time {
+	year, month, day := reading.Date()
+	hour, minute, second := reading.Clock()
+	moment := time.Date(year, month, day, hour, minute, second, reading.Nanosecond(), zone)
+	start, end := moment.ZoneBounds()
+	switch {
+	case Clock(moment) < reading.Unix():
+		return end
+	case Clock(moment) > reading.Unix():
+		return start
+	case start.IsZero():
+		return moment
+	}
+	_, offsetBefore := start.Add(-time.Second).Zone()
+	if earlier := reading.Add(-time.Duration(offsetBefore) * time.Second); earlier.Before(start) {
+		return earlier.In(zone)
+	}
+	return moment
 }
 
 // Clock returns the seconds from the start of 1970 to t, both on the clock of t's zone.

@@ -54,6 +54,12 @@ func run(t *stage.Task, p params) error {
 	if !slices.ContainsFunc(fits, func(f impact) bool { return !math.IsNaN(f.lambda) }) {
 		return stage.Skip("needs a day with %d intervals that have a return and order flow", p.MinIntervals)
 	}
+	if slices.ContainsFunc(fits, func(f impact) bool { return math.IsNaN(f.lambda) }) {
+		t.Warn("some days have no lambda, for want of %d intervals with a return and of any order flow", p.MinIntervals)
+	}
+	if slices.ContainsFunc(fits, func(f impact) bool { return !math.IsNaN(f.lambda) && math.IsNaN(f.robustSE) }) {
+		t.Warn("on some days order flow fits the returns exactly, as when the price never moves, so lambda lacks a standard error")
+	}
 	column := func(name string, of func(impact) float64) *table.Column {
 		values := make([]float64, len(fits))
 		for i, f := range fits {
@@ -63,7 +69,8 @@ func run(t *stage.Task, p params) error {
 	}
 	counts, lambdas := make([]int64, len(fits)), map[int64]float64{}
 	for i, f := range fits {
-		counts[i], lambdas[days.Ints()[i]] = int64(f.n), f.lambda
+		counts[i] = int64(f.n)
+		lambdas[days.Ints()[i]] = f.lambda
 	}
 	t.Emit("daily", table.Of(days,
 		column("lambda", func(f impact) float64 { return f.lambda }), column("se", func(f impact) float64 { return f.se }),

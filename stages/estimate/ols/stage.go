@@ -7,13 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/tickpaper/tickpaper/internal/expr"
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
 	"github.com/tickpaper/tickpaper/internal/numeric/lsq"
-	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -42,7 +38,8 @@ type regressor string
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (r *regressor) UnmarshalText(text []byte) error {
-	if *r = regressor(text); r.unnamed() {
+	*r = regressor(text)
+	if r.unnamed() {
 		return nil
 	}
 	return new(frame.Assignment).UnmarshalText(text)
@@ -56,11 +53,11 @@ func (r regressor) unnamed() bool {
 	return err == nil
 }
 
-func (r regressor) eval(t *table.Table, group []string) (*table.Column, error) {
+func (r regressor) eval(task *stage.Task, t *table.Table, group []string) (*table.Column, error) {
 	if r.unnamed() {
-		return frame.Expression(r).Eval(t, group...)
+		return frame.Expression(r).Eval(task, t, group...)
 	}
-	return frame.Assignment(r).Eval(t, group...)
+	return frame.Assignment(r).Eval(task, t, group...)
 }
 
 const maxRegressors = 500
@@ -95,19 +92,21 @@ func (p params) check() error {
 }
 
 // variables returns y and then the regressors, with the regressors' names.
-func (p params) variables(t *table.Table) (columns [][]float64, names []string, err error) {
+func (p params) variables(task *stage.Task, t *table.Table) (columns [][]float64, names []string, err error) {
 	for _, r := range append([]regressor{regressor(p.Y)}, p.X...) {
-		c, err := r.eval(t, p.Group)
+		c, err := r.eval(task, t, p.Group)
 		if err != nil {
 			return nil, nil, err
 		}
 		if !c.Kind().Numeric() && c.Kind() != table.Bool {
 			return nil, nil, fmt.Errorf("%s holds %s values, not numbers", r, c.Kind())
 		}
-		columns, names = append(columns, c.Floats()), append(names, c.Name())
+		columns = append(columns, c.Floats())
+		names = append(names, c.Name())
 	}
 	if p.Intercept {
-		columns, names = slices.Insert(columns, 1, slices.Repeat([]float64{1}, t.Len())), slices.Insert(names, 1, "intercept")
+		columns = slices.Insert(columns, 1, slices.Repeat([]float64{1}, t.Len()))
+		names = slices.Insert(names, 1, "intercept")
 	}
 	return columns, names[1:], nil
 }
@@ -127,17 +126,31 @@ func completeRows(variables [][]float64, rows []int) ([]int, [][]float64) {
 	return rows, data
 }
 
+func warnOfLostRows(t *stage.Task, variables [][]float64, groups [][]int) {
+	missing := func(row int) bool {
+		return slices.ContainsFunc(variables, func(v []float64) bool { return math.IsNaN(v[row]) })
+	}
+	if frame.ManyMissing(groups, missing) {
+		frame.WarnOfLoss(t, "a variable of the regression")
+	}
+	infinite := func(x float64) bool { return math.IsInf(x, 0) }
+	if slices.ContainsFunc(variables, func(v []float64) bool { return slices.ContainsFunc(v, infinite) }) {
+		t.Warn("rows with an infinite value were left out of the regression")
+	}
+}
+
 func run(t *stage.Task, p params) error {
-	input, err := frame.Where(t.Input("table"), p.Where, p.Group...)
+	input, err := frame.Filter(t, t.Input("table"), p.Where, p.Group...)
 	if err != nil {
 		return err
 	}
-	variables, names, err := p.variables(input)
+	variables, names, err := p.variables(t, input)
 	if err != nil {
 		return err
 	}
 	groups, _ := input.Groups(p.Group...) // variables checked the names
 	keys, _ := input.Select(p.Group...)
+	warnOfLostRows(t, variables, groups)
 	fitted, residuals := slices.Repeat([]float64{math.NaN()}, input.Len()), slices.Repeat([]float64{math.NaN()}, input.Len())
 	var estimates, summaries []*table.Table
 	failure := lsq.ErrTooFewRows
@@ -148,7 +161,8 @@ func run(t *stage.Task, p params) error {
 		rows, data := completeRows(variables, group)
 		fit, err := regress(data[0], data[1:], names)
 		if err != nil {
-			if failure = err; len(p.Group) > 0 {
+			failure = err
+			if len(p.Group) > 0 {
 				t.Warn("a group has no regression: %v", err)
 			}
 			continue
@@ -156,84 +170,24 @@ func run(t *stage.Task, p params) error {
 		for i, row := range rows {
 			fitted[row], residuals[row] = data[0][i]-fit.Residuals[i], fit.Residuals[i]
 		}
-		estimates, summaries = append(estimates, keyed(keys, rows[0], p.estimates(fit, names))), append(summaries, keyed(keys, rows[0], p.summary(fit, data[0])))
+		se := p.standardErrors(fit)
+		switch {
+		case fit.Exact:
+			t.Warn("the regressors fit %s exactly, or it is constant, so there are no standard errors", p.Y)
+		case slices.ContainsFunc(se, math.IsNaN):
+			t.Warn("a coefficient rests on rows that are fitted exactly, so it has no robust standard error")
+		}
+		estimates = append(estimates, keyed(keys, rows[0], tested(fit, se, names)))
+		summaries = append(summaries, keyed(keys, rows[0], p.summary(fit, data[0])))
 	}
 	if len(estimates) == 0 && errors.Is(failure, lsq.ErrTooFewRows) {
 		return stage.Skip("%v", failure)
-	} else if len(estimates) == 0 {
+	}
+	if len(estimates) == 0 {
 		return failure
 	}
 	t.Emit("estimates", table.Concat(estimates...))
 	t.Emit("summary", table.Concat(summaries...))
 	t.Emit("fitted", input.With(table.FloatColumn("fitted", fitted), table.FloatColumn("residual", residuals)))
 	return nil
-}
-
-// keyed puts a group's keys before its results.
-func keyed(keys *table.Table, row int, results []*table.Column) *table.Table {
-	var columns []*table.Column
-	for _, c := range keys.Columns() {
-		columns = append(columns, c.Repeat(row, results[0].Len()))
-	}
-	if len(columns) == 0 {
-		return table.Of(results...)
-	}
-	return table.Of(columns...).With(results...)
-}
-
-// regress is lsq.Regress with the regressors' names in its error.
-func regress(y []float64, x [][]float64, names []string) (lsq.Fit, error) {
-	fit, err := lsq.Regress(y, x)
-	if collinear, ok := errors.AsType[*lsq.CollinearError](err); ok {
-		return fit, fmt.Errorf("%s is zero or a linear combination of the regressors before it", names[collinear.Column])
-	}
-	return fit, err
-}
-
-func (p params) standardErrors(fit lsq.Fit) []float64 {
-	switch {
-	case p.Errors == "classical":
-		return fit.ClassicalSE()
-	case p.Errors == "white":
-		return fit.WhiteSE()
-	case p.Errors == "hc1":
-		return fit.HC1SE()
-	case p.Lags != nil:
-		return fit.NeweyWestSE(*p.Lags)
-	}
-	return fit.NeweyWestSE(lsq.AutomaticLags(len(fit.Residuals)))
-}
-
-func (p params) estimates(fit lsq.Fit, names []string) []*table.Column {
-	se := p.standardErrors(fit)
-	ratios, pValues := make([]float64, len(names)), make([]float64, len(names))
-	for j, value := range fit.Coefficients {
-		if ratios[j], pValues[j] = math.NaN(), math.NaN(); se[j] > 0 {
-			ratios[j] = value / se[j]
-			pValues[j] = 2 * distuv.StudentsT{Sigma: 1, Nu: fit.Freedom()}.CDF(-math.Abs(ratios[j]))
-		}
-	}
-	return []*table.Column{
-		table.StringColumn("name", names), table.FloatColumn("value", fit.Coefficients),
-		table.FloatColumn("se", se), table.FloatColumn("t", ratios), table.FloatColumn("p_value", pValues),
-	}
-}
-
-// summary counts the error variance among the parameters of aic and bic.
-func (p params) summary(fit lsq.Fit, y []float64) []*table.Column {
-	n, k, ssr := float64(len(y)), float64(len(fit.Coefficients)), fit.SumOfSquares()
-	total, totalFreedom := floats.Dot(y, y), n
-	if p.Intercept {
-		total, totalFreedom = stats.Describe(y).Variance*(n-1), n-1
-	}
-	if total == 0 {
-		total = math.NaN()
-	}
-	loglik := -n / 2 * (math.Log(2*math.Pi*ssr/n) + 1)
-	one := func(name string, x float64) *table.Column { return table.FloatColumn(name, []float64{x}) }
-	return []*table.Column{
-		table.IntColumn("n", []int64{int64(n)}), table.IntColumn("parameters", []int64{int64(k)}),
-		one("r2", 1-ssr/total), one("adjusted_r2", 1-ssr/total*totalFreedom/fit.Freedom()), one("sigma", math.Sqrt(ssr/fit.Freedom())),
-		one("loglik", loglik), one("aic", 2*(k+1)-2*loglik), one("bic", math.Log(n)*(k+1)-2*loglik), one("durbin_watson", fit.DurbinWatson()),
-	}
 }

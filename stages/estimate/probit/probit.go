@@ -2,9 +2,13 @@
 package probit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/mle"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
@@ -15,19 +19,56 @@ import (
 type model struct {
 	parameters []mle.Parameter
 	columns    [][]float64
-	sign       []float64 // 1 or -1
+	sign       []float64  // 1 or -1
+	toGiven    *mat.Dense // takes coefficients of the columns to those of the regressors
 
 	// At the latest parameters: each row's index, and the first and minus the second derivative of its log-likelihood.
 	index, slope, curvature []float64
 }
 
-func newModel(names []string, columns [][]float64, sign []float64) *model {
-	n := len(sign)
-	m := &model{columns: columns, sign: sign, index: make([]float64, n), slope: make([]float64, n), curvature: make([]float64, n)}
-	for _, name := range names {
-		m.parameters = append(m.parameters, mle.Free(name))
+// newModel adds an intercept to the regressors, and standardises them so that their origin and units do not matter.
+func newModel(names []string, regressors [][]float64, sign []float64) *model {
+	n, k := len(sign), len(names)+1
+	m := &model{
+		parameters: []mle.Parameter{mle.Free("intercept")},
+		columns:    [][]float64{slices.Repeat([]float64{1}, n)},
+		sign:       sign,
+		toGiven:    mat.NewDense(k, k, nil),
+		index:      make([]float64, n),
+		slope:      make([]float64, n),
+		curvature:  make([]float64, n),
+	}
+	m.toGiven.Set(0, 0, 1)
+	for j, x := range regressors {
+		moments := stats.Describe(x)
+		sd := cmp.Or(moments.SD, 1)
+		column := make([]float64, n)
+		for i, value := range x {
+			column[i] = (value - moments.Mean) / sd
+		}
+		m.parameters = append(m.parameters, mle.Free(names[j]))
+		m.columns = append(m.columns, column)
+		m.toGiven.Set(0, j+1, -moments.Mean/sd)
+		m.toGiven.Set(j+1, j+1, 1/sd)
 	}
 	return m
+}
+
+// coefficients turns those of the standardised columns into those of the regressors as given.
+func (m *model) coefficients(beta []float64) []float64 {
+	given := make([]float64, len(beta))
+	for j := range given {
+		given[j] = vecmath.Dot(m.toGiven.RawRowView(j), beta)
+	}
+	return given
+}
+
+// standardErrors are those of m.coefficients, from the covariance of its argument.
+func (m *model) standardErrors(covariance []float64) []float64 {
+	k := len(m.columns)
+	var given mat.Dense
+	given.Product(m.toGiven, mat.NewDense(k, k, covariance), m.toGiven.T())
+	return mle.StandardErrors(given.RawMatrix().Data)
 }
 
 func (m *model) combine(dst, weights []float64) {
@@ -50,7 +91,8 @@ func (m *model) logLik(beta, gradient []float64) float64 {
 		z := sign * m.index[i]
 		logCDF, ratio := mills(z)
 		total += logCDF
-		m.slope[i], m.curvature[i] = sign*ratio, ratio*(ratio+z)
+		m.slope[i] = sign * ratio
+		m.curvature[i] = ratio * (ratio + z)
 	}
 	for k, column := range m.columns {
 		gradient[k] = vecmath.Dot(column, m.slope)
@@ -101,13 +143,17 @@ func (m *model) fit(ctx context.Context, expected bool) (r mle.Result, se, robus
 		return r, nil, nil, err
 	}
 	m.logLik(r.Theta, r.Gradient)
+	r.Theta = m.coefficients(r.Theta)
 	covariance, singular := mle.Invert(m.products(m.curvature), m.parameters)
 	if singular != nil || m.stillMoves(covariance, r.Gradient) {
-		r.Converged, r.Reason = false, "the regressors predict some outcomes perfectly, so no maximum exists"
+		r.Converged = false
+		r.Reason = "the regressors predict some outcomes perfectly, so no maximum exists"
+		none := slices.Repeat([]float64{math.NaN()}, len(m.columns))
+		return r, none, none, nil
 	}
 	weights := make([]float64, len(m.sign))
 	vecmath.Mul(weights, m.slope, m.slope)
-	robustSE = mle.StandardErrors(mle.Sandwich(covariance, m.products(weights)))
+	robustSE = m.standardErrors(mle.Sandwich(covariance, m.products(weights)))
 	if expected {
 		for i, z := range m.index {
 			_, up := mills(z)
@@ -116,7 +162,7 @@ func (m *model) fit(ctx context.Context, expected bool) (r mle.Result, se, robus
 		}
 		covariance, _ = mle.Invert(m.products(weights), m.parameters)
 	}
-	return r, mle.StandardErrors(covariance), robustSE, nil
+	return r, m.standardErrors(covariance), robustSE, nil
 }
 
 // stillMoves reports whether another Newton step would move some index. Under separation the

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tickpaper/tickpaper/internal/expr/frame"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
@@ -40,7 +41,7 @@ func init() {
 }
 
 func run(t *stage.Task, p params) error {
-	in, err := completeRows(t.Input("rows"), append([]string{p.Column}, p.Regressors...))
+	in, err := completeRows(t, append([]string{p.Column}, p.Regressors...))
 	if err != nil {
 		return err
 	}
@@ -51,11 +52,11 @@ func run(t *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
-	columns := [][]float64{slices.Repeat([]float64{1}, in.Len())}
+	var columns [][]float64
 	for _, name := range p.Regressors {
 		columns = append(columns, in.Find(name).Floats())
 	}
-	m := newModel(append([]string{"intercept"}, p.Regressors...), columns, sign)
+	m := newModel(p.Regressors, columns, sign)
 	r, se, robustSE, err := m.fit(t.Context(), p.Information == "expected")
 	if err != nil {
 		return err
@@ -72,7 +73,8 @@ func run(t *stage.Task, p params) error {
 	return nil
 }
 
-func completeRows(in *table.Table, names []string) (*table.Table, error) {
+func completeRows(t *stage.Task, names []string) (*table.Table, error) {
+	in := t.Input("rows")
 	keep := slices.Repeat([]bool{true}, in.Len())
 	for _, name := range names {
 		values, err := in.Floats(name)
@@ -85,6 +87,10 @@ func completeRows(in *table.Table, names []string) (*table.Table, error) {
 			}
 			keep[i] = keep[i] && !math.IsNaN(value)
 		}
+	}
+	all, _ := in.Groups() // no name can be wrong
+	if frame.ManyMissing(all, func(row int) bool { return !keep[row] }) {
+		frame.WarnOfLoss(t, "a variable of the probit")
 	}
 	return in.Filter(keep), nil
 }
