@@ -19,9 +19,8 @@ nodes:
   joined:   {stage: join, in: {left: good, right: bad}, with: {how: cross}}
   shadowed: {stage: probe, matrix: {x: [5]}, with: {add: "${x}", mod: 3, act: warn}}
   below:    {stage: probe, in: shadowed}`)
-	for _, node := range []string{"later", "joined"} {
-		p.contains(p.call(0, "show e.yaml "+node), "warning: add=2: the fit did not converge")
-	}
+	p.contains(p.call(0, "show e.yaml later"), "warning: add=20: add=2: the fit did not converge")
+	p.contains(p.call(0, "show e.yaml joined"), "warning: add_right=2: the fit did not converge")
 	p.contains(p.call(0, "show e.yaml below"), "warning: x=5: the fit did not converge")
 	if text := p.call(0, "show e.yaml good"); strings.Contains(text, "converge") {
 		t.Errorf("the notice outlives its rows:\n%s", text)

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/render/canvas"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -188,21 +189,15 @@ func shaped(t *testing.T, l layer, x, y []float64) *trace {
 }
 
 func TestStatistics(t *testing.T) {
-	near := func(name string, got []float64, want ...float64) {
-		t.Helper()
-		if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-7 }) {
-			t.Errorf("%s: got %v, want %v", name, got, want)
-		}
-	}
 	sample := []float64{0, 0.1, 0.5, 1, 7}
-	near("counts", shaped(t, layer{Kind: "histogram", Bins: 2, Range: []float64{0, 1}}, sample, nil).y, 2, 2)
-	near("heights", shaped(t, layer{Kind: "histogram", Bins: 2, Range: []float64{0, 1}, Scale: "density"}, sample, nil).y, 0.8, 0.8)
+	testkit.AllNear(t, "counts", shaped(t, layer{Kind: "histogram", Bins: 2, Range: []float64{0, 1}}, sample, nil).y, []float64{2, 2}, 1e-7)
+	testkit.AllNear(t, "heights", shaped(t, layer{Kind: "histogram", Bins: 2, Range: []float64{0, 1}, Scale: "density"}, sample, nil).y, []float64{0.8, 0.8}, 1e-7)
 	density := shaped(t, layer{Kind: "density", Bandwidth: 1, Range: []float64{0, 2}}, []float64{-1, 1}, nil)
-	near("density", []float64{density.y[0], density.y[curvePoints-1]}, 0.24197072, (0.24197072+0.00443185)/2)
+	testkit.AllNear(t, "density", []float64{density.y[0], density.y[curvePoints-1]}, []float64{0.24197072, (0.24197072 + 0.00443185) / 2}, 1e-7)
 	qq := shaped(t, layer{Kind: "qq"}, make([]float64, 2), []float64{5, 3})
-	near("qq", slices.Concat(qq.x, qq.y), -0.67448975, 0.67448975, 3, 5)
+	testkit.AllNear(t, "qq", slices.Concat(qq.x, qq.y), []float64{-0.67448975, 0.67448975, 3, 5}, 1e-7)
 	fit := shaped(t, layer{Kind: "fit"}, []float64{0, 1, 2}, []float64{0, 3, 0})
-	near("fit", []float64{fit.y[0], fit.y[len(fit.y)-1]}, 1, 1)
+	testkit.AllNear(t, "fit", []float64{fit.y[0], fit.y[len(fit.y)-1]}, []float64{1, 1}, 1e-7)
 }
 
 func TestDegenerateDataAreDrawnOrSkipped(t *testing.T) {
@@ -252,5 +247,23 @@ func BenchmarkTwelvePanels(b *testing.B) {
 	in := tape(600)
 	for b.Loop() {
 		stagetest.Run(b, stagetest.Call{Stage: "plot", In: in, With: gallery})
+	}
+}
+
+func TestWhatIsNotDrawnGetsANotice(t *testing.T) {
+	in := table.Of(table.StringColumn("firm", []string{"Vie\u0323\u0302t", "Газпром", "平安银行", "IBM"}), table.FloatColumn("y", []float64{1, 0, math.NaN(), 2}))
+	for with, want := range map[string]string{
+		"{x: firm, y: y, kind: bars, where: firm != '平安银行'}": "",
+		"{x: firm, y: y, kind: bars}":                        "cannot set \"平安银行\"",
+		"{y: y}":                                             "",
+		"{y: y, y_axis: {log: true}}":                        "at or below zero",
+		"{y: 1 / y}":                                         "infinite values are left out",
+		"{y: sqrt(y - 1)}":                                   "made a missing value",
+		"{x: y, kind: histogram}":                            "rows were left out",
+	} {
+		got := strings.Join(stagetest.Run(t, stagetest.Call{Stage: "plot", In: in, With: with}).Warnings, "; ")
+		if !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s: warned %q, want %q", with, got, want)
+		}
 	}
 }

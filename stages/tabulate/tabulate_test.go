@@ -248,6 +248,9 @@ func TestLaTeXCompilesAndFits(t *testing.T) {
 		tabulate(t, large(100, 3), "{panels: [group], rows: [row], columns: [inner], beside: true}")["tex"],
 		publish(t, stagetest.Call{Stage: "macros", In: awkwardTable(), With: "{prefix: my, values: ['all = list(symbol)']}"})["tex"] + `\myAll`,
 	}
+	numbers := table.Of(table.FloatColumn("value", []float64{-2e-5}), table.IntColumn("n", []int64{22988}), table.StringColumn("firm", []string{"Việt <中>"}))
+	macros := publish(t, stagetest.Call{Stage: "macros", In: numbers, With: "{prefix: x, values: [value, n, firm], formats: {n: '$%,d'}}"})["tex"]
+	sources = append(sources, macros+`\x, \xN, \xFirm\par $\x \xN \xFirm$\par`, tabulate(t, firms(), "{caption: '{firm}'}")["tex"])
 	for _, with := range awkwardLayouts {
 		sources = append(sources, tabulate(t, awkwardTable(), with)["tex"])
 	}

@@ -118,11 +118,11 @@ func switched(runes []rune) string {
 		return ""
 	}
 	text := norm.NFC.String(string(runes))
-	var points strings.Builder
+	var points []string
 	for _, r := range text {
-		fmt.Fprintf(&points, "{[}U+%04X{]}", r)
+		points = append(points, fmt.Sprintf("{[}U+%04X{]}", r))
 	}
-	return `\ifdefined` + UnicodeSwitch + " " + text + `\else` + points.String() + `\fi{}`
+	return `\ifdefined` + UnicodeSwitch + " " + text + `\else` + strings.Join(points, " ") + `\fi{}`
 }
 
 // latexForm sets runes[from:to], a character with its combining marks, if the standard fonts can.

@@ -3,6 +3,7 @@ package kyle
 import (
 	"errors"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/testkit"
@@ -40,5 +41,31 @@ func TestSkipsWithoutEnoughFlow(t *testing.T) {
 		if _, skipped := errors.AsType[*stage.SkipError](err); !skipped {
 			t.Errorf("columns %v: %v", in.Names(), err)
 		}
+	}
+}
+
+// The figures are from R's lm without an intercept, and from the HC1 formula in R, on this simulated day.
+func TestAgainstR(t *testing.T) {
+	var flows, returns []float64
+	for i := 1.0; i <= 60; i++ {
+		flow := math.Round(10 * math.Sin(i))
+		flows = append(flows, flow)
+		returns = append(returns, 0.002*flow+0.01*math.Cos(0.7*i)*(1+math.Abs(math.Sin(i))))
+	}
+	in := table.Of(table.DateColumn("date", make([]int64, 60)), table.FloatColumn("return", returns), table.FloatColumn("imbalance", flows))
+	result := stagetest.Run(t, stagetest.Call{Stage: "estimate.kyle", In: in})
+	for name, want := range map[string]float64{"lambda": 0.0020583599934656, "se": 0.0002158404434463, "robust_se": 0.0002439015005063, "r2": 0.6065213958675} {
+		testkit.Near(t, name, result.Out.Find(name).Floats()[0], want, 1e-11*want)
+	}
+	if len(result.Warnings) > 0 {
+		t.Errorf("warned %q", result.Warnings)
+	}
+}
+
+func TestExactAndShortDaysGetNotices(t *testing.T) {
+	result := stagetest.Run(t, stagetest.Call{Stage: "estimate.kyle", With: "{min_intervals: 3}", In: threeDays()})
+	warnings := strings.Join(result.Warnings, "; ")
+	if !result.Out.Find("se").Missing(1) || !strings.Contains(warnings, "exactly") || !strings.Contains(warnings, "no lambda") {
+		t.Errorf("se %v, warnings %q", result.Out.Find("se").Floats(), warnings)
 	}
 }
