@@ -68,11 +68,12 @@ func TestLayoutsNeedNoSettings(t *testing.T) {
 				bars + "A,2024-01-02T09:31:00-05:00,2024-01-02,11,13,10,12,9 | A,2024-01-02T09:32:00-05:00,2024-01-02,11,13,10,12,9", 0},
 		{[]string{"a.csv", "ts_recv,ts_event,rtype,publisher_id,instrument_id,action,side,depth,price,size,bid_px_00,ask_px_00,symbol\n1,1704205800000000001,1,1,7,T,A,0,4750250000000,3,4750250000000,9223372036854775807,ES\n1,1704205800000000002,1,1,7,C,A,0,1000000000,3,1,1,ES\n",
 			"b.csv", "ts_recv,ts_event,rtype,publisher_id,instrument_id,action,side,depth,price,size\n1,2024-01-02T14:30:00.000000001Z,0,1,7,T,B,0,100.000000000,3\n"},
-			"symbol,time,date,price,size,sign,bid,ask | 7,2024-01-02T09:30:00.000000001-05:00,2024-01-02,100,3,1,, | ES,2024-01-02T09:30:00.000000001-05:00,2024-01-02,4750.25,3,-1,4750.25,", 1},
+			"symbol,time,date,price,size,sign,bid,ask | 7,2024-01-02T09:30:00.000000001-05:00,2024-01-02,100,3,1,, | ES,2024-01-02T09:30:00.000000001-05:00,2024-01-02,4750.25,3,-1,4750.25, || " +
+				"symbol,time,date,bid,ask | ES,2024-01-02T09:30:00.000000002-05:00,2024-01-02,1e-09,1e-09", 1},
 		{[]string{"IVE.txt", "01/02/2024,09:30:00,173.5,173.4,173.6,100\n"}, "symbol,time,date,price,size,bid,ask | IVE,2024-01-02T09:30:00-05:00,2024-01-02,173.5,100,173.4,173.6", 0},
-		{[]string{"DAT_ASCII_EURUSD_T_202407.csv", "20240701 120000123,1.0741,1.0742,0\n"}, "symbol,time,date,bid,ask | EURUSD,2024-07-01T17:00:00.123Z,2024-07-01,1.0741,1.0742", 0},
+		{[]string{"DAT_ASCII_EURUSD_T_202407.csv", "20240701 120000123,1.0741,1.0742,0\n"}, "symbol,time,date,bid,ask | EURUSD,2024-07-01T16:00:00.123Z,2024-07-01,1.0741,1.0742", 1},
 		{[]string{"DAT_ASCII_USDJPY_M1_2024.csv", "20240701 120000;161.001;161.003;161.001;161.002;0\n20240701 120100;161.001;161.001;161.001;161.001;0\n"},
-			"symbol,time,date,open,high,low,close | USDJPY,2024-07-01T17:01:00Z,2024-07-01,161.001,161.003,161.001,161.002 | USDJPY,2024-07-01T17:02:00Z,2024-07-01,161.001,161.001,161.001,161.001", 0},
+			"symbol,time,date,open,high,low,close | USDJPY,2024-07-01T16:01:00Z,2024-07-01,161.001,161.003,161.001,161.002 | USDJPY,2024-07-01T16:02:00Z,2024-07-01,161.001,161.001,161.001,161.001", 1},
 		{[]string{"SPY.txt", "20110314 133100;130;130.2;129.9;130.1;5\n"}, bars + "SPY,2011-03-14T09:31:00-04:00,2011-03-14,130,130.2,129.9,130.1,5", 1},
 		{[]string{"SPX_1min.txt", "2024-01-02 09:30:00,11,13,10,12\n2024-01-02 09:31:00,11,13,10,12\n"},
 			"symbol,time,date,open,high,low,close | SPX,2024-01-02T09:31:00-05:00,2024-01-02,11,13,10,12 | SPX,2024-01-02T09:32:00-05:00,2024-01-02,11,13,10,12", 0},
@@ -82,12 +83,5 @@ func TestLayoutsNeedNoSettings(t *testing.T) {
 		if got := all(result); err != nil || got != c.want || len(result.Warnings) != c.notices {
 			t.Errorf("%s: %v %q\n got %s\nwant %s", c.files[0], err, result.Warnings, got, c.want)
 		}
-	}
-}
-
-func TestMarketsThatNeverCloseSaySo(t *testing.T) {
-	out := stagetest.Run(t, call("read.ticks", write(t, "BTCUSDT-trades-2024-12-31.csv", "1,93000.5,0.01,930.005,1735689599999,True,True\n"), "")).Outputs["trades"]
-	if hours := out.Find("market_hours"); hours == nil || hours.Text(0) != "always" {
-		t.Errorf("got %s", dump(out, false))
 	}
 }

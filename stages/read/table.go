@@ -1,7 +1,6 @@
 package read
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/tickpaper/tickpaper/internal/ingest/cells"
@@ -14,7 +13,7 @@ import (
 // whole numbers, numbers, flags, dates, times or text. Without a header they are
 // named column1, column2 and so on. An unnamed column of row numbers is dropped.
 type tableParams struct {
-	// Path is the file.
+	// Path is the file, or a folder of Parquet files, whose subfolders such as symbol=AAPL become columns.
 	Path   stage.Path `yaml:"path"`
 	remote `yaml:",inline"`
 	// Text lists columns to keep as text, such as codes with leading zeros.
@@ -38,6 +37,12 @@ func init() {
 			}
 			return p.check(p.Path)
 		},
+		Files: func(p tableParams) ([]string, error) {
+			if p.Path == "" {
+				return nil, nil
+			}
+			return cells.Pieces(string(p.Path))
+		},
 		Run: readTable,
 	})
 }
@@ -47,20 +52,13 @@ func readTable(task *stage.Task, p tableParams) error {
 	if err != nil {
 		return err
 	}
-	sources, err := cells.Sources(path)
-	if err != nil {
-		return err
-	}
-	if len(sources) > 1 {
-		return fmt.Errorf("%s holds %d tables (%s, %s); unpack it and name one", path, len(sources), sources[0].Base(), sources[1].Base())
-	}
 	var zone *time.Location
 	if p.Zone != "" {
 		if zone, err = market.LoadZone(p.Zone); err != nil {
 			return err
 		}
 	}
-	loaded, err := cells.Load(task.Context(), sources[0], p.Options, p.Text, zone)
+	loaded, err := cells.LoadPath(task.Context(), path, p.Options, p.Text, zone)
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,8 @@ package cells
 import (
 	"encoding/json"
 	"io"
+	"math"
+	"regexp"
 	"strconv"
 	"time"
 
@@ -92,7 +94,9 @@ func (r *Reader) readRecords(schema *arrow.Schema, read func() (arrow.Record, er
 	}
 	if text, ok := schema.Metadata().GetValue("tickpaper.marks"); ok {
 		var marks table.Marks
-		r.Simulated = json.Unmarshal([]byte(text), &marks) == nil && marks.Simulated
+		if json.Unmarshal([]byte(text), &marks) == nil {
+			r.adopt(marks)
+		}
 	}
 	r.Width = len(r.Names)
 	columns := make([]cellWriter, r.Width)
@@ -121,17 +125,39 @@ func (r *Reader) readRecords(schema *arrow.Schema, read func() (arrow.Record, er
 	}
 }
 
+// adopt keeps the marks of a table that we exported.
+func (r *Reader) adopt(marks table.Marks) {
+	r.Simulated = marks.Simulated
+	var notices []string
+	for _, notice := range marks.Notices {
+		notices = append(notices, notice.String())
+	}
+	r.notices = func() []string { return notices }
+}
+
+// utcNames are the ways in which programs label instants that have no zone of their own.
+var utcNames = regexp.MustCompile(`(?i)^((Etc/)?(UTC|UCT|GMT([-+]?0)?|Greenwich|Universal|Zulu)|Z|[-+]00:?00)$`)
+
+func instantIn(zone string) Type {
+	if utcNames.MatchString(zone) {
+		zone = "UTC"
+	}
+	return Type{Kind: table.Time, Zone: zone}
+}
+
 func arrowType(t arrow.DataType) Type {
 	switch t := t.(type) {
 	case *arrow.DictionaryType:
 		return arrowType(t.ValueType)
 	case *arrow.TimestampType:
-		return Type{table.Time, t.TimeZone}
+		return instantIn(t.TimeZone)
 	case *arrow.Date32Type, *arrow.Date64Type:
 		return Type{Kind: table.Date}
 	case *arrow.BooleanType:
 		return Type{Kind: table.Bool}
-	case *arrow.DurationType, arrow.DecimalType:
+	case *arrow.DurationType:
+		return Type{Kind: table.Float, Unit: "s"}
+	case arrow.DecimalType:
 		return Type{Kind: table.Float}
 	}
 	switch {
@@ -146,6 +172,12 @@ func arrowType(t arrow.DataType) Type {
 // arrowCells returns the function that writes an array's values. Durations are written in seconds.
 func arrowCells(values arrow.Array) func(text []byte, row int) []byte {
 	switch a := values.(type) {
+	case *array.Null:
+		return func(text []byte, _ int) []byte { return text }
+	case *array.Float16:
+		return func(text []byte, i int) []byte { return appendHalf(text, a.Value(i).Uint16()) }
+	case *array.LargeBinary:
+		return func(text []byte, i int) []byte { return append(text, a.Value(i)...) }
 	case *array.Float64:
 		return func(text []byte, i int) []byte { return strconv.AppendFloat(text, a.Value(i), 'f', -1, 64) }
 	case *array.Int64:
@@ -172,4 +204,22 @@ func arrowCells(values arrow.Array) func(text []byte, row int) []byte {
 
 func appendDecimal(text []byte, digits string, scale int32) []byte {
 	return strconv.AppendInt(append(append(text, digits...), 'e'), -int64(scale), 10)
+}
+
+// appendHalf writes a float of 16 bits exactly. Arrow's own conversion is wrong below 2^-14.
+func appendHalf(text []byte, bits uint16) []byte {
+	exponent, fraction := int(bits>>10&31), float64(bits&1023)
+	value := math.Ldexp(1024+fraction, exponent-25)
+	switch {
+	case exponent == 0:
+		value = math.Ldexp(fraction, -24)
+	case exponent == 31 && fraction == 0:
+		value = math.Inf(1)
+	case exponent == 31:
+		return text
+	}
+	if bits>>15 == 1 {
+		value = -value
+	}
+	return strconv.AppendFloat(text, value, 'f', -1, 64)
 }

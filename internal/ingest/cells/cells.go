@@ -1,5 +1,5 @@
 // Package cells reads rows of cells from files as people save them: delimited
-// text, workbooks, Arrow and Parquet, plain or in gzip, bzip2, zstd or zip.
+// text, workbooks, Arrow, Parquet and DBN, plain or in gzip, bzip2, zstd or zip.
 //
 // Every format is delivered as batches of text cells, so numbers and dates are
 // understood in one place. Nothing is ever extracted to disk.
@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/tickpaper/tickpaper/internal/render/csv"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -146,6 +147,7 @@ func (b *Batch) clone() *Batch {
 type Type struct {
 	Kind table.Kind
 	Zone string // of a Time that is an instant
+	Unit string // of a duration: s, ms, us or ns
 }
 
 // Reader yields the rows of one table.
@@ -207,6 +209,15 @@ func (r *Reader) Label(column int) string {
 		return r.Names[column]
 	}
 	return strconv.Itoa(column + 1)
+}
+
+// Text returns a cell as text. In a text file it is freed of the apostrophe
+// that keeps a spreadsheet from running it, which our own CSV files have.
+func (r *Reader) Text(cell []byte) string {
+	if r.Types != nil {
+		return Text(cell)
+	}
+	return csv.Unguard(Text(cell))
 }
 
 // RepeatsHeader tells whether a row is the header again, as in joined files.

@@ -3,6 +3,7 @@ package cells
 import (
 	"bytes"
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -96,7 +97,7 @@ func (l *loader) texts(column int, name string) *table.Column {
 	for row, cell := range l.cells(column) {
 		text, ok := known[string(cell)]
 		if !ok {
-			text = Text(bytes.ToValidUTF8(cell, []byte("\ufffd")))
+			text = l.Text(bytes.ToValidUTF8(cell, []byte("\ufffd")))
 			known[string(cell)] = text
 		}
 		texts[row] = text
@@ -119,15 +120,23 @@ func (l *loader) asFlags(column int, name string) attempt {
 
 func (l *loader) asNumbers(column int, name string) attempt {
 	whole := l.Types == nil || l.Types[column].Kind == table.Int
+	tooLarge := false
 	floats, a := try(l, column, math.NaN(), func(cell []byte) (float64, bool) {
 		value, ok := l.numbers.Parse(cell)
 		if ok && whole {
-			whole = value == math.Trunc(value) && math.Abs(value) < 9.2e18 && !bytes.ContainsAny(cell, string(l.numbers.Decimal)+"eE")
+			whole = value == math.Trunc(value) && !math.IsInf(value, 0) && !bytes.ContainsAny(cell, string(l.numbers.Decimal)+"eE")
+		}
+		if ok && whole && math.Abs(value) > 9e18 {
+			exact, err := strconv.ParseInt(Text(cell), 10, 64)
+			tooLarge = tooLarge || err != nil || exact == table.MissingInt
 		}
 		return value, ok
 	})
+	if whole && tooLarge && len(a.strays) == 0 {
+		l.rounded = append(l.rounded, fmt.Sprintf("%s: the column %s has whole numbers beyond 64 bits, which were rounded; set text: [%s] to keep their digits", l.Source.Name, name, name))
+	}
 	a.column, a.what = table.FloatColumn(name, floats), "a number"
-	if !whole || floats == nil || (a.values == 0 && l.Types == nil) {
+	if !whole || tooLarge || floats == nil || (a.values == 0 && l.Types == nil) {
 		return a
 	}
 	ints := make([]int64, l.rows)

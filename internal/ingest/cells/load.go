@@ -31,6 +31,7 @@ type loader struct {
 	zone    *time.Location
 	dropped map[int]bool // by row
 	skipped Skipped
+	rounded []string // notices
 	remarks []string
 }
 
@@ -83,7 +84,7 @@ func Load(ctx context.Context, source Source, options Options, asText []string, 
 		whole = whole.Filter(keep)
 	}
 	whole = whole.Marked(table.Marks{Simulated: reader.Simulated})
-	return Loaded{whole, append(reader.Notices(), l.skipped.Notices()...), l.remarks}, nil
+	return Loaded{whole, slices.Concat(reader.Notices(), l.rounded, l.skipped.Notices()), l.remarks}, nil
 }
 
 func (l *loader) readAll(ctx context.Context) error {

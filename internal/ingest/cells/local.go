@@ -9,6 +9,8 @@ import (
 // Local turns readings of a zone's wall clock, in the order of a file, into instants.
 type Local struct {
 	Zone *time.Location
+	// Offset, if set, gives the nanoseconds east of UTC of a clock that is no zone's.
+	Offset func(instant int64) int64
 	// Repeated tells that a reading fell in the hour that comes twice in autumn.
 	Repeated bool
 	// Readings from from to to have one offset.
@@ -18,7 +20,8 @@ type Local struct {
 }
 
 // Instant returns the moment of a reading, given as nanoseconds since 1970 on
-// that clock. It fails for a reading that the clock skips in spring. A repeated
+// that clock. It fails for a reading that the clock skips in spring, except
+// midnight, which stands for the day's first moment. A repeated
 // reading is the earlier moment until the file's clock has stepped back.
 func (l *Local) Instant(wall int64) (int64, bool) {
 	if instant, ok := l.Settled(wall); ok {
@@ -33,6 +36,9 @@ func (l *Local) Settled(wall int64) (int64, bool) {
 }
 
 func (l *Local) offsetAt(instant int64) int64 {
+	if l.Offset != nil {
+		return l.Offset(instant)
+	}
 	_, seconds := time.Unix(0, instant).In(l.Zone).Zone()
 	return int64(seconds) * market.Second
 }
@@ -47,7 +53,8 @@ func (l *Local) seek(wall int64) (int64, bool) {
 	early, late := wall-before, wall-after
 	earlyHolds, lateHolds := l.offsetAt(early) == before, l.offsetAt(late) == after
 	if !earlyHolds || !lateHolds {
-		if l.last = 0; earlyHolds {
+		l.last = 0
+		if earlyHolds || (!lateHolds && wall%market.Day == 0) {
 			return early, true
 		}
 		return late, lateHolds

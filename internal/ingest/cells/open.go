@@ -27,7 +27,9 @@ var foreign = []struct{ extensions, magic, advice string }{
 	{".sas7bdat", "", `a SAS data set; export it in SAS with proc export data=x outfile="file.csv" dbms=csv; run;`},
 	{".dta", "<stata_dta>", `a Stata file; export it in Stata with export delimited using file.csv`},
 	{".pkl .pickle .h5 .hdf5", "\x89HDF", `a pickle or HDF5 file; export it in pandas with x.to_parquet("file.parquet")`},
-	{".dbn", "DBN\x01", `Databento's binary encoding; export it with dbn --csv`},
+	{".dbz .frag", "", `an early or partial file of Databento's; convert it with dbn --output file.dbn`},
+	{".bi5", "", `Dukascopy's binary format; export the data as CSV`},
+	{".hst .hcc .tkc", "", `MetaTrader's own store; export the bars or ticks as CSV`},
 	{"", "\xd0\xcf\x11\xe0", `an old or encrypted Excel workbook; save it as .xlsx or CSV`},
 	{"", "FEA1", `Feather version 1; save it again as version 2 or as Parquet`},
 	{".tar .tgz .7z .rar .xz", "\xfd7zXZ", `an archive that is not read; unpack it, or use gzip, zstd or zip`},
@@ -53,6 +55,7 @@ func (s Source) Open(options Options) (*Reader, error) {
 		if err := r.open(); err != nil {
 			return err
 		}
+		r.addPartitions()
 		if r.Width > MaxColumns {
 			return fmt.Errorf("the table has %d columns; the limit is %d", r.Width, MaxColumns)
 		}
@@ -152,6 +155,8 @@ func (r *Reader) openFormat(stream io.Reader, file table.File, head []byte) erro
 		open = r.openArrowFile
 	case bytes.HasPrefix(head, []byte("PAR1\x15")):
 		open = r.openParquet
+	case isDBN(head):
+		return r.openDBN(stream)
 	case isZip(head):
 		open = r.openWorkbook
 	case bytes.HasPrefix(head, []byte("\xff\xff\xff\xff")):

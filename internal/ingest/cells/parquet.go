@@ -3,12 +3,16 @@ package cells
 import (
 	"bytes"
 	"encoding/base64"
+	"encoding/binary"
 	"errors"
 	"io"
 	"math/big"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
+	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/file"
@@ -25,7 +29,7 @@ func (r *Reader) openParquet(source table.File) error {
 	if err != nil {
 		return err
 	}
-	zones := parquetZones(reader)
+	written := writtenTypes(reader)
 	var flat []int
 	var lists []string
 	for i := range reader.MetaData().Schema.NumColumns() {
@@ -34,11 +38,9 @@ func (r *Reader) openParquet(source table.File) error {
 			lists = append(lists, r.Source.Name+": the column "+column.ColumnPath()[0]+" holds lists and was left out")
 			continue
 		}
-		declared := parquetType(column)
-		if zone := zones[column.Path()]; zone != "" && declared.Zone != "" {
-			declared.Zone = zone
-		}
-		flat, r.Names, r.Types = append(flat, i), append(r.Names, Text([]byte(column.Path()))), append(r.Types, declared)
+		flat = append(flat, i)
+		r.Names = append(r.Names, Text([]byte(column.Path())))
+		r.Types = append(r.Types, refinedType(reader, column, written[column.Path()]))
 	}
 	if r.Width = len(flat); r.Width == 0 {
 		return errors.New("no column holds plain values")
@@ -55,11 +57,13 @@ func (r *Reader) openParquet(source table.File) error {
 			rows := reader.RowGroup(group)
 			left = int(rows.NumRows())
 			for i, index := range flat {
-				chunk, err := rows.Column(index)
+				pages, err := rows.GetColumnPageReader(index)
 				if err != nil {
 					return err
 				}
-				columns[i] = parquetCells(chunk, &failure)
+				column := reader.MetaData().Schema.Column(index)
+				chunk := file.NewColumnReader(column, plainPages{pages, column}, allocator, reader.BufferPool())
+				columns[i] = parquetCells(chunk, r.Types[i], &failure)
 			}
 		}
 		rows := min(left, typedRows)
@@ -70,35 +74,55 @@ func (r *Reader) openParquet(source table.File) error {
 	return nil
 }
 
-// parquetZones returns the zones that pandas and R keep beside Parquet's own schema.
-func parquetZones(reader *file.Reader) map[string]string {
-	zones := map[string]string{}
+// writtenTypes returns the Arrow types that pandas, polars and R keep beside Parquet's own schema.
+func writtenTypes(reader *file.Reader) map[string]arrow.DataType {
+	types := map[string]arrow.DataType{}
 	encoded := reader.MetaData().KeyValueMetadata().FindValue("ARROW:schema")
 	if encoded == nil {
-		return zones
+		return types
 	}
 	message, err := base64.StdEncoding.DecodeString(*encoded)
 	if err != nil {
-		return zones
+		return types
 	}
 	if stream, err := ipc.NewReader(bytes.NewReader(message), ipc.WithAllocator(allocator)); err == nil {
 		for _, field := range stream.Schema().Fields() {
-			zones[field.Name] = arrowType(field.Type).Zone
+			types[field.Name] = field.Type
 		}
 	}
-	return zones
+	return types
+}
+
+// refinedType adds what Parquet's schema does not hold: a zone, a duration's unit,
+// and whether INT96 stamps are instants, as Spark's are, or readings of a clock.
+func refinedType(reader *file.Reader, column *schema.Column, written arrow.DataType) Type {
+	declared := parquetType(column)
+	isInt96 := column.PhysicalType() == parquet.Types.Int96
+	switch t := written.(type) {
+	case *arrow.DurationType:
+		declared.Unit = t.Unit.String()
+	case *arrow.TimestampType:
+		if isInt96 || (declared.Zone != "" && t.TimeZone != "") {
+			return instantIn(t.TimeZone)
+		}
+	}
+	fromSpark := func(key string) bool { return strings.HasPrefix(key, "org.apache.spark.") }
+	if isInt96 && slices.ContainsFunc(reader.MetaData().KeyValueMetadata().Keys(), fromSpark) {
+		return instantIn("UTC")
+	}
+	return declared
 }
 
 func parquetType(column *schema.Column) Type {
 	switch logical := column.LogicalType().(type) {
 	case *schema.TimestampLogicalType:
 		if logical.IsAdjustedToUTC() {
-			return Type{table.Time, "UTC"}
+			return instantIn("UTC")
 		}
 		return Type{Kind: table.Time}
 	case schema.DateLogicalType:
 		return Type{Kind: table.Date}
-	case *schema.DecimalLogicalType:
+	case *schema.DecimalLogicalType, schema.Float16LogicalType:
 		return Type{Kind: table.Float}
 	case *schema.TimeLogicalType:
 		return Type{Kind: table.String}
@@ -111,15 +135,15 @@ func parquetType(column *schema.Column) Type {
 	case parquet.Types.Float, parquet.Types.Double:
 		return Type{Kind: table.Float}
 	case parquet.Types.Int96:
-		return Type{table.Time, "UTC"}
+		return Type{Kind: table.Time}
 	}
 	return Type{Kind: table.String}
 }
 
-func parquetCells(chunk file.ColumnChunkReader, failure *error) cellWriter {
+func parquetCells(chunk file.ColumnChunkReader, declared Type, failure *error) cellWriter {
 	column := chunk.Descriptor()
 	present := column.MaxDefinitionLevel()
-	whole, binary := parquetInteger(column.LogicalType()), parquetBytes(column.LogicalType())
+	whole, fromBytes := parquetInteger(column.LogicalType()), parquetBytes(column.LogicalType())
 	switch c := chunk.(type) {
 	case *file.BooleanColumnChunkReader:
 		return chunkCells(c.ReadBatch, present, failure, strconv.AppendBool)
@@ -133,16 +157,16 @@ func parquetCells(chunk file.ColumnChunkReader, failure *error) cellWriter {
 	case *file.Int64ColumnChunkReader:
 		return chunkCells(c.ReadBatch, present, failure, whole)
 	case *file.Int96ColumnChunkReader:
-		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v parquet.Int96) []byte { return appendTime(text, v.ToTime(), true) })
+		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v parquet.Int96) []byte { return appendTime(text, v.ToTime(), declared.Zone != "") })
 	case *file.Float32ColumnChunkReader:
 		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v float32) []byte { return strconv.AppendFloat(text, float64(v), 'f', -1, 32) })
 	case *file.Float64ColumnChunkReader:
 		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v float64) []byte { return strconv.AppendFloat(text, v, 'f', -1, 64) })
 	case *file.ByteArrayColumnChunkReader:
-		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v parquet.ByteArray) []byte { return binary(text, v) })
+		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v parquet.ByteArray) []byte { return fromBytes(text, v) })
 	}
 	fixed := chunk.(*file.FixedLenByteArrayColumnChunkReader)
-	return chunkCells(fixed.ReadBatch, present, failure, func(text []byte, v parquet.FixedLenByteArray) []byte { return binary(text, v) })
+	return chunkCells(fixed.ReadBatch, present, failure, func(text []byte, v parquet.FixedLenByteArray) []byte { return fromBytes(text, v) })
 }
 
 var parquetUnits = map[schema.TimeUnitType]int64{schema.TimeUnitMillis: 1e6, schema.TimeUnitMicros: 1e3, schema.TimeUnitNanos: 1}
@@ -159,6 +183,10 @@ func parquetInteger(logical schema.LogicalType) func([]byte, int64) []byte {
 		return func(text []byte, v int64) []byte { return appendClock(text, v*unit) }
 	case schema.DateLogicalType:
 		return appendDate
+	case *schema.IntLogicalType:
+		if !t.IsSigned() {
+			return func(text []byte, v int64) []byte { return strconv.AppendUint(text, uint64(v), 10) }
+		}
 	case *schema.DecimalLogicalType:
 		return func(text []byte, v int64) []byte { return appendDecimal(text, strconv.FormatInt(v, 10), t.Scale()) }
 	}
@@ -166,6 +194,9 @@ func parquetInteger(logical schema.LogicalType) func([]byte, int64) []byte {
 }
 
 func parquetBytes(logical schema.LogicalType) func(text, value []byte) []byte {
+	if _, isHalf := logical.(schema.Float16LogicalType); isHalf {
+		return func(text, value []byte) []byte { return appendHalf(text, binary.LittleEndian.Uint16(value)) }
+	}
 	decimal, ok := logical.(*schema.DecimalLogicalType)
 	if !ok {
 		return func(text, value []byte) []byte { return append(text, value...) }

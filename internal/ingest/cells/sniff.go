@@ -164,7 +164,8 @@ func likeliestSeparator(text []byte) byte {
 		if len(fitting) == len(records) {
 			score++
 		}
-		if n, _ := fitting[0].count(); n == 0 {
+		// Blanks cut a row such as EUR/USD,20130101 21:59:59,1.3 into words that are no header.
+		if n, _ := fitting[0].count(); n == 0 && (separator != blanks || values > 0) {
 			score++
 		}
 		if separator == blanks {

@@ -37,7 +37,10 @@ type Source struct {
 	// Path is for errors. Name leaves out the folder, and so may enter outputs.
 	Path, Name string
 	// File is the file on disk.
-	File    string
+	File string
+	// Folder is the way to it, with slashes, from the folder that the user named. The
+	// folders above that are in no task's key, so nothing may depend on them.
+	Folder  string
 	entry   *zip.File
 	archive *lazyFile
 }
@@ -103,7 +106,7 @@ func Sources(file string) ([]Source, error) {
 		case name == "mimetype" || name == "xl/workbook.bin":
 			return nil, fmt.Errorf("%s: this kind of workbook is not read; save it as .xlsx or CSV", file)
 		case !entry.FileInfo().IsDir() && !strings.HasPrefix(name, "__MACOSX/") && IsData(path.Base(name)):
-			sources = append(sources, Source{file + "/" + name, whole.Name + "/" + name, file, entry, lazy})
+			sources = append(sources, Source{Path: file + "/" + name, Name: whole.Name + "/" + name, File: file, Folder: path.Dir(name), entry: entry, archive: lazy})
 		}
 	}
 	if len(sources) == 0 {
@@ -148,7 +151,8 @@ var notData = strings.Fields(`.md .rst .pdf .html .htm .doc .docx .rtf .tex .png
 // IsData tells by its name whether a file in a folder or archive may hold a table.
 func IsData(name string) bool {
 	name = strings.ToLower(name)
-	for _, prefix := range []string{".", "~$", "_success", "licence", "license", "copying", "makefile", "sha256sums", "md5sums"} {
+	for _, prefix := range []string{".", "~$", "_success", "_metadata", "_common_metadata", "_committed_", "_started_", "_temporary", "_delta_log", "_spark_metadata",
+		"licence", "license", "copying", "makefile", "sha256sums", "md5sums"} {
 		if strings.HasPrefix(name, prefix) {
 			return false
 		}

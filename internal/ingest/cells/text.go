@@ -48,6 +48,9 @@ func (r *Reader) openText(stream io.Reader) error {
 		return ErrEmpty
 	}
 	r.separator, r.Names, r.Width, d.needed = found.separator, found.names, found.width, found.needed
+	for i, name := range r.Names {
+		r.Names[i] = r.Text([]byte(name))
+	}
 	r.Simulated = bytes.HasPrefix(bytes.ToLower(d.ready[:found.start]), []byte("# simulated"))
 	d.line += bytes.Count(d.ready[:found.start], []byte{'\n'})
 	d.ready = d.ready[found.start:]

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/klauspost/compress/zip"
 	"github.com/xuri/excelize/v2"
 
 	"github.com/tickpaper/tickpaper/internal/text/suggest"
@@ -34,6 +35,9 @@ func (r *Reader) openWorkbook(file table.File) error {
 	limits := excelize.Options{UnzipSizeLimit: MaxInMemory, UnzipXMLSizeLimit: MaxInMemory}
 	book, err := excelize.OpenReader(io.NewSectionReader(file, 0, size), limits)
 	if err != nil {
+		book, err = openWithoutTheme(archive, limits)
+	}
+	if err != nil {
 		return err
 	}
 	defer func() { _ = book.Close() }()
@@ -45,21 +49,69 @@ func (r *Reader) openWorkbook(file table.File) error {
 		sheets = []string{name}
 	}
 	for i, sheet := range sheets {
-		text, err := sheetText(book, sheet)
+		text, coarse, err := sheetText(book, sheet)
 		if err != nil {
 			return err
 		}
 		r.options.Separator, r.options.Encoding = "comma", ""
-		if err := r.openText(bytes.NewReader(text)); !errors.Is(err, ErrEmpty) {
-			if i+1 < len(sheets) {
-				r.notices = func() []string {
-					return []string{fmt.Sprintf("%s has several sheets and only %q was read; set sheet", r.Source.Name, sheet)}
-				}
-			}
-			return err
+		err = r.openText(bytes.NewReader(text))
+		if errors.Is(err, ErrEmpty) {
+			continue
 		}
+		var notices []string
+		if i+1 < len(sheets) {
+			notices = append(notices, fmt.Sprintf("%s has several sheets and only %q was read; set sheet", r.Source.Name, sheet))
+		}
+		if coarse {
+			notices = append(notices, r.Source.Name+" holds its times to seven decimals of a day, so they are good to 9 ms only; export the data as CSV for exact ones")
+		}
+		r.notices = func() []string { return notices }
+		return err
 	}
 	return ErrEmpty
+}
+
+// openWithoutTheme opens a workbook whose colours and fonts are not valid XML, as SAS writes them.
+func openWithoutTheme(archive *zip.Reader, limits excelize.Options) (*excelize.File, error) {
+	var content bytes.Buffer
+	copied := zip.NewWriter(&content)
+	for _, entry := range archive.File {
+		if strings.HasPrefix(entry.Name, "xl/theme/") {
+			continue
+		}
+		if err := copied.Copy(entry); err != nil {
+			return nil, err
+		}
+	}
+	if err := copied.Close(); err != nil {
+		return nil, err
+	}
+	return excelize.OpenReader(&content, limits)
+}
+
+// Layouts of a column's cells, besides time.DateOnly.
+const (
+	showsTime = "time"
+	// showsCoarseTime is for times cut to seven decimals of a day, as SAS cuts them.
+	showsCoarseTime = "coarse time"
+)
+
+// isCoarse tells whether a column's times all end within seven decimals, and many only there.
+func isCoarse(rows [][]string, column int) bool {
+	cut := 0
+	for _, row := range rows {
+		if column >= len(row) {
+			continue
+		}
+		_, decimals, _ := strings.Cut(row[column], ".")
+		if len(decimals) > 7 {
+			return false
+		}
+		if len(decimals) == 7 {
+			cut++
+		}
+	}
+	return 3*cut > len(rows)
 }
 
 // showsDate matches what only a date or time format makes of a number.
@@ -83,7 +135,7 @@ func columnShows(book *excelize.File, sheet string, raw [][]string) (map[int]str
 			case cell == "TRUE" || cell == "FALSE":
 				layouts[i] = "bool"
 			case showsDate.MatchString(cell) && strings.Contains(cell, ":"):
-				layouts[i] = "2006-01-02T15:04:05.999999"
+				layouts[i] = showsTime
 			case showsDate.MatchString(cell):
 				layouts[i] = time.DateOnly
 			}
@@ -92,18 +144,25 @@ func columnShows(book *excelize.File, sheet string, raw [][]string) (map[int]str
 	return layouts, rows.Close()
 }
 
-func sheetText(book *excelize.File, sheet string) ([]byte, error) {
+// sheetText returns a sheet as CSV, and whether some of its times are coarse.
+func sheetText(book *excelize.File, sheet string) (text []byte, coarse bool, err error) {
 	rows, err := book.GetRows(sheet, excelize.Options{RawCellValue: true})
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	layouts, err := columnShows(book, sheet, rows)
 	if err != nil {
-		return nil, err
+		return nil, false, err
+	}
+	for column, layout := range layouts {
+		if layout == showsTime && isCoarse(rows, column) {
+			layouts[column] = showsCoarseTime
+			coarse = true
+		}
 	}
 	properties, err := book.GetWorkbookProps()
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	from1904 := properties.Date1904 != nil && *properties.Date1904
 	width := 0
@@ -111,9 +170,8 @@ func sheetText(book *excelize.File, sheet string) ([]byte, error) {
 		width = max(width, len(row))
 	}
 	if width*len(rows) > MaxInMemory {
-		return nil, errors.New("the sheet spans over a billion cells, which is the limit")
+		return nil, false, errors.New("the sheet spans over a billion cells, which is the limit")
 	}
-	var text []byte
 	for _, row := range rows {
 		for i, cell := range row {
 			text = append(appendSheetCell(text, cell, layouts[i], from1904), ',')
@@ -121,7 +179,7 @@ func sheetText(book *excelize.File, sheet string) ([]byte, error) {
 		text = append(text, bytes.Repeat([]byte{','}, width-len(row))...)
 		text = append(bytes.TrimSuffix(text, []byte{','}), '\n')
 	}
-	return text, nil
+	return text, coarse, nil
 }
 
 var quoteCell = strings.NewReplacer(`"`, `""`, "\r", "", "\n", " ")
@@ -137,6 +195,9 @@ func appendSheetCell(text []byte, cell, layout string, from1904 bool) []byte {
 		return append(text, cell...)
 	}
 	stamp := SerialStamp(serial)
+	if layout == showsCoarseTime {
+		stamp.Clock = int64(time.Duration(stamp.Clock).Round(time.Millisecond))
+	}
 	if !stamp.HasDate {
 		return appendClock(text, stamp.Clock)
 	}

@@ -17,14 +17,47 @@ type barEvidence struct {
 	volume map[market.Clock]float64
 }
 
+// spacing divides every gap between one symbol's stamps, as instants and on the
+// market's clock. Daily bars are a day apart on one of the two when clocks change.
+type spacing struct {
+	elapsed, onClock int64
+	rows             int
+}
+
+func (s *spacing) add(bars *table.Table) {
+	stamps := bars.Find("time")
+	times, wall := stamps.Ints(), market.NewWall(stamps.Location())
+	var before int64
+	for row, instant := range times {
+		date, clock := wall.Read(instant)
+		reading := int64(date)*market.Day + int64(clock)
+		if row > 0 {
+			s.elapsed = divisor(s.elapsed, instant-times[row-1])
+			s.onClock = divisor(s.onClock, max(reading-before, before-reading))
+		}
+		before = reading
+	}
+	s.rows += len(times)
+}
+
+func (s spacing) step() int64 { return max(s.elapsed, s.onClock) }
+
+// length returns the length of a symbol's bars. Enough of them show it, whatever their
+// file is called. A thin symbol has the length that its file tells, or the step of all symbols.
+func (s spacing) length(of *instrument, common int64) int64 {
+	const enough = 12
+	if of.lengthGiven {
+		return of.barLength
+	}
+	if s.rows >= enough {
+		return max(s.step(), of.barLength)
+	}
+	return cmp.Or(of.barLength, common)
+}
+
 func (e *barEvidence) add(bars *table.Table) {
 	stamps := bars.Find("time")
 	times, wall := stamps.Ints(), market.NewWall(stamps.Location())
-	for row := 1; row < len(times); row++ {
-		for gap := times[row] - times[row-1]; gap != 0; {
-			e.step, gap = gap, e.step%gap
-		}
-	}
 	for _, day := range market.Runs(bars.Find("date").Ints()) {
 		_, first := wall.Read(times[day.From])
 		_, last := wall.Read(times[day.To-1])
@@ -37,6 +70,14 @@ func (e *barEvidence) add(bars *table.Table) {
 			}
 		}
 	}
+}
+
+// divisor returns the greatest common one.
+func divisor(a, b int64) int64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
 }
 
 // judge returns start or end with the reason, or "". Markets open and close on
@@ -74,17 +115,27 @@ func (e *barEvidence) judge(length market.Clock) (stamp, reason string) {
 func (d *Data) settleBars() error {
 	evidence := barEvidence{volume: map[market.Clock]float64{}}
 	symbols := d.symbolsOf(Bars)
+	spacings := map[int]spacing{}
 	for _, symbol := range symbols {
-		if s := d.listed[symbol]; s.barStamp == "" || (s.barStamp == "start" && s.barLength == 0) {
-			if err := d.partsOf(Bars, symbol, 0, evidence.add); err != nil {
-				return err
-			}
+		s := d.listed[symbol]
+		if s.barStamp == "end" || (s.barStamp == "start" && s.lengthGiven) {
+			continue
 		}
+		var own spacing
+		err := d.partsOf(Bars, symbol, 0, func(bars *table.Table) {
+			own.add(bars)
+			evidence.add(bars)
+		})
+		if err != nil {
+			return err
+		}
+		spacings[symbol] = own
+		evidence.step = divisor(evidence.step, own.step())
 	}
 	judged := map[int64][2]string{}
 	for _, symbol := range symbols {
 		s := d.listed[symbol]
-		stamp, length := s.barStamp, cmp.Or(s.barLength, evidence.step)
+		stamp, length := s.barStamp, spacings[symbol].length(s, evidence.step)
 		if stamp == "" && length > 0 {
 			verdict, known := judged[length]
 			if !known {

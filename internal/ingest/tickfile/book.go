@@ -15,16 +15,19 @@ var (
 	topFields = []string{"bid", "ask", "bid_size", "ask_size"}
 )
 
+// isGiven tells whether a price is neither zero nor missing.
+func isGiven(word uint64) bool { return math.Abs(math.Float64frombits(word)) > 0 }
+
 // carryForward completes quotes that give one side a row. A cancelled quote is not carried on.
 func (t *top) carryForward(r *rows, cancelledCode uint64) {
 	stride, cancel := r.stride, r.places[outputOf("cancel")]
 	bid, ask, bidSize, askSize := r.slot("bid"), r.slot("ask"), r.slot("bid_size"), r.slot("ask_size")
 	for row, symbol := range r.symbols {
 		words, next := r.words[row*stride:][:stride], *t
-		if words[bid] != 0 {
+		if isGiven(words[bid]) {
 			next.bid, next.bidSize = words[bid], words[bidSize]
 		}
-		if words[ask] != 0 {
+		if isGiven(words[ask]) {
 			next.ask, next.askSize = words[ask], words[askSize]
 		}
 		if symbol != 0 && (cancel.slot == 0 || words[cancel.slot]>>cancel.shift&codeMask != cancelledCode) {

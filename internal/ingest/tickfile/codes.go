@@ -11,7 +11,7 @@ import (
 // unknownCondition stands for a vendor's code that has no TAQ letter here. Cleaning takes it as irregular.
 const unknownCondition = '?'
 
-// leanLetters gives the TAQ sale conditions for bits of LEAN's mask. Regular
+// leanLetters gives the TAQ sale conditions for bits of LEAN's and AlgoSeek's mask. Regular
 // and trade-through-exempt trades have none.
 var leanLetters = []struct {
 	bit    uint64
@@ -22,6 +22,9 @@ var leanLetters = []struct {
 }
 
 func leanConditions(hexadecimal string) string {
+	if cells.IsMissing([]byte(hexadecimal)) {
+		return ""
+	}
 	mask, err := strconv.ParseUint("0"+hexadecimal, 16, 64)
 	letters := ""
 	for _, known := range leanLetters {
@@ -48,7 +51,8 @@ func leanSuspicious(flag string) string {
 // polygonLetters gives the TAQ sale conditions for Polygon's numbers.
 var polygonLetters = map[string]string{
 	"0": "", "2": "B", "3": "E", "4": "B", "5": "G", "7": "C", "8": "6", "9": "X", "10": "4", "12": "T", "13": "U", "14": "F",
-	"15": "M", "16": "Q", "17": "O", "18": "5", "19": "6", "20": "N", "21": "H", "22": "P", "37": "I", "41": "", "53": "7",
+	"15": "M", "16": "Q", "17": "O", "18": "5", "19": "6", "20": "N", "21": "H", "22": "P", "25": "O", "28": "5", "29": "R",
+	"30": "L", "33": "Z", "37": "I", "38": "9", "41": "", "52": "V", "53": "7",
 }
 
 func polygonConditions(list string) string {
@@ -63,6 +67,18 @@ func polygonConditions(list string) string {
 	return letters
 }
 
+// polygonCryptoSide reads the conditions of Polygon's crypto trades, which are their side.
+func polygonCryptoSide(conditions string) string {
+	return map[string]string{"1": "sell", "2": "buy"}[strings.Trim(conditions, "[] ")]
+}
+
+// metaTraderSide reads the flags of a tick. One with both flags has no side.
+func metaTraderSide(flags string) string {
+	const buy, sell = 32, 64
+	bits, _ := strconv.Atoi(flags) // other text has no side
+	return map[int]string{buy: "buy", sell: "sell"}[bits&(buy|sell)]
+}
+
 // signOf reads a side as 1, -1 or "". A stands for ask, the seller's side; true answers "is it the buyer?".
 func signOf(text string, opposite bool) (string, bool) {
 	buy, sell := "1", "-1"
@@ -74,7 +90,7 @@ func signOf(text string, opposite bool) (string, bool) {
 		return buy, true
 	case "-1", "s", "sell", "a", "false":
 		return sell, true
-	case "0", "n":
+	case "0", "n", "none", "u", "unknown":
 		return "", true
 	}
 	return "", cells.IsMissing([]byte(text))
@@ -103,13 +119,14 @@ func (l *levels) code(name string) uint64 {
 
 // memo remembers what a column's few distinct cells mean.
 type memo struct {
+	reader  *cells.Reader
 	meaning func(text string) (uint64, bool)
 	recent  cells.Recent
 	all     map[string]uint64
 }
 
-func newMemo(meaning func(string) (uint64, bool)) *memo {
-	return &memo{meaning: meaning, all: map[string]uint64{}}
+func newMemo(reader *cells.Reader, meaning func(string) (uint64, bool)) *memo {
+	return &memo{reader: reader, meaning: meaning, all: map[string]uint64{}}
 }
 
 // fill puts each cell's word in words[row*stride], above the given number of bits,
@@ -134,7 +151,7 @@ func (m *memo) fill(b *cells.Batch, column int, words []uint64, stride int, shif
 func (m *memo) lookUp(cell []byte) (uint64, bool) {
 	word, ok := m.all[string(cell)]
 	if !ok {
-		if word, ok = m.meaning(cells.Text(cell)); ok && len(m.all) < 1<<18 {
+		if word, ok = m.meaning(m.reader.Text(cell)); ok && len(m.all) < 1<<18 {
 			m.all[string(cell)] = word
 		}
 	}

@@ -72,7 +72,7 @@ func (d *Day) extend(rows *table.Table) {
 			if !(open > 0 && last > 0) {
 				continue
 			}
-			open = market.Mid(open, last)
+			open = midpoint(open, last)
 			last = open
 		}
 		if d.Close = last; math.IsNaN(d.Open) {
@@ -88,4 +88,12 @@ func (d *Day) extend(rows *table.Table) {
 			}
 		}
 	}
+}
+
+// midpoint is exact in decimals, unless the prices are finer than the market's units.
+func midpoint(bid, ask float64) float64 {
+	if market.Price(market.Units(bid)) != bid || market.Price(market.Units(ask)) != ask {
+		return (bid + ask) / 2
+	}
+	return market.Mid(bid, ask)
 }

@@ -62,23 +62,23 @@ const hoursField = "market_hours"
 var fields = []field{
 	{name: "symbol", kinds: Kinds, aliases: "symbol symroot ticker sym ric instrument instrumentid"},
 	{name: "suffix", kinds: Kinds, aliases: "symsuffix"},
-	{name: "time", kinds: Kinds, aliases: "datetime dt timem time timestamp ts tsevent siptimestamp transacttime tradetime opentime windowstart participanttimestamp epoch unixtime unix"},
-	{name: "date", kinds: Kinds, aliases: "date tradedate day"},
+	{name: "time", kinds: Kinds, aliases: "datetime dt timem time timestamp ts tsevent siptimestamp transacttime transactiontime tradetime opentime windowstart participanttimestamp timeg timel localtime epoch unixtime unix"},
+	{name: "date", kinds: Kinds, aliases: "date tradedate dateg datel day"},
 	{name: "day", kinds: Kinds},
 	{name: "hour", kinds: Kinds, aliases: "hour hours hr"},
 	{name: "minute", kinds: Kinds, aliases: "minute minutes min"},
 	{name: "second", kinds: Kinds, aliases: "second seconds sec"},
 	{name: "price", form: priceForm, kinds: inTrades, aliases: "price tradeprice lastprice last px"},
-	{name: "size", form: quantityForm, kinds: inTrades, aliases: "size tradevolume tradesize lastsize qty quantity shares volume vol amount"},
+	{name: "size", form: quantityForm, kinds: inTrades, aliases: "size tradevolume tradesize lastsize lastqty lastvolume qty quantity shares volume vol amount"},
 	{name: "open", form: priceForm, kinds: inBars, aliases: "open openprice"},
 	{name: "high", form: priceForm, kinds: inBars, aliases: "high highprice"},
 	{name: "low", form: priceForm, kinds: inBars, aliases: "low lowprice"},
 	{name: "close", form: priceForm, kinds: inBars, aliases: "close closeprice last"},
 	{name: "volume", form: quantityForm, kinds: inBars, aliases: "volume vol size"},
-	{name: "bid", form: priceForm, kinds: inTicks, aliases: "bestbid bestbidprice bid bidprice bidpx00"},
-	{name: "ask", form: priceForm, kinds: inTicks, aliases: "bestask bestofferprice bestaskprice ask ofr offer askprice offerprice askpx00"},
-	{name: "bid_size", form: quantityForm, kinds: inQuotes, aliases: "bestbidsizeshares bestbidsiz bestbidsize bestbidqty bidsize bidsiz bidvolume bidqty bidsz00"},
-	{name: "ask_size", form: quantityForm, kinds: inQuotes, aliases: "bestasksizeshares bestasksiz bestasksize bestoffersize bestaskqty asksize asksiz ofrsiz ofrsize offersize askvolume askqty asksz00"},
+	{name: "bid", form: priceForm, kinds: inTicks, aliases: "bestbid bestbidprice bid bidprice bidpx00 bidprice1 bids0price nbb"},
+	{name: "ask", form: priceForm, kinds: inTicks, aliases: "bestask bestofferprice bestaskprice ask ofr offer askprice offerprice askpx00 askprice1 asks0price nbo"},
+	{name: "bid_size", form: quantityForm, kinds: inQuotes, aliases: "bestbidsizeshares bestbidsiz bestbidsize bestbidqty bidsize bidsiz bidvolume bidqty bidsz00 bidamount bidvolume1 bids0amount nbbqty"},
+	{name: "ask_size", form: quantityForm, kinds: inQuotes, aliases: "bestasksizeshares bestasksiz bestasksize bestoffersize bestaskqty asksize asksiz ofrsiz ofrsize offersize askvolume askqty asksz00 askamount askvolume1 asks0amount nboqty"},
 	{name: "exchange", form: codeForm, kinds: inTicks, aliases: "exchange ex venue"},
 	{name: "market_maker", form: codeForm, kinds: inQuotes, aliases: "marketmaker mmid"},
 	{name: "condition", form: codeForm, kinds: inTicks, aliases: "condition trscond cond salecondition qucond quotecondition mode"},
@@ -86,7 +86,7 @@ var fields = []field{
 	{name: "cancel", form: codeForm, kinds: inQuotes, aliases: "cancel qucancel quotecancelcorrection"},
 	{name: "sequence", form: wholeForm, kinds: inQuotes, aliases: "quseqnum qseq sequencenumber sequence"},
 	{name: "sign", form: signForm, kinds: inTrades, aliases: "sign"},
-	{name: "resting_side", form: signForm, kinds: inTrades, aliases: "isbuyermaker", output: "sign"},
+	{name: "resting_side", form: signForm, kinds: inTrades, aliases: "isbuyermaker buyermaker buyerismaker makerside", output: "sign"},
 	{name: hoursField, form: codeForm, kinds: Kinds, aliases: "markethours"},
 }
 
@@ -96,6 +96,11 @@ func fieldNames() []string {
 		names[i] = f.name
 	}
 	return names
+}
+
+// isAlias tells whether a header means the named field.
+func isAlias(name, header string) bool {
+	return slices.Contains(strings.Fields(fields[outputOf(name)].aliases), plain(header))
 }
 
 // outputOf returns the index of the field under which the named one is held.

@@ -1,7 +1,6 @@
 package tickfile
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -17,7 +16,7 @@ type reading struct {
 	index   int // among the inputs
 	reader  *cells.Reader
 	layout  *layout
-	parsers []*parser // several for a wide file
+	parsers []*parser // several for a wide file, or one of trades and quotes
 	book    *book
 	sides   top
 	seen    int // rows, for the trailer
@@ -78,19 +77,31 @@ func (d *Data) readFile(index int) error {
 	if err := r.readBatches(); err != nil {
 		return err
 	}
-	d.Files = append(d.Files, File{in.Path, m.layout.name, zone.zone.String(), m.kind, r.kept[m.kind]})
-	if r.book != nil {
-		d.Files = append(d.Files, File{partner.Path, m.layout.name, zone.zone.String(), Quotes, r.kept[Quotes]})
+	for _, kind := range Kinds {
+		file := File{in.Path, m.layout.name, zone.zone.String(), kind, r.kept[kind]}
+		if kind == Quotes && r.book != nil {
+			file.Path = partner.Path
+		}
+		if file.Rows > 0 || (kind == m.kind && r.kept == [3]int{}) {
+			d.Files = append(d.Files, file)
+		}
+	}
+	if m.events != nil && r.seen > 0 {
+		d.mixed = in.Path
 	}
 	return r.conclude(m, zone)
 }
 
 // prepare settles from the first rows how numbers and times are written.
 func (r *reading) prepare(m *mapping, in input) (zoning, error) {
+	streams := m.streams()
 	var numeric []int
-	for _, f := range fields {
-		if column, found := m.column[f.name]; found && (f.form == priceForm || f.form == quantityForm || f.name == "time" || f.name == "second") {
-			numeric = append(numeric, column)
+	for _, stream := range streams {
+		for _, f := range fields {
+			isNumeric := f.form == priceForm || f.form == quantityForm || f.name == "time" || f.name == "second"
+			if column, found := stream.column[f.name]; found && isNumeric {
+				numeric = append(numeric, column)
+			}
 		}
 	}
 	for _, name := range m.Wide {
@@ -109,14 +120,26 @@ func (r *reading) prepare(m *mapping, in input) (zoning, error) {
 		return zoning{}, err
 	}
 	zone, err := marketZone(m, r.reader, t, first)
-	if len(m.Wide) == 0 {
-		r.parsers = []*parser{r.newParser(m, r.reader, t)}
+	if len(m.Wide) > 0 {
+		streams = nil
 	}
 	for _, name := range m.Wide {
-		one, own := *m, *t
-		one.column, one.Symbol = map[string]int{"price": m.find(name)}, r.reader.Label(m.find(name))
+		one := *m
+		one.column = map[string]int{"price": m.find(name)}
+		one.Symbol = r.reader.Label(m.find(name))
+		streams = append(streams, &one)
+	}
+	for _, stream := range streams {
+		own := *t
 		own.dateCell, own.prefix = nil, nil
-		r.parsers = append(r.parsers, r.newParser(&one, r.reader, &own))
+		p := r.newParser(stream, &own)
+		if m.events != nil {
+			p.sorter = newSorter(m)
+		}
+		r.parsers = append(r.parsers, p)
+	}
+	if m.events != nil {
+		r.parsers[0].sorter.leftOut = r.leftOut
 	}
 	return zone, err
 }
@@ -175,6 +198,9 @@ func (r *reading) storeBatch(p *parser, b *cells.Batch) error {
 	if r.layout.partner[0] != "" {
 		p.applyFilters(b)
 	}
+	if p.sorter != nil {
+		p.sorter.finish(p)
+	}
 	return r.keep(p.kind, &p.rows)
 }
 
@@ -196,61 +222,9 @@ func (r *reading) judge(fault *cells.Fault) error {
 	if r.reader.RepeatsHeader(fault.Cells) || strings.HasPrefix(fault.Cells[0], "#") {
 		return nil
 	}
-	return r.skipped.Add(fault, r.parsers[0].SkipBadRows)
-}
-
-// conclude records what the file has shown about its symbols, and what is to be said about it.
-func (r *reading) conclude(m *mapping, zone zoning) error {
-	source := r.reader.Source
-	if r.book != nil {
-		if err := r.book.finish(r.parsers[0]); err != nil {
-			return err
-		}
+	allowed := r.parsers[0].SkipBadRows
+	if !allowed && strings.Contains(fault.Cause, " set ") {
+		return fault // the setting that it names keeps the row
 	}
-	for _, kind := range Kinds {
-		for code, s := range r.series[kind] {
-			if s != nil && s.spans[len(s.spans)-1].file == r.index {
-				if err := r.enlist(code, m, zone); err != nil {
-					return fmt.Errorf("%s: %w", source.Path, err)
-				}
-			}
-		}
-	}
-	notices := r.reader.Notices()
-	if r.layout.trailer != "" && !r.trailed {
-		notices = append(notices, source.Name+" lacks its closing "+r.layout.trailer+" line, so it may be cut short")
-	}
-	if local := r.parsers[0].timer.local; local.Repeated {
-		notices = append(notices, "some stamps fall in the hour that clocks repeat in "+local.Zone.String()+", and were placed by the order of the rows")
-	}
-	for _, notice := range notices {
-		if len(r.Notices) < maxNotices { // a thousand files may have the same fault
-			r.notice(notice)
-		}
-	}
-	r.Simulated = r.Simulated || m.Simulated || r.reader.Simulated
-	return nil
-}
-
-// enlist notes a symbol's zone and bars, on which its files must agree.
-func (r *reading) enlist(code int, m *mapping, zone zoning) error {
-	s := r.listed[code]
-	if s == nil {
-		s = &instrument{zoning: zone}
-		r.listed[code] = s
-	}
-	s.hours = cmp.Or(s.hours, m.layout.hours)
-	r.notice(cmp.Or(s.notice, zone.notice))
-	switch name := r.symbols.names[code]; {
-	case s.notice == "" && zone.notice == "" && s.zone.String() != zone.zone.String():
-		return fmt.Errorf("it puts %s in the zone %s, but an earlier file in %s; set zone", name, zone.zone, s.zone)
-	case m.kind == Bars && s.barFile != "" && s.barStamp != m.BarStamp:
-		return fmt.Errorf("its bars of %s are not known to be stamped as those of %s are; set bar_stamp, or read them apart", name, s.barFile)
-	case m.kind == Bars:
-		s.barStamp, s.barLength, s.barFile = m.BarStamp, int64(m.BarLength), r.reader.Source.Path
-	}
-	if s.notice != "" && zone.notice == "" {
-		s.zone = zone.zone
-	}
-	return nil
+	return r.skipped.Add(fault, allowed)
 }

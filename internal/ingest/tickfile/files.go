@@ -11,7 +11,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/internal/ingest/cells"
 	"github.com/tickpaper/tickpaper/internal/text/textfile"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
@@ -27,6 +26,9 @@ type listing struct {
 	given    Settings
 	files    []string
 	settings map[string]Settings
+	// folders holds the way to each file from root, the folder that was named.
+	folders  map[string]string
+	root     string
 	datasets map[string][]Settings // by the path of a dataset.yaml that exists
 }
 
@@ -45,7 +47,8 @@ func Files(patterns []string, given Settings) ([]string, error) {
 }
 
 func list(patterns []string, given Settings) (*listing, error) {
-	l := &listing{given: given, settings: map[string]Settings{}, datasets: map[string][]Settings{}}
+	l := &listing{given: given, settings: map[string]Settings{}, folders: map[string]string{}, datasets: map[string][]Settings{}}
+	l.root = commonFolder(patterns)
 	for _, pattern := range patterns {
 		matches, named, err := expand(pattern)
 		if err != nil {
@@ -100,7 +103,7 @@ func expand(pattern string) (matches []string, named bool, err error) {
 // visit adds a file, or a folder's files. The entries are those of the nearest dataset.yaml above.
 func (l *listing) visit(name string, entries []Settings, depth int, named bool) error {
 	base := filepath.Base(name)
-	if !named && base != "." && base != ".." && (!cells.IsData(base) || base == "__MACOSX") {
+	if !named && base != "." && base != ".." && isPassedOver(name) {
 		return nil
 	}
 	info, err := os.Stat(name)
@@ -148,7 +151,9 @@ func (l *listing) visitFolder(folder string, above []Settings, depth int) error 
 
 func (l *listing) add(file string, settings Settings) {
 	if _, listed := l.settings[file]; !listed {
-		l.files, l.settings[file] = append(l.files, file), settings
+		l.files = append(l.files, file)
+		l.settings[file] = settings
+		l.folders[file] = folderWithin(l.root, file)
 	}
 }
 

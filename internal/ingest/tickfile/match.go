@@ -1,9 +1,7 @@
 package tickfile
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"regexp"
 	"slices"
@@ -12,16 +10,29 @@ import (
 	"sync"
 
 	"github.com/tickpaper/tickpaper/internal/ingest/cells"
-	"github.com/tickpaper/tickpaper/internal/text/suggest"
 )
 
 // mapping is a file's layout, its settings and the column of each field that it has.
 type mapping struct {
 	layout *layout
+	reader *cells.Reader
+	// Settings are those given, over the layout's.
 	Settings
+	given  Settings
 	names  []string // of the file's columns, as plain writes them
 	column map[string]int
 	kind   Kind
+
+	// These begin as the layout's, which may refine them.
+	hours, refusal string
+	events         *events
+	// namedClock is the zone in the header of the times, as in timestamp_utc.
+	namedClock string
+	// clock gives the offset from UTC of stamps that follow no zone.
+	clock func(instant int64) int64
+	// zoneNotice is set if the zone is assumed. The other notices say what else is.
+	zoneNotice string
+	notices    []string
 }
 
 // NotTicksError refuses a table that is not trades, quotes or bars.
@@ -82,6 +93,10 @@ func match(reader *cells.Reader, given Settings) (*mapping, error) {
 	if last := reader.Width - 1; strings.HasSuffix(shape, "w") && len(reader.Sample().Cell(0, last)) == 0 {
 		shape = shape[:last] // a separator ends each line
 	}
+	var header []string
+	for _, name := range reader.Names {
+		header = append(header, plain(name))
+	}
 	byHand := reader.Names == nil && given.Layout == "" && (given.Columns["time"] != "" || given.Columns["hour"] != "" || given.Columns["date"] != "")
 	for i := range layouts {
 		l := &layouts[i]
@@ -91,15 +106,32 @@ func match(reader *cells.Reader, given Settings) (*mapping, error) {
 		if given.Layout == "" && !pattern(l.file).MatchString(reader.Source.Base()) {
 			continue
 		}
-		if m := newMapping(l, reader, given); m.fits(reader, shape) {
-			return m, m.complete(reader)
+		if l.names != "" && (reader.Names != nil || !pattern(l.shape).MatchString(shape)) {
+			continue
+		}
+		if !hasHeader(l, header) {
+			continue
+		}
+		if m := newMapping(l, reader, given); m.fits() {
+			m.refine()
+			return m, m.complete()
 		}
 	}
 	return nil, fmt.Errorf("%s: its columns are not those of the layout %s", reader.Source.Path, given.Layout)
 }
 
+func hasHeader(l *layout, header []string) bool {
+	lacks := func(name string) bool { return !slices.Contains(header, name) }
+	leading := strings.Fields(l.leading)
+	return !slices.ContainsFunc(strings.Fields(l.header), lacks) && slices.Equal(leading, header[:min(len(leading), len(header))])
+}
+
 func newMapping(l *layout, reader *cells.Reader, given Settings) *mapping {
-	m := &mapping{layout: l, Settings: given.over(l.Settings), names: make([]string, reader.Width), column: map[string]int{}}
+	m := &mapping{
+		layout: l, reader: reader, Settings: given.over(l.Settings), given: given,
+		names: make([]string, reader.Width), column: map[string]int{},
+		hours: l.hours, refusal: l.refusal, events: l.events,
+	}
 	own := strings.Fields(l.names)
 	for i := range m.names {
 		if i < len(own) {
@@ -147,14 +179,9 @@ func (m *mapping) has(names ...string) bool {
 	return !slices.ContainsFunc(names, func(name string) bool { _, found := m.column[name]; return !found })
 }
 
-func (m *mapping) fits(reader *cells.Reader, shape string) bool {
-	l, sample := m.layout, reader.Sample()
-	if l.names != "" && (reader.Names != nil || !pattern(l.shape).MatchString(shape)) {
-		return false
-	}
-	if slices.ContainsFunc(strings.Fields(l.header), func(name string) bool { return !slices.Contains(m.names, name) }) {
-		return false
-	}
+// fits tells whether the first rows are as the layout's.
+func (m *mapping) fits() bool {
+	l, sample := m.layout, m.reader.Sample()
 	if l.cell != "" && (sample.Len() == 0 || !m.has(l.cellOf) || !pattern(l.cell).MatchString(cells.Text(sample.Cell(0, m.column[l.cellOf])))) {
 		return false
 	}
@@ -165,64 +192,4 @@ func (m *mapping) fits(reader *cells.Reader, shape string) bool {
 		}
 	}
 	return l.holds == nil || 2*holding > rows
-}
-
-// complete settles the kind of the rows, and refuses a file that lacks what they need.
-func (m *mapping) complete(reader *cells.Reader) error {
-	switch sample := reader.Sample(); {
-	case m.has("time") || m.has("hour", "minute"):
-	case m.has("date"):
-		m.column["time"] = m.column["date"]
-		delete(m.column, "date")
-	case sample.Len() > 0 && reader.Names != nil: // the index of a pandas or xts series
-		for column, name := range m.names {
-			if (name == "" || name == "index") && classOf(sample.Cell(0, column)) == 't' {
-				m.column["time"] = column
-			}
-		}
-	}
-	switch {
-	case !m.has("time") && !m.has("hour", "minute"):
-		return m.lacks(reader, "time", "time")
-	case len(m.Wide) > 0:
-	case m.has(required[Bars]...) && (m.Columns["price"] == "" || !m.has("price")):
-		m.kind = Bars
-	case m.has("price"):
-	case m.has(required[Quotes]...):
-		m.kind = Quotes
-	default:
-		return m.lacks(reader, "price", "price, bid and ask, or open, high, low and close")
-	}
-	for _, f := range fields {
-		column, found := m.column[f.name]
-		if !slices.Contains(f.kinds, m.kind) || (f.name == "resting_side" && m.has("sign")) {
-			delete(m.column, f.name)
-		} else if name := m.names[column]; found && name != "" && m.Columns[f.name] == "" && slices.Contains(m.names[column+1:], name) {
-			return fmt.Errorf("%s: two columns are named %s; choose one by number, as in columns: {%s: %d}", reader.Source.Path, reader.Label(column), f.name, column+1)
-		}
-	}
-	for _, name := range slices.Concat(m.Wide, slices.Sorted(maps.Keys(m.Keep))) {
-		if m.find(name) < 0 {
-			return fmt.Errorf("%s: no column %q; %s", reader.Source.Path, name, suggest.Hint(name, reader.Names))
-		}
-	}
-	return nil
-}
-
-func (m *mapping) lacks(reader *cells.Reader, name, what string) error {
-	if column := m.Columns[name]; column != "" && column != "none" {
-		return fmt.Errorf("%s: no column %q for the %s; %s", reader.Source.Path, column, name, cmp.Or(hintAmong(column, reader.Names), "without a header, columns go by number"))
-	}
-	if reader.Names == nil {
-		return &NotTicksError{reader.Source.Path, "it has no header and fits no known layout; number its columns in a dataset.yaml beside it, as in columns: {time: 1, price: 2, size: 3}"}
-	}
-	shown := strings.Join(reader.Names[:min(len(reader.Names), 12)], ", ")
-	return &NotTicksError{reader.Source.Path, fmt.Sprintf("none of its columns (%s) is known as %s; name one in a dataset.yaml beside it, as in columns: {%s: NAME}", shown, what, name)}
-}
-
-func hintAmong(wrong string, names []string) string {
-	if names == nil {
-		return ""
-	}
-	return suggest.Hint(wrong, names)
 }

@@ -14,10 +14,12 @@ import (
 const namelessSymbol = "ASSET"
 
 var (
-	extensions  = regexp.MustCompile(`(?i)(\.(csv|tsv|psv|txt|dat|gz|bz2|zst|zip|xlsx|arrows?|feather|parquet))+$`)
+	extensions  = regexp.MustCompile(`(?i)(\.(csv|tsv|psv|txt|dat|gz|bz2|zst|zip|xlsx|arrows?|feather|parquet|parq|pq|dbn))+$`)
 	datesInName = regexp.MustCompile(`(?:^|\D)(\d{4}[-_.]\d\d[-_.]\d\d|\d\d[-_.]\d\d[-_.]\d{4}|\d{8})(?:\D|$)`)
 	// notSymbol matches the words of a file's name that describe its content.
 	notSymbol = regexp.MustCompile(`(?i)^(trades?|quotes?|ticks?|bars?|prices?|data|sample|raw|taq|nbbo|ctm?|cqm?|td|nt|minutes?|copy|\d+(m|min|s)|\d{1,3}|\d{7,}|(19|20)\d\d)$`)
+	// shardName matches the names that Spark, Arrow, DuckDB and polars give to the pieces of one table.
+	shardName = regexp.MustCompile(`^(part[-.]\d|[0-9a-f]{32}-\d|data_\d+\.|0\d{7}\.|\d\.parquet)`)
 	// withDigits matches a symbol that runs into a date, as in ibm9912.
 	withDigits = regexp.MustCompile(`^(\pL+)\d{4,}$`)
 )
@@ -36,11 +38,19 @@ func (m *mapping) fileSymbol(source cells.Source) string {
 	if m.Symbol != "" {
 		return m.Symbol
 	}
+	for _, partition := range source.Partitions() {
+		if isAlias("symbol", partition.Name) && partition.Value != "" {
+			return partition.Value
+		}
+	}
 	if symbol := m.fromName("symbol", source); symbol != "" {
 		return strings.ToUpper(symbol)
 	}
 	archive, _, _ := strings.Cut(source.Name, "/")
 	for _, name := range []string{source.Base(), archive} {
+		if shardName.MatchString(name) {
+			continue
+		}
 		name = extensions.ReplaceAllString(cells.Text([]byte(name)), "")
 		if at := datesInName.FindStringSubmatchIndex(name); at != nil {
 			name = name[:at[2]] + "_" + name[at[3]:]
@@ -72,9 +82,14 @@ func (m *mapping) fileDate(source cells.Source) (int32, error) {
 		return int32(*m.Date), nil
 	}
 	text := m.fromName("date", source)
+	for _, partition := range source.Partitions() {
+		if text == "" && plain(partition.Name) == "date" {
+			text = partition.Value
+		}
+	}
 	archive, _, _ := strings.Cut(source.Name, "/")
 	for _, name := range []string{source.Base(), archive} {
-		if found := datesInName.FindStringSubmatch(name); text == "" && found != nil {
+		if found := datesInName.FindStringSubmatch(name); text == "" && found != nil && !shardName.MatchString(name) {
 			text = found[1]
 		}
 	}
@@ -114,4 +129,19 @@ func partnerName(name string) string {
 		}
 	}
 	return name
+}
+
+func isShard(source cells.Source) bool { return shardName.MatchString(source.Base()) }
+
+// companionName matches what vendors deliver beside their data: HistData's report
+// of gaps, Databento's table of symbols, and LEAN's open interest.
+var companionName = regexp.MustCompile(`^DAT_[A-Z]+_[A-Z]+_.*\d\.txt$|^symbology\.csv$|_openinterest[_.]`)
+
+// withoutCompanions leaves an archive's data.
+func withoutCompanions(sources []cells.Source) []cells.Source {
+	data := slices.DeleteFunc(slices.Clone(sources), func(s cells.Source) bool { return companionName.MatchString(s.Base()) })
+	if len(data) == 0 {
+		return sources
+	}
+	return data
 }

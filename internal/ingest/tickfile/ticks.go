@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -42,6 +43,10 @@ type Data struct {
 	listed  map[int]*instrument
 	order   cells.Order // as some file has proved it
 	skipped cells.Skipped
+	// leftOut counts the rows that are of no known type, by what is to be said of them.
+	leftOut map[string]int
+	// mixed is a file that has other rows than trades.
+	mixed string
 	// mapped tells, for each column named in the settings, whether some file had it.
 	mapped map[string]bool
 	buffer []uint64
@@ -59,7 +64,9 @@ type instrument struct {
 	zoning
 	hours             string
 	barStamp, barFile string
-	barLength, shift  int64
+	// lengthGiven says that barLength is the user's, not what a file's name or layout tells.
+	lengthGiven      bool
+	barLength, shift int64
 }
 
 // Read reads files, folders or globs. tempDir is called if the rows do not fit
@@ -69,7 +76,7 @@ func Read(ctx context.Context, patterns []string, given Settings, tempDir func()
 	if err != nil {
 		return nil, err
 	}
-	d := &Data{ctx: ctx, store: store{tempDir: tempDir}, symbols: newLevels(), listed: map[int]*instrument{}, mapped: map[string]bool{}}
+	d := &Data{ctx: ctx, store: store{tempDir: tempDir}, symbols: newLevels(), listed: map[int]*instrument{}, mapped: map[string]bool{}, leftOut: map[string]int{}}
 	for range fields {
 		d.codes = append(d.codes, newLevels())
 	}
@@ -78,7 +85,8 @@ func Read(ctx context.Context, patterns []string, given Settings, tempDir func()
 		if err != nil {
 			return nil, err
 		}
-		for _, source := range sources {
+		for _, source := range withoutCompanions(sources) {
+			source.Folder = path.Join(files.folders[file], source.Folder)
 			d.inputs = append(d.inputs, input{source, files.settings[file]})
 		}
 	}
@@ -112,12 +120,15 @@ func (d *Data) readAll(pattern string) error {
 			return fmt.Errorf("no row could be read: %w", d.skipped.First)
 		case len(settings.Symbols)+len(settings.Keep) > 0:
 			return fmt.Errorf("%s has no row that symbols and keep let through", pattern)
+		case d.mixed != "":
+			return fmt.Errorf("%s holds updates of an order book or other events, and no trades or quotes; read.table loads it as it is", d.mixed)
 		}
 		return fmt.Errorf("%s has no rows of data", pattern)
 	}
 	for _, notice := range d.skipped.Notices() {
 		d.notice(notice)
 	}
+	d.noticeLeftOut()
 	if err := d.checkOverlap(); err != nil {
 		return err
 	}
@@ -145,6 +156,28 @@ func (d *Data) next(reader *cells.Reader) (*cells.Batch, error) {
 	return b, nil
 }
 
+// noticeLeftOut counts the rows of no known type, and names the symbols that were asked for in vain.
+func (d *Data) noticeLeftOut() {
+	for _, what := range slices.Sorted(maps.Keys(d.leftOut)) {
+		if count := d.leftOut[what]; count == 1 {
+			d.notice("1 row was left out " + what)
+		} else {
+			d.notice(fmt.Sprintf("%d rows were left out %s", count, what))
+		}
+	}
+	var absent []string
+	for _, in := range d.inputs {
+		for _, symbol := range in.settings.Symbols {
+			if d.listed[int(d.symbols.codes[symbol])] == nil && !slices.Contains(absent, symbol) {
+				absent = append(absent, symbol)
+			}
+		}
+	}
+	if absent != nil {
+		d.notice("no row has the symbol " + strings.Join(absent, " or ") + ", which symbols names")
+	}
+}
+
 // checkOverlap points out files that may hold the same rows, as a raw and a cleaned
 // copy do. It refuses those that only their folders tell apart.
 func (d *Data) checkOverlap() error {
@@ -156,6 +189,7 @@ func (d *Data) checkOverlap() error {
 			for i := 1; i < len(spans); i++ {
 				switch a, b := d.inputs[spans[i-1].file], d.inputs[spans[i].file]; {
 				case spans[i].from >= spans[i-1].to:
+				case isShard(a.Source) && isShard(b.Source) && filepath.Dir(a.Path) == filepath.Dir(b.Path):
 				case symbol == namelessSymbol && filepath.Dir(a.Path) != filepath.Dir(b.Path):
 					return fmt.Errorf("%s and %s cover the same hours and name no symbol; put it in the files' names, or as symbol: in a dataset.yaml in each folder", a.Path, b.Path)
 				case notice == "":

@@ -47,6 +47,9 @@ func (m *mapping) columnOr(name string) int {
 func newTimer(m *mapping, reader *cells.Reader, numbers cells.Numbers, order cells.Order) (*timer, cells.Stamp, error) {
 	t := &timer{time: m.columnOr("time"), date: m.columnOr("date"), day: m.columnOr("day"), numbers: numbers, order: order, format: m.TimeFormat}
 	t.hour, t.minute, t.second = m.columnOr("hour"), m.columnOr("minute"), m.columnOr("second")
+	if reader.Types != nil && t.time >= 0 {
+		t.format = cmp.Or(m.given.TimeFormat, reader.Types[t.time].Unit, t.format)
+	}
 	sample := reader.Sample()
 	var counts []count
 	var first cells.Stamp

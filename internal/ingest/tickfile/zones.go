@@ -22,16 +22,17 @@ func marketZone(m *mapping, reader *cells.Reader, t *timer, first cells.Stamp) (
 	if reader.Types != nil && t.time >= 0 {
 		declared = reader.Types[t.time].Zone
 	}
-	name, notice := cmp.Or(m.Zone, declared), ""
+	const asWritten = "the market's zone is not stated, so days are counted in %s, as the stamps are written; set zone"
+	name, notice := cmp.Or(m.Zone, declared), m.zoneNotice
 	written := first.HasOffset && t.counted == nil
 	switch {
 	case m.Zone != "" || (declared != "" && declared != "UTC"):
 	case written && !m.layout.alwaysUTC && !isNewYork(first):
-		name = time.Unix(0, 0).In(time.FixedZone("", int(first.Offset/market.Second))).Format("-07:00")
-		if first.Offset == 0 {
-			name = "UTC"
-		}
-		notice = fmt.Sprintf("the market's zone is not stated, so days are counted in %s, as the stamps are written; set zone", name)
+		name = offsetName(first.Offset)
+		notice = fmt.Sprintf(asWritten, name)
+	case m.namedClock != "":
+		name = m.namedClock
+		notice = fmt.Sprintf(asWritten, name)
 	default:
 		name, notice = market.NewYork, "the market's zone is not stated and is taken to be America/New_York; set zone"
 	}
@@ -39,10 +40,20 @@ func marketZone(m *mapping, reader *cells.Reader, t *timer, first cells.Stamp) (
 	if err != nil {
 		return zoning{}, fmt.Errorf("%s: %w", reader.Source.Path, err)
 	}
-	if t.local.Zone = zone; m.ClockZone != "" {
+	t.local.Zone, t.local.Offset = zone, m.clock
+	if m.ClockZone != "" {
+		t.local.Offset = nil
 		t.local.Zone, err = market.LoadZone(m.ClockZone)
 	}
 	return zoning{zone, notice}, err
+}
+
+// offsetName names the zone that is a fixed number of nanoseconds east of UTC.
+func offsetName(offset int64) string {
+	if offset == 0 {
+		return "UTC"
+	}
+	return time.Unix(0, 0).In(time.FixedZone("", int(offset/market.Second))).Format("-07:00")
 }
 
 func isNewYork(stamp cells.Stamp) bool {
