@@ -4,12 +4,13 @@ package cli
 
 import (
 	"encoding/csv"
-	"math"
 	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
 const scriptSpec = `
@@ -95,9 +96,10 @@ func TestExampleInR(t *testing.T) {
 	p.call(0, call)
 	ours, theirs := p.figures("out/own-r/table-built-in.csv"), p.figures("out/own-r/table-script.csv")
 	for _, name := range []string{"omega", "alpha1", "beta1"} {
-		if !(ours[name] > 0 && math.Abs(ours[name]-theirs[name]) < 1e-4) {
-			t.Errorf("%s is %v by estimate.acd and %v by R", name, ours[name], theirs[name])
+		if !(ours[name] > 0) {
+			t.Errorf("%s is %v by estimate.acd", name, ours[name])
 		}
+		testkit.Near(t, name+" by R", theirs[name], ours[name], 1e-4)
 	}
 }
 

@@ -29,36 +29,49 @@ func (p *program) initCommand() *cobra.Command {
   tickpaper init examples         short commented examples`,
 		Args:              arguments(0, 2),
 		ValidArgsFunction: cobra.FixedCompletions(sources, cobra.ShellCompDirectiveDefault),
-		RunE: func(_ *cobra.Command, args []string) (err error) {
-			files, dir, first := scaffold.Starter(), ".", specName
-			if len(args) > 0 {
-				dir = args[len(args)-1]
-			}
-			if len(args) > 0 && slices.Contains(sources, args[0]) {
-				files, err = scaffold.Copy(args[0])
-			} else if len(args) == 2 {
-				err = fmt.Errorf("no built-in experiment %q; %s", args[0], suggest.Hint(args[0], sources))
-			}
+		RunE: func(_ *cobra.Command, args []string) error {
+			files, err := filesToInit(args, sources)
 			if err != nil {
 				return err
 			}
-			taken, name := files.AvoidName(dir)
-			schema, err := stagedoc.New(p.trees).Schema()
-			if err == nil {
-				err = files.Write(dir, schema)
+			dir := "."
+			if len(args) > 0 {
+				dir = args[len(args)-1]
 			}
-			if files[first] == nil {
-				first = "own-data.yaml"
-			}
-			if err == nil && taken != "" {
-				fmt.Fprintf(p.out, "the name %s is in use here, so the experiment is named %s\n", taken, name)
-			}
-			if err == nil {
-				fmt.Fprintf(p.out, "wrote %d files; next: tickpaper run %s\n", len(files)+1, archive.Quote(filepath.Join(dir, first)))
-			}
-			return err
+			return p.initFolder(dir, files)
 		},
 	}
+}
+
+// filesToInit returns a copy of the source that the first argument names, or else the starter.
+func filesToInit(args, sources []string) (scaffold.Files, error) {
+	switch {
+	case len(args) > 0 && slices.Contains(sources, args[0]):
+		return scaffold.Copy(args[0])
+	case len(args) == 2:
+		return nil, fmt.Errorf("no built-in experiment %q; %s", args[0], suggest.Hint(args[0], sources))
+	}
+	return scaffold.Starter(), nil
+}
+
+func (p *program) initFolder(dir string, files scaffold.Files) error {
+	schema, err := stagedoc.New(p.trees).Schema()
+	if err != nil {
+		return err
+	}
+	taken, name := files.AvoidName(dir)
+	if err := files.Write(dir, schema); err != nil {
+		return err
+	}
+	if taken != "" {
+		fmt.Fprintf(p.out, "the name %s is in use here, so the experiment is named %s\n", taken, name)
+	}
+	first := specName
+	if files[first] == nil {
+		first = "own-data.yaml"
+	}
+	fmt.Fprintf(p.out, "wrote %d files; next: tickpaper run %s\n", len(files)+1, archive.Quote(filepath.Join(dir, first)))
+	return nil
 }
 
 func (p *program) schemaCommand() *cobra.Command {

@@ -33,7 +33,7 @@ func (w *workspace) checkOwner(ctx context.Context, runs []cache.Run, e *experim
 	dir := filepath.Join(w.resultsDir(), e.Spec.Name)
 	refuse := func(other string) error {
 		return e.Spec.Pos.Errorf(`%s holds the results of %s, which is also named %q; `+
-			`give this spec another "name:", or name another folder with --results, or remove that folder`, dir, other, e.Spec.Name)
+			`give one of them another "name:", or name another folder with --results, or remove that folder`, dir, other, e.Spec.Name)
 	}
 	note, noted := noteOf(runs, dir)
 	owner := cmp.Or(note.Owner, note.Spec) // empty for a built-in experiment

@@ -80,15 +80,19 @@ func outOfDateLines(dir string, m *results.Manifest) []string {
 	return lines
 }
 
-// sayNoResult ends a run whose data gave nothing, which the counts of tasks do not show.
-func sayNoResult(outcomes []*run.Outcome, say func(string)) {
-	for _, o := range outcomes {
-		reason, none := results.NoResult(o)
-		switch {
-		case none && o.Plan.TakesData:
-			say(fmt.Sprintf("warning: your data gave no result in %s; %s", o.Plan.Spec.Name, reason))
-		case none:
-			say(fmt.Sprintf("warning: %s gave no result from its data; %s", o.Plan.Spec.Name, reason))
-		}
+// sayPoorYield ends a run whose data gave nothing, or little, which the counts of tasks do not show.
+func sayPoorYield(o *run.Outcome, say func(string)) {
+	yield := results.YieldOf(o)
+	if !yield.Poor() {
+		return
 	}
+	source := "the data"
+	if o.Plan.TakesData {
+		source = "your data"
+	}
+	amount := "no result"
+	if yield.Made > 0 {
+		amount = fmt.Sprintf("no result for %d of %d tables and figures", yield.Asked-yield.Made, yield.Asked)
+	}
+	say(fmt.Sprintf("warning: %s gave %s in %s; %s", source, amount, o.Plan.Spec.Name, yield.Reason))
 }

@@ -110,6 +110,8 @@ own_data:
 	p.write("b.csv", "symbol,x\nB,2\n")
 	p.contains(p.call(0, "run e.yaml --data b.csv"), "your data gave no result in e; table: told to skip", "out of date: results/own/e/table.csv")
 	p.lacks(p.call(0, "run e.yaml --data b.csv --only aside"), "no result")
+	p.edit("e.yaml", "  noise:", "  counts: {stage: probe.publish, in: rows}\n  again: {stage: probe.publish, in: fit}\n  noise:")
+	p.contains(p.call(0, "run e.yaml --data b.csv"), "no result for 2 of 3 tables and figures", "out of date: results/own/e/table.csv")
 }
 
 func TestTwoSpecsOfOneNameLoseNothing(t *testing.T) {

@@ -43,11 +43,13 @@ func (p *program) runCommand() *cobra.Command {
 			return err
 		}
 		selections, err := choose(loaded, *only)
-		for i := 0; err == nil && i < len(loaded); i++ {
-			err = w.refuseCommands(loaded[i].Plan, selections[i])
-		}
 		if err != nil {
 			return err
+		}
+		for i, e := range loaded {
+			if err := w.refuseCommands(e.Plan, selections[i]); err != nil {
+				return err
+			}
 		}
 		return w.run(command.Context(), loaded, selections)
 	}
@@ -60,7 +62,8 @@ func onlyFlag(command *cobra.Command) *[]string {
 
 // choose applies --only to each experiment. A name must be in one of them at least.
 func choose(loaded []experiment, only []string) ([]plan.Selection, error) {
-	selections, found := make([]plan.Selection, len(loaded)), map[string]bool{}
+	selections := make([]plan.Selection, len(loaded))
+	found := map[string]bool{}
 	var known []string
 	for i, e := range loaded {
 		if len(only) == 0 {
@@ -71,16 +74,19 @@ func choose(loaded []experiment, only []string) ([]plan.Selection, error) {
 		for _, reference := range only {
 			name, _, dotted := strings.Cut(reference, ".")
 			if n := e.Node(name); n != nil && !dotted {
-				sources, found[reference] = append(sources, n.All()...), true
+				sources = append(sources, n.All()...)
+				found[reference] = true
 			} else if n != nil {
 				source, err := e.Find(reference, spec.Pos{File: "--only " + reference})
 				if err != nil {
 					return nil, err
 				}
-				sources, found[reference] = append(sources, source), true
+				sources = append(sources, source)
+				found[reference] = true
 			}
 		}
-		selections[i], known = plan.Select(sources...), append(known, e.Names()...)
+		known = append(known, e.Names()...)
+		selections[i] = plan.Select(sources...)
 		e.Attach(selections[i])
 	}
 	slices.Sort(known)
@@ -127,7 +133,9 @@ func (w *workspace) run(ctx context.Context, loaded []experiment, selections []p
 	}
 	fmt.Fprintln(w.out, "done:", tally)
 	if ctx.Err() == nil {
-		sayNoResult(outcomes, progress.Say)
+		for _, outcome := range outcomes {
+			sayPoorYield(outcome, progress.Say)
+		}
 	}
 	if err != nil || tally[run.Failed] > 0 {
 		return errReported

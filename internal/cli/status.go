@@ -38,10 +38,13 @@ func (p *program) statusCommand() *cobra.Command {
 			return err
 		}
 		runner, err := w.runner(newProgress(w.err))
-		for i := 0; err == nil && i < len(loaded); i++ {
-			w.status(command.Context(), runner, loaded[i].Plan, selections[i])
+		if err != nil {
+			return err
 		}
-		return err
+		for i, e := range loaded {
+			w.status(command.Context(), runner, e.Plan, selections[i])
+		}
+		return nil
 	}
 	return command
 }
@@ -53,7 +56,8 @@ func (w *workspace) status(ctx context.Context, runner *run.Runner, p *plan.Plan
 	})
 	tasks, waiting, cached := 0, 0, 0
 	for _, s := range stale {
-		if tasks += s.Tasks; s.Tasks > 0 {
+		tasks += s.Tasks
+		if s.Tasks > 0 {
 			fmt.Fprintf(w.out, "%s/%s: %d to compute\n", p.Spec.Name, s.Node, s.Tasks)
 		} else {
 			waiting++

@@ -99,7 +99,8 @@ func (v *verifying) everything(ctx context.Context, c *cache.Cache) error {
 	}
 	folders := upkeep.Folders(runs)
 	if v.results != "" || v.command.Flags().Changed("profile") {
-		if folders = []string{v.resultsDir()}; len(upkeep.Experiments(folders[0])) == 0 {
+		folders = []string{v.resultsDir()}
+		if len(upkeep.Experiments(folders[0])) == 0 {
 			return fmt.Errorf("%s holds no results", folders[0])
 		}
 	}

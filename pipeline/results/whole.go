@@ -8,7 +8,7 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/run"
 )
 
-// whole reports whether a run was asked for every task, ended them all without a failure, and gave a result.
+// whole reports whether a run was asked for every task, ended them all without a failure, and made most of its results.
 func whole(o *run.Outcome) bool {
 	for _, n := range o.Nodes {
 		for _, t := range n.Tasks {
@@ -17,30 +17,37 @@ func whole(o *run.Outcome) bool {
 			}
 		}
 	}
-	_, none := NoResult(o)
-	return !none
+	return !YieldOf(o).Poor()
 }
 
-// NoResult reports whether a run was asked for results that rest on its data and made none of them,
-// and gives the first one's reason. Results beside them, as of a Monte Carlo study, do not count.
-func NoResult(o *run.Outcome) (reason string, none bool) {
+// Yield counts the result nodes that a run was asked for and that rest on its data.
+// Results beside them, as of a Monte Carlo study, do not count.
+type Yield struct {
+	Asked, Made int
+	// Reason says why the first of the others made nothing.
+	Reason string
+}
+
+// Poor reports whether fewer than half were made. Data that fit no model still fill a table of counts.
+func (y Yield) Poor() bool { return 2*y.Made < y.Asked }
+
+// YieldOf counts an outcome's results.
+func YieldOf(o *run.Outcome) (y Yield) {
 	onData := restingOnData(o.Plan)
+	done := func(t *run.Task) bool { return states[t.State] == Done }
 	for _, n := range o.Nodes {
-		if !publishes(n.Node) || (len(onData) > 0 && !onData[n.Node]) {
+		counts := publishes(n.Node) && (len(onData) == 0 || onData[n.Node])
+		if !counts || !slices.ContainsFunc(n.Tasks, (*run.Task).Selected) {
 			continue
 		}
-		for _, t := range n.Tasks {
-			switch {
-			case !t.Selected():
-			case states[t.State] == Done:
-				return "", false
-			case !none:
-				none = true
-				reason, _, _ = strings.Cut(n.Name+": "+t.Reason, "\n")
-			}
+		y.Asked++
+		if slices.ContainsFunc(n.Tasks, done) {
+			y.Made++
+		} else if y.Reason == "" {
+			y.Reason, _, _ = strings.Cut(n.Name+": "+n.Tasks[0].Reason, "\n")
 		}
 	}
-	return reason, none
+	return y
 }
 
 // restingOnData finds the nodes that read ticks or the path given with --data, and all below them.

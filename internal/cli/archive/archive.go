@@ -2,6 +2,7 @@
 package archive
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -101,20 +102,21 @@ func (s *study) addCost(t *run.Task) {
 
 // findGaps notes, once for each node, the tasks that failed and the results that were not made or are out of date.
 func (s *study) findGaps(dir string) {
+	outOfDate := map[string]bool{}
+	for _, old := range s.OutOfDateIn(dir) {
+		if !outOfDate[old.Node] {
+			outOfDate[old.Node] = true
+			s.gaps = append(s.gaps, gap{cmp.Or(old.Node, old.Name), "out of date", old.Reason})
+		}
+	}
 	for _, n := range s.Nodes {
 		i := slices.IndexFunc(n.Tasks, func(t results.Task) bool {
-			return t.State == results.Failed || (n.Publishes && t.State != results.Done)
+			return t.State == results.Failed || (n.Publishes && t.State != results.Done && !outOfDate[n.Name])
 		})
 		if i >= 0 {
 			t := n.Tasks[i]
 			reason, _, _ := strings.Cut(t.Reason, "\n")
 			s.gaps = append(s.gaps, gap{strings.TrimSpace(n.Name + " " + t.Labels), t.State, reason})
-		}
-	}
-	for _, old := range s.OutOfDateIn(dir) {
-		g := gap{old.Node, "out of date", old.Reason}
-		if !slices.Contains(s.gaps, g) {
-			s.gaps = append(s.gaps, g)
 		}
 	}
 }
