@@ -90,7 +90,7 @@ func TestCodeShipsAndDataDoesNot(t *testing.T) {
 params: {data: given}
 nodes:
   a: {stage: simulate.exec, with: {script: fit, files: [raw, "${data}"]}}
-  b: {stage: simulate.exec, with: {command: [./tools/own.sh]}}
+  b: {stage: simulate.exec, with: {command: [./tools/own.sh], files: ["${data}"]}}
   t: {stage: probe.publish, in: [a, b]}`)
 	const ticks = "time,price\n2024-01-16 10:00:00,163.25\n"
 	for _, name := range []string{"raw/IBM_20240116", "raw/600000.SH", "raw/BRK.R", "given/notes.py"} {

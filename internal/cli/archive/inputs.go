@@ -40,7 +40,10 @@ func (s *study) findInputs(o *run.Outcome, workDir string) {
 		for i := range n.Cells {
 			cell := &n.Cells[i]
 			for _, file := range o.Node(outer).Files[cell] {
-				from := s.originOf(file.Path, cell, workDir)
+				if n.Stage.RunsCommands && isSoftware(file.Path, cell, workDir) {
+					continue
+				}
+				from := s.originOf(file.Path, n, cell, workDir)
 				index, known := indices[place{file.Path, from}]
 				if !known {
 					index = len(s.inputs)
@@ -55,12 +58,20 @@ func (s *study) findInputs(o *run.Outcome, workDir string) {
 	})
 }
 
+// isSoftware reports whether a command's file is a compiled program from outside the project, which is not ours to pack.
+func isSoftware(file string, cell *plan.Cell, workDir string) bool {
+	return filepath.IsAbs(file) && !within(workDir, file) && pathTo(file, cell.Paths) == "" && script.IsBinary(file)
+}
+
 // originOf finds how a cell came to a file. Specs are loaded by relative paths, so an absolute one has another source.
-func (s *study) originOf(file string, cell *plan.Cell, workDir string) *origin {
+func (s *study) originOf(file string, n *plan.Node, cell *plan.Cell, workDir string) *origin {
 	if !filepath.IsAbs(file) {
 		return nil
 	}
-	given := nearestPath(file, cell.Paths)
+	given := pathTo(file, cell.Paths)
+	if given == "" {
+		given = pathBeside(file, n, cell.Paths)
+	}
 	if given == "" { // a command's program, or what that imports
 		inSpec := bytes.Contains(cell.Params, []byte(filepath.Dir(file)))
 		if relative, err := filepath.Rel(workDir, file); err == nil && !inSpec && keepsItsPath(relative) {
@@ -87,22 +98,26 @@ func (s *study) originOf(file string, cell *plan.Cell, workDir string) *origin {
 	return s.addOrigin(origin{kind: written, path: given})
 }
 
-// nearestPath picks the one of a cell's absolute paths that is the file or leads to it, or else lies beside it.
-func nearestPath(file string, paths []string) string {
-	beside := ""
+// pathTo picks the one of a cell's absolute paths that is the file, or a folder or glob that holds it.
+func pathTo(file string, paths []string) string {
 	for _, path := range paths {
-		if !filepath.IsAbs(path) {
-			continue
-		}
 		matches, _ := filepath.Match(path, file) // what is no pattern matches nothing
-		if matches || within(path, file) {
+		if filepath.IsAbs(path) && (matches || within(path, file)) {
 			return path
 		}
-		if beside == "" && within(baseOf(path), file) {
-			beside = path
+	}
+	return ""
+}
+
+// pathBeside picks the absolute path that brought a file along: data bring their dataset.yaml, and a Python script its modules.
+func pathBeside(file string, n *plan.Node, paths []string) string {
+	for _, path := range paths {
+		brings := !n.Stage.RunsCommands || (script.IsPython(path) && script.IsPython(file))
+		if brings && filepath.IsAbs(path) && within(baseOf(path), file) {
+			return path
 		}
 	}
-	return beside
+	return ""
 }
 
 // fromWorkDir resolves a path as the command line does.
