@@ -7,44 +7,7 @@ import (
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/market/intraday"
-	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
-
-// Measure names a sum of terms in consecutive returns.
-type Measure string
-
-// The measures. The two quarticities estimate the integral of sigma^4, the rest that of sigma^2.
-const (
-	Variance           Measure = "rv"
-	Bipower            Measure = "bipower"
-	Tripower           Measure = "tripower"
-	MinRV              Measure = "minrv"
-	MedRV              Measure = "medrv"
-	Quarticity         Measure = "quarticity"
-	TripowerQuarticity Measure = "tripower_quarticity"
-)
-
-// absoluteMoment is E|Z|^k for a standard normal Z, the xi_k of (4).
-func absoluteMoment(k float64) float64 {
-	return math.Pow(2, k/2) * math.Gamma((k+1)/2) / math.SqrtPi
-}
-
-// recipe is how a measure is built: a term spans width returns and is multiplied by constant.
-type recipe struct {
-	width    int
-	constant float64
-	quartic  bool
-}
-
-var recipes = map[Measure]recipe{
-	Variance:           {1, 1, false},
-	Bipower:            {2, math.Pi / 2, false},
-	Tripower:           {3, math.Pow(absoluteMoment(2.0/3), -3), false},
-	MinRV:              {2, math.Pi / (math.Pi - 2), false},
-	MedRV:              {3, math.Pi / (6 - 4*math.Sqrt(3) + math.Pi), false},
-	Quarticity:         {1, 1.0 / 3, true},
-	TripowerQuarticity: {3, math.Pow(absoluteMoment(4.0/3), -3), true},
-}
 
 // Rescale says what a measure makes up for at the day's ends.
 type Rescale string
@@ -76,7 +39,8 @@ func (c *Calculator) Subsampled(m Measure, logPrice []float64, stride int, resca
 	if rescale == WholeDay {
 		n = float64(len(logPrice)-1) * perGrid
 	}
-	value := r.constant * c.sum(m, logPrice, stride, terms)
+	c.returns = intraday.Resize(c.returns, len(logPrice)-stride)
+	value := r.constant * r.sum(window{logPrice, stride, terms, c.returns})
 	if rescale == None {
 		value *= perGrid
 	} else {
@@ -86,39 +50,4 @@ func (c *Calculator) Subsampled(m Measure, logPrice []float64, stride int, resca
 		value *= n
 	}
 	return value
-}
-
-// sum adds the terms of all subgrids, which are those that start at each tick.
-func (c *Calculator) sum(m Measure, logPrice []float64, stride, terms int) float64 {
-	switch m {
-	case Tripower:
-		return intraday.TripowerSum(logPrice, stride)
-	case TripowerQuarticity:
-		c.terms = intraday.Resize(c.terms, terms)
-		intraday.TripowerTerms(c.terms, logPrice, stride)
-		return vecmath.SumSquares(c.terms)
-	}
-	c.returns = intraday.Resize(c.returns, len(logPrice)-stride)
-	r := c.returns
-	vecmath.Sub(r, logPrice[stride:], logPrice[:len(r)])
-	switch m {
-	case Variance:
-		return vecmath.SumSquares(r)
-	case Bipower:
-		vecmath.Abs(r, r)
-		return vecmath.LagDot(r, stride)
-	}
-	vecmath.Mul(r, r, r)
-	if m == Quarticity {
-		return vecmath.SumSquares(r)
-	}
-	for i := range terms {
-		a, b := r[i], r[i+stride]
-		if m == MinRV {
-			r[i] = min(a, b)
-		} else {
-			r[i] = max(min(a, b), min(max(a, b), r[i+2*stride]))
-		}
-	}
-	return vecmath.Sum(r[:terms])
 }
