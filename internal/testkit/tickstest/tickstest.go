@@ -10,6 +10,7 @@ import (
 	"github.com/tickpaper/tickpaper/internal/market/intraday"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -78,7 +79,5 @@ func trades(times, dates []int64, prices []float64) *table.Table {
 // Near fails the test unless got is within a relative tolerance of want.
 func Near(tb testing.TB, what string, got, want, tolerance float64) {
 	tb.Helper()
-	if !(math.Abs(got-want) <= tolerance*math.Abs(want)) {
-		tb.Errorf("%s is %.15g, want %.15g within a share of %g", what, got, want, tolerance)
-	}
+	testkit.Near(tb, what, got, want, tolerance*math.Abs(want))
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/tickpaper/tickpaper/internal/numeric/mle"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
@@ -47,21 +48,24 @@ func TestFitterAgreesWithTheRecursionAndTheGeneralFit(t *testing.T) {
 	for k, shape := range []float64{1, 2, 20, 1} { // the lengths leave every amount of padding
 		x := powerSeries(byte(k), 3000+k, 0.3, 0.15, 0.8, 0.5+0.3*float64(k), shape)
 		model, psi := fit(t, &f, x)
-		want, logLik := vecmath.Mean(x), 0.0
-		for i := range psi {
-			tickstest.Near(t, "psi", psi[i], want, 1e-8)
-			if i < len(x) {
-				logLik -= math.Log(want) + x[i]/want
-				want = math.Pow(model.Omega+model.Alpha*math.Pow(x[i], model.Lambda)+model.Beta*math.Pow(want, model.Lambda), 1/model.Lambda)
-			}
-		}
+		want, logLik := model.Filter(x)
+		testkit.AllNear(t, "psi", psi, want, 1e-8*slices.Min(want))
 		tickstest.Near(t, "the log-likelihood", model.LogLik, logLik, 1e-9)
 		general, err := acd.Model{Mean: acd.Power, Dist: "exponential", P: 1, Q: 1}.Fit(t.Context(), x)
-		if err != nil || math.Abs(general.LogLik-model.LogLik) > 3*Tolerance {
-			t.Errorf("series %d: the general fit reaches %.5f (%v), and this one %.5f", k, general.LogLik, err, model.LogLik)
+		if err != nil {
+			t.Fatal(err)
 		}
+		testkit.Near(t, "the maximum of acd", general.LogLik, model.LogLik, 3*Tolerance)
+		filtered, err := general.Filter(x)
+		if err != nil {
+			t.Fatal(err)
+		}
+		same := PowerACD{Omega: general.Values[0], Alpha: general.Values[1], Beta: general.Values[2], Lambda: general.Values[3]}
+		want, logLik = same.Filter(x)
+		testkit.AllNear(t, "the psi of acd at its estimates", filtered.Mean, want[:len(x)], 1e-9*slices.Min(want))
+		tickstest.Near(t, "the log-likelihood of acd at its estimates", general.LogLik, logLik, 1e-10)
 		for _, f.noise = range []float64{0.3, 0.8} {
-			if worst, name := mle.GradientError(f.problem(), []float64{0.01, 0.1, 0.88, 0.7}); worst > 1e-4 {
+			if worst, name := mle.GradientError(f.problem(), []float64{0.01, 0.1, 0.88, 0.7}); !(worst <= 1e-4) {
 				t.Errorf("series %d: the derivative in %s is off by %g", k, name, worst)
 			}
 		}
@@ -79,10 +83,10 @@ func TestFitterFindsTheHigherPeak(t *testing.T) {
 		fit(t, &f, x)
 		reached := f.evaluate(slices.Clone(f.theta[:]), make([]float64, 4))
 		peaks, err := mle.All(f.problem(), [][]float64{{0, 0.3, 0.4, 0.5}, {0, 0.01, 0.988, 0.5}}, mle.Options{})
-		if err != nil || mle.Highest(peaks).LogLik > reached+3*Tolerance {
+		if err != nil || !(mle.Highest(peaks).LogLik <= reached+3*Tolerance) {
 			t.Errorf("the fit stops at %.4f, below %+v (%v)", reached, peaks, err)
 		}
-		if daily < 0.3 && peaks[1].Theta[2]-peaks[0].Theta[2] < 0.2 {
+		if daily < 0.3 && !(peaks[1].Theta[2]-peaks[0].Theta[2] >= 0.2) {
 			t.Errorf("the series has one peak only: %+v", peaks)
 		}
 	}

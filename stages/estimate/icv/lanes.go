@@ -8,14 +8,8 @@ import (
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
-// The power ACD's passes over a series. The series is cut into four segments
-// that run side by side: element 4i + j of each slice is step i of segment j.
-// Each function here is the plain twin of a kernel in asm/, and gives its bits.
-
-const segments = 4
-
-// quad holds one number for each segment.
-type quad = [segments]float64
+// The power ACD's passes over a series that is laid out in segments. Each calls
+// its kernel from asm/ if the processor has it, and otherwise gives the same bits itself.
 
 // quickExp is e^x for |x| < 700, to 3e-10, and much closer near x = 0.
 func quickExp(x float64) float64 {
@@ -38,10 +32,15 @@ const (
 	sumOfSlope
 )
 
-// sourcesPlain sets s = (x^lambda - 1)/lambda, and slope to its derivative in lambda.
-func sourcesPlain(ends *[5][4]float64, s, slope, logX []float64, beta, lambda, inverse float64) {
+// sources sets s = (x^lambda - 1)/lambda, and slope to its derivative in lambda.
+func sources(ends *[5]quad, s, slope, logX []float64, beta, lambda float64) {
+	inverse := 1 / lambda
+	if sourcesKernel(ends, s, slope, logX, beta, lambda, inverse) > 0 {
+		return
+	}
 	for i, lx := range logX {
-		j, power := i%segments, quickExp(lambda*lx)
+		j := i % segments
+		power := quickExp(lambda * lx)
 		s[i] = float64((power - 1) * inverse)
 		slope[i] = float64(math.FMA(power, lx, -s[i]) * inverse)
 		ends[filteredSByBeta][j] = math.FMA(beta, ends[filteredSByBeta][j], ends[filteredS][j])
@@ -63,28 +62,44 @@ const (
 	greatest
 )
 
-// meansPlain runs y' = w + alpha s + beta y, for y = (psi^lambda - 1)/lambda. It sets ln psi, and
+// means runs y' = w + alpha s + beta y, for y = (psi^lambda - 1)/lambda. It sets ln psi, and
 // for each step four quads of jacobian: the derivatives of ln psi in w, alpha, beta and lambda.
-func meansPlain(state *[6][4]float64, logPsi, jacobian, s, slope []float64, w, alpha, beta, lambda, inverse float64) {
+func means(state *[6]quad, logPsi, jacobian, s, slope []float64, w, alpha, beta, lambda float64) {
+	inverse := 1 / lambda
+	if meansKernel(state, logPsi, jacobian, s, slope, w, alpha, beta, lambda, inverse) > 0 {
+		return
+	}
 	for i := range logPsi {
 		j := i % segments
-		c, f, d, l := state[byW][j], state[byAlpha][j], state[byBeta][j], state[byLambda][j]
-		y := math.FMA(alpha, f, float64(w*c))
-		u := math.FMA(lambda, y, 1)
-		state[least][j], state[greatest][j] = min(state[least][j], u), max(state[greatest][j], u)
-		logPsi[i] = float64(vecmath.Log1(u) * inverse)
-		r, out := 1/u, jacobian[4*(i-j)+j:]
-		out[0], out[segments], out[2*segments] = c*r, f*r, d*r
-		out[3*segments] = math.FMA(float64(alpha*l), r, float64(math.FMA(y, r, -logPsi[i])*inverse))
-		state[byW][j], state[byAlpha][j] = math.FMA(beta, c, 1), math.FMA(beta, f, s[i])
-		state[byBeta][j], state[byLambda][j] = math.FMA(beta, d, y), math.FMA(beta, l, slope[i])
+		y := math.FMA(alpha, state[byAlpha][j], float64(w*state[byW][j])) // y is linear in alpha and w
+		power := math.FMA(lambda, y, 1)                                   // psi^lambda
+		state[least][j] = min(state[least][j], power)
+		state[greatest][j] = max(state[greatest][j], power)
+		logPsi[i] = float64(vecmath.Log1(power) * inverse)
+
+		logPsiByY := 1 / power
+		byLambdaAtFixedY := float64(math.FMA(y, logPsiByY, -logPsi[i]) * inverse)
+		out := jacobian[4*(i-j)+j:]
+		out[0] = state[byW][j] * logPsiByY
+		out[segments] = state[byAlpha][j] * logPsiByY
+		out[2*segments] = state[byBeta][j] * logPsiByY
+		out[3*segments] = math.FMA(float64(alpha*state[byLambda][j]), logPsiByY, byLambdaAtFixedY)
+
+		state[byW][j] = math.FMA(beta, state[byW][j], 1)
+		state[byAlpha][j] = math.FMA(beta, state[byAlpha][j], s[i])
+		state[byBeta][j] = math.FMA(beta, state[byBeta][j], y)
+		state[byLambda][j] = math.FMA(beta, state[byLambda][j], slope[i])
 	}
 }
 
-// scoresPlain adds the gradient to sums[0:4], and ln psi + x/psi - 1 to sums[4].
-func scoresPlain(sums *[5][4]float64, logX, logPsi, jacobian []float64) {
+// scores adds the gradient to sums[0:4], and ln psi + x/psi - 1 to sums[4].
+func scores(sums *[5]quad, logX, logPsi, jacobian []float64) {
+	if scoresKernel(sums, logX, logPsi, jacobian) > 0 {
+		return
+	}
 	for i, lx := range logX {
-		j, excess := i%segments, quickExp(lx-logPsi[i])-1
+		j := i % segments
+		excess := quickExp(lx-logPsi[i]) - 1
 		for k := range 4 {
 			sums[k][j] = math.FMA(excess, jacobian[4*(i-j)+k*segments+j], sums[k][j])
 		}
@@ -92,8 +107,11 @@ func scoresPlain(sums *[5][4]float64, logX, logPsi, jacobian []float64) {
 	}
 }
 
-// productsPlain adds the lower triangle of the jacobian's outer products to sums, row by row.
-func productsPlain(sums *[10][4]float64, jacobian []float64) {
+// products adds the lower triangle of the jacobian's outer products to sums, row by row.
+func products(sums *[10]quad, jacobian []float64) {
+	if productsKernel(sums, jacobian) > 0 {
+		return
+	}
 	for ; len(jacobian) > 0; jacobian = jacobian[4*segments:] {
 		n := 0
 		for a := range 4 {
@@ -106,5 +124,3 @@ func productsPlain(sums *[10][4]float64, jacobian []float64) {
 		}
 	}
 }
-
-func total(q quad) float64 { return (q[0] + q[1]) + (q[2] + q[3]) }

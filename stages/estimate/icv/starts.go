@@ -37,8 +37,11 @@ func starts(logX []float64) (thetas [][]float64, noise float64) {
 	}
 	highest := slices.Max(logLik[:])
 	for k, value := range logLik {
-		if (k == 0 || value > logLik[k-1]) && (k == rungs-1 || value >= logLik[k+1]) && value >= highest-margin {
-			thetas = append(thetas, []float64{0, min(max(weight[k], 0.01*(1-ladder[k])), 0.999*(1-ladder[k])), ladder[k], 0.6})
+		isPeak := (k == 0 || value > logLik[k-1]) && (k == rungs-1 || value >= logLik[k+1])
+		if isPeak && value >= highest-margin {
+			beta := ladder[k]
+			a := min(max(weight[k], 0.01*(1-beta)), 0.999*(1-beta))
+			thetas = append(thetas, []float64{0, a, beta, 0.6})
 		}
 	}
 	return thetas, slices.Min(unexplained[:])
@@ -50,7 +53,8 @@ func profilePlain(sums *[3][rungs]float64, betas *[rungs]float64, x []float64) {
 	for k, beta := range betas {
 		filter, products, squares := sums[0][k], sums[1][k], sums[2][k]
 		for _, next := range x {
-			products, squares = math.FMA(filter, next, products), math.FMA(filter, filter, squares)
+			products = math.FMA(filter, next, products)
+			squares = math.FMA(filter, filter, squares)
 			filter = math.FMA(beta, filter, next)
 		}
 		sums[0][k], sums[1][k], sums[2][k] = filter, products, squares
