@@ -8,13 +8,18 @@ nodes:
     in: featured-clocks
     with:
       caption: Intraday volatility and trading activity of {symbol}
-      notes: [&first-minute "The first minute's return starts at the day's first trade, so it is low where trades are sparse."]
+      notes:
+        - &first-minute "The first minute's return starts at the day's first trade, so it is low where trades are sparse."
       x: clock
       x_axis: Time of day
       columns: 2
       panels:
-        - {title: A. Volatility of 1-minute returns, y: volatility, y_axis: {label: Volatility (% a year), min: 0}}
-        - {title: B. Trades of all days, y: trades / 60, y_axis: {label: Trades in each second, min: 0}}
+        - title: A. Volatility of 1-minute returns
+          y: volatility
+          y_axis: {label: Volatility (% a year), min: 0}
+        - title: B. Trades of all days
+          y: trades / 60
+          y_axis: {label: Trades in each second, min: 0}
   figure-2:
     stage: plot
     in: featured-clocks
@@ -46,13 +51,25 @@ nodes:
       columns: 2
       notes: [One curve for each stock., *first-minute]
       panels:
-        - {title: A. Volatility of 1-minute returns, y: volatility, y_axis: {label: Volatility (% a year), min: 0}}
-        - {title: B. Trades of all days, y: trades / 60, y_axis: {label: Trades in each second, min: 0}}
+        - title: A. Volatility of 1-minute returns
+          y: volatility
+          y_axis: {label: Volatility (% a year), min: 0}
+        - title: B. Trades of all days
+          y: trades / 60
+          y_axis: {label: Trades in each second, min: 0}
 
   # Section 3.2. Five-minute returns on each clock lose their jumps (appendix A.1) and
   # their drift, and are summed: in equal numbers, or to equal squared sums (ABFN).
-  returns: {stage: sample.grid, in: cleaned, matrix: {scheme: [calendar, tick, business]}, with: {minutes: 5}}
-  no-jumps: {stage: test.jumps, in: returns, by: [symbol, scheme], with: {level: "${jump_level}", form: "${jump_form}"}}
+  returns:
+    stage: sample.grid
+    in: cleaned
+    matrix: {scheme: [calendar, tick, business]}
+    with: {minutes: 5}
+  no-jumps:
+    stage: test.jumps
+    in: returns
+    by: [symbol, scheme]
+    with: {level: "${jump_level}", form: "${jump_form}"}
   summed:
     stage: sample.blocks
     in: no-jumps
@@ -60,14 +77,28 @@ nodes:
     matrix: &frequencies
       frequency: [{label: Weekly, days: 5}, {label: Daily, days: 1}, {label: 30 min, returns: 6}]
     with: {demean: true}
-  calendar: {stage: select, in: no-jumps, by: [symbol], with: {where: ["scheme == 'calendar'"], columns: ["scheme = 'abfn'", date, return]}}
-  abfn: {stage: sample.blocks, in: calendar, by: [symbol, scheme], matrix: *frequencies, with: {rule: "${abfn}", demean: true}}
+  calendar:
+    stage: select
+    in: no-jumps
+    by: [symbol]
+    with: {where: ["scheme == 'calendar'"], columns: ["scheme = 'abfn'", date, return]}
+  abfn:
+    stage: sample.blocks
+    in: calendar
+    by: [symbol, scheme]
+    matrix: *frequencies
+    with: {rule: "${abfn}", demean: true}
   normality: {stage: test.normality, in: [summed, abfn], by: [symbol, scheme, frequency]}
 
   rejections:
     stage: summarise
     in: normality
-    with: {group: [frequency, scheme], columns: [five = sum(lilliefors_p <= 0.05), one = sum(lilliefors_p <= 0.01), stocks = count(lilliefors_p)]}
+    with:
+      group: [frequency, scheme]
+      columns:
+        - five = sum(lilliefors_p <= 0.05)
+        - one = sum(lilliefors_p <= 0.01)
+        - stocks = count(lilliefors_p)
   table-1:
     stage: tabulate
     in: rejections
@@ -78,10 +109,19 @@ nodes:
       values: [{value: five, label: 5 %}, {value: one, label: 1 %}, {value: stocks, label: Tested}]
       only: {scheme: [calendar, abfn, business]}
       order: {frequency: [Weekly, Daily, 30 min]}
-      labels: &schemes {calendar: CTS, tick: TTS, abfn: ABFN, business: BTS, frequency: Frequency, scheme: Scheme, symbol: Stock, minutes: '{} min'}
+      labels: &schemes
+        calendar: CTS
+        tick: TTS
+        abfn: ABFN
+        business: BTS
+        frequency: Frequency
+        scheme: Scheme
+        symbol: Stock
+        minutes: '{} min'
       notes:
         - Numbers of stocks rejected at each level. Returns are sums of 5-minute returns in calendar time (CTS), of the same until
-          their squares reach a threshold (ABFN), and in business time (BTS). A test needs eight returns.
+          their squares reach a threshold (ABFN), and in business time (BTS). A test needs eight returns,
+          so a sample of under 8 days has no daily row, and one of under 40 no weekly row.
   shapes:
     stage: summarise
     in: normality
@@ -95,7 +135,9 @@ nodes:
     with:
       caption: Distance from the normal shape of no-jump 30-minute returns
       columns: [scheme]
-      values: [{value: skewness, label: Skewness (diff.)}, {value: kurtosis, label: Kurtosis (diff.)}]
+      values:
+        - {value: skewness, label: Skewness (diff.)}
+        - {value: kurtosis, label: Kurtosis (diff.)}
       order: {scheme: [calendar, tick, abfn, business]}
       labels: *schemes
       notes: [Means over the stocks of the absolute differences from 0 and 3. TTS is tick time.]
@@ -118,13 +160,22 @@ nodes:
       y_axis: Return (standard deviations)
 
   # Footnote 11: the tests on each day's returns.
-  days: {stage: test.semimartingale, in: cleaned, with: {minutes: [1, 5, 10], level: "${jump_level}", form: "${jump_form}"}}
+  days:
+    stage: test.semimartingale
+    in: cleaned
+    with:
+      minutes: [1, 5, 10]
+      level: "${jump_level}"
+      form: "${jump_form}"
   shares:
     stage: summarise
     in: days
     with:
       group: [symbol, minutes, scheme]
-      columns: [jumps = 100 * sum(jumps) / sum(returns), no_jumps = 100 * mean(p_no_jumps <= 0.05), all = 100 * mean(p_all <= 0.05)]
+      columns:
+        - jumps = 100 * sum(jumps) / sum(returns)
+        - no_jumps = 100 * mean(p_no_jumps <= 0.05)
+        - all = 100 * mean(p_all <= 0.05)
   table-s1:
     stage: tabulate
     in: shares
@@ -145,7 +196,7 @@ nodes:
       caption: Days whose no-jump returns fail the Lilliefors test at 5 %, in percent
       values: [no_jumps]
       notes: &discrete
-        - Short returns of sparse trades are often zero or a few price steps, which alone makes the test reject.
+        - Short returns are often zero or a few price steps, which alone makes the test reject.
         - *clocks
   table-s3:
     stage: tabulate

@@ -29,7 +29,10 @@ nodes:
   # The stand-in for the 40 NYSE stocks. As in the paper's Figure 1, volatility is
   # highest at the open and trading at the close. Trading is thinned to one trade in 30 s.
   numbers: {stage: sequence, with: {name: number, to: "${stocks}"}}
-  symbols: {stage: select, in: numbers, with: {columns: ["symbol = concat('SIM', format('%02d', number))"]}}
+  symbols:
+    stage: select
+    in: numbers
+    with: {columns: ["symbol = concat('SIM', format('%02d', number))"]}
   ticks:
     stage: simulate.tape
     in: symbols
@@ -53,11 +56,20 @@ own_data:
   daily-realized:
     stage: estimate.realized
     in: cleaned
-    with: {estimators: [rv, bipower, minrv, medrv], minutes: 5, subsample: true, calendar_step: "${calendar_step}"}
+    with:
+      estimators: [rv, bipower, minrv, medrv]
+      minutes: 5
+      subsample: true
+      calendar_step: "${calendar_step}"
   daily-tripower:
     stage: estimate.realized
     in: cleaned
-    with: {estimators: tripower, schemes: [calendar, tick, business], minutes: 5, subsample: true, calendar_step: "${calendar_step}"}
+    with:
+      estimators: tripower
+      schemes: [calendar, tick, business]
+      minutes: 5
+      subsample: true
+      calendar_step: "${calendar_step}"
   daily-kernel: {stage: estimate.kernel, in: cleaned}
   daily-icv: {stage: estimate.icv, in: cleaned, with: {minutes: 5, whole_day: "${whole_day}"}}
   daily:
@@ -75,7 +87,15 @@ own_data:
       values: [volatility]
       format: '%.2f'
       labels: &methods
-        {date: Date, method: Estimator, rv: RV, bipower: Bipower, minrv: MinRV, medrv: MedRV, calendar: TRV CTS, tick: TRV TTS, business: TRV BTS}
+        date: Date
+        method: Estimator
+        rv: RV
+        bipower: Bipower
+        minrv: MinRV
+        medrv: MedRV
+        calendar: TRV CTS
+        tick: TRV TTS
+        business: TRV BTS
       notes:
         - Annualised standard deviation in percent, without the overnight move. The realized measures are subsampled, on
           5-minute returns in calendar time (CTS), and for tripower variation (TRV) also in tick time (TTS) and business time (BTS).

@@ -6,7 +6,11 @@ nodes:
     matrix: {model: [MD1, MD2, MD3, MD4, MD5]}
     body:
       path: {stage: simulate.prices, with: {model: "${model}", days: 60, start: 60}}
-      trades: {stage: simulate.trades, in: path, matrix: {sparsity: [5, 10, 20], nsr: [0.005, 0.01, 0.02]}, with: {tick: 0.01}}
+      trades:
+        stage: simulate.trades
+        in: path
+        matrix: {sparsity: [5, 10, 20], nsr: [0.005, 0.01, 0.02]}
+        with: {tick: 0.01}
 
       # Section 4.1: tripower variation on each clock, with and without subsampling.
       tripower:
@@ -43,9 +47,18 @@ nodes:
             - error = mean(volatility - true_volatility)
             - square = rms(volatility - true_volatility) ^ 2
             - days = count(volatility)
-      kernel-errors: {stage: summarise, in: kernel-days, with: {group: [sparsity, nsr, estimator], columns: *errors}}
-      icv-errors: {stage: summarise, in: icv-days, with: {group: [sparsity, nsr, estimator, minutes], columns: *errors}}
-      levels: {stage: summarise, in: path.sessions, with: {columns: [volatility = mean(true_volatility), jumps = mean(jumps)]}}
+      kernel-errors:
+        stage: summarise
+        in: kernel-days
+        with: {group: [sparsity, nsr, estimator], columns: *errors}
+      icv-errors:
+        stage: summarise
+        in: icv-days
+        with: {group: [sparsity, nsr, estimator, minutes], columns: *errors}
+      levels:
+        stage: summarise
+        in: path.sessions
+        with: {columns: [volatility = mean(true_volatility), jumps = mean(jumps)]}
     keep: [tripower-errors, kernel-errors, icv-errors, levels]
 
   tripower-cells:
@@ -70,5 +83,15 @@ nodes:
   icv-averages:
     stage: montecarlo.summary
     in: [mc.kernel-errors, mc.icv-errors]
-    with: {<<: *pooled, stats: [rmse], groups: [model, sparsity, nsr, estimator, minutes], average_over: [model, sparsity, nsr]}
-  model-levels: {stage: montecarlo.summary, in: mc.levels, with: {values: [volatility, jumps], stats: [mean], groups: [model]}}
+    with:
+      <<: *pooled
+      stats: [rmse]
+      groups: [model, sparsity, nsr, estimator, minutes]
+      average_over: [model, sparsity, nsr]
+  model-levels:
+    stage: montecarlo.summary
+    in: mc.levels
+    with:
+      values: [volatility, jumps]
+      stats: [mean]
+      groups: [model]

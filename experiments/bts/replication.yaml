@@ -1,7 +1,10 @@
 # Tables 4 to 8 against the published cells. The figures in the notes come from
 # separate runs of 10 to 50 replications; docs/papers/bts.md describes them.
 nodes:
-  business-cells: {stage: filter, in: tripower-cells, with: {where: ["scheme == 'business'", subsampled]}}
+  business-cells:
+    stage: filter
+    in: tripower-cells
+    with: {where: ["scheme == 'business'", subsampled]}
   replication-4:
     stage: compare
     in: business-cells
@@ -9,7 +12,8 @@ nodes:
       published: published.csv
       table: "4"
       rules:
-        - {match: {model: MD4}, not_comparable: "The paper does not print MD4's intraday shape; ours has MD3's."}
+        - match: {model: MD4}
+          not_comparable: "The paper does not print MD4's intraday shape; ours has MD3's."
         - match: {minutes: 1, nsr: 0.02, stat: rmse, model: [MD1, MD2, MD5]}
           when: differs
           note: With one subsampling stride for all days, volatile days get shorter returns and so more of the noise. A stride for
@@ -61,7 +65,13 @@ nodes:
           when: differs
           note: The level of ME2 and ME3 is that of 3-minute tripower variation, whose sampling scheme the paper does not name; ours is tick time.
             Our mean errors are up to 0.3 higher. The cause is not known.
-  replication-7: {stage: compare, in: icv-cells, with: {published: published.csv, table: "7", rules: *icv}}
+  replication-7:
+    stage: compare
+    in: icv-cells
+    with:
+      published: published.csv
+      table: "7"
+      rules: *icv
   replication-8:
     stage: compare
     in: icv-averages

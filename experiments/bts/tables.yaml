@@ -10,7 +10,13 @@ nodes:
         - [MD3, 'Two factors, U-shaped day', 'kappa 0.6, 0.1; theta 0.09, 0.04; eta 0.2, 0.1; rho 0.9, -0.4']
         - [MD4, 'Deterministic, U-shaped day', '20 % rising to 30 % and back, with the U shape of MD3']
         - [MD5, Heston with jumps, 'MD1, with 0.5 jumps a day of mean 0.02 and s.d. 0.004']
-  levels: {stage: pivot, in: model-levels, with: {group: [model], names: [variable], values: [value]}}
+  levels:
+    stage: pivot
+    in: model-levels
+    with:
+      group: [model]
+      names: [variable]
+      values: [value]
   described: {stage: join, in: {left: models, right: levels}, with: {on: [model]}}
   table-3:
     stage: tabulate
@@ -18,9 +24,12 @@ nodes:
     with:
       caption: The simulation models
       rows: [model, process, parameters]
-      values: [{value: volatility, label: Volatility (%), format: '%.1f'}, {value: jumps, label: Jumps a day, format: '%.2f'}]
+      values:
+        - {value: volatility, label: Volatility (%), format: '%.1f'}
+        - {value: jumps, label: Jumps a day, format: '%.2f'}
       labels: {model: Model, process: Process, parameters: Parameters}
-      notes: ['The last two columns are means over ${reps} replications of 60 days. Volatility is annualised and leaves out jumps.']
+      notes:
+        - 'The last two columns are means over ${reps} replications of 60 days. Volatility is annualised and leaves out jumps.'
 
   table-4:
     stage: tabulate
@@ -32,7 +41,14 @@ nodes:
       columns: [stat, minutes]
       order: {sparsity: [5, 10, 20], nsr: [0.005, 0.01, 0.02]}
       labels: &labels
-        {sparsity: Sparsity (s), nsr: NSR (%), model: Model, estimator: Estimator, minutes: '{} min', stat: Error, me: ME, rmse: RMSE}
+        sparsity: Sparsity (s)
+        nsr: NSR (%)
+        model: Model
+        estimator: Estimator
+        minutes: '{} min'
+        stat: Error
+        me: ME
+        rmse: RMSE
       notes:
         - &errors ME and RMSE are the mean and root mean squared error of daily volatility, in annualised percent, over ${reps}
           replications of 60 days. Sparsity is the mean time between trades, and NSR the noise's variance over the day's.
@@ -40,29 +56,50 @@ nodes:
   table-s4:
     stage: tabulate
     in: tripower-cells
-    with: {<<: *tripower, where: ["scheme == 'calendar'", not subsampled], caption: 'Errors of tripower variation in calendar time, without subsampling'}
+    with:
+      <<: *tripower
+      where: ["scheme == 'calendar'", not subsampled]
+      caption: 'Errors of tripower variation in calendar time, without subsampling'
   table-s5:
     stage: tabulate
     in: tripower-cells
-    with: {<<: *tripower, where: ["scheme == 'tick'", not subsampled], caption: 'Errors of tripower variation in tick time, without subsampling'}
+    with:
+      <<: *tripower
+      where: ["scheme == 'tick'", not subsampled]
+      caption: 'Errors of tripower variation in tick time, without subsampling'
   table-s6:
     stage: tabulate
     in: tripower-cells
-    with: {<<: *tripower, where: ["scheme == 'business'", not subsampled], caption: 'Errors of tripower variation in business time, without subsampling'}
+    with:
+      <<: *tripower
+      where: ["scheme == 'business'", not subsampled]
+      caption: 'Errors of tripower variation in business time, without subsampling'
   table-s7:
     stage: tabulate
     in: tripower-cells
-    with: {<<: *tripower, where: ["scheme == 'calendar'", subsampled], caption: 'Errors of tripower variation in calendar time, with subsampling'}
+    with:
+      <<: *tripower
+      where: ["scheme == 'calendar'", subsampled]
+      caption: 'Errors of tripower variation in calendar time, with subsampling'
   table-s8:
     stage: tabulate
     in: tripower-cells
-    with: {<<: *tripower, where: ["scheme == 'tick'", subsampled], caption: 'Errors of tripower variation in tick time, with subsampling'}
+    with:
+      <<: *tripower
+      where: ["scheme == 'tick'", subsampled]
+      caption: 'Errors of tripower variation in tick time, with subsampling'
   table-s9:
     stage: tabulate
     in: tripower-cells
-    with: {<<: *tripower, where: ["scheme == 'business'", subsampled], caption: 'Errors of tripower variation in business time, with subsampling'}
+    with:
+      <<: *tripower
+      where: ["scheme == 'business'", subsampled]
+      caption: 'Errors of tripower variation in business time, with subsampling'
 
-  gains: {stage: derive, in: tripower-gains, with: {columns: ["scheme = if(scheme == 'tick', 'tts', 'cts')"], where: [subsampled]}}
+  gains:
+    stage: derive
+    in: tripower-gains
+    with: {columns: ["scheme = if(scheme == 'tick', 'tts', 'cts')"], where: [subsampled]}
   table-5:
     stage: tabulate
     in: gains
@@ -71,14 +108,25 @@ nodes:
       rows: [scheme, contrast]
       columns: [minutes]
       se: mcse
-      labels: {<<: *labels, scheme: Scheme, contrast: Difference, cts: CTS, tts: TTS, diff: In points, percent: In percent of BTS}
+      labels:
+        <<: *labels
+        scheme: Scheme
+        contrast: Difference
+        cts: CTS
+        tts: TTS
+        diff: In points
+        percent: In percent of BTS
       notes:
         - CTS, TTS and BTS are calendar, tick and business time. Points are those of annualised volatility in percent.
         - &averages Means over the five models, three sparsities and three levels of noise, with ${reps} replications of each.
         - *md4
 
   # The kernel has no sampling interval, and gets a column of its own.
-  icv-shown: {stage: derive, in: icv-cells, with: {columns: [&interval "interval = if(is_missing(minutes), 'Ticks', concat(minutes, ' min'))"]}}
+  icv-shown:
+    stage: derive
+    in: icv-cells
+    with:
+      columns: [&interval "interval = if(is_missing(minutes), 'Ticks', concat(minutes, ' min'))"]
   table-6:
     stage: tabulate
     in: icv-shown
@@ -95,19 +143,32 @@ nodes:
   table-7:
     stage: tabulate
     in: icv-shown
-    with: {<<: *icv, where: ["model == 'MD5'"], caption: Errors of the realized kernel and the ACD-ICV methods in model MD5}
+    with:
+      <<: *icv
+      where: ["model == 'MD5'"]
+      caption: Errors of the realized kernel and the ACD-ICV methods in model MD5
   table-s10:
     stage: tabulate
     in: icv-shown
-    with: {<<: *icv, where: ["model == 'MD2'"], caption: Errors of the realized kernel and the ACD-ICV methods in model MD2}
+    with:
+      <<: *icv
+      where: ["model == 'MD2'"]
+      caption: Errors of the realized kernel and the ACD-ICV methods in model MD2
   table-s11:
     stage: tabulate
     in: icv-shown
-    with: {<<: *icv, where: ["model == 'MD3'"], caption: Errors of the realized kernel and the ACD-ICV methods in model MD3}
+    with:
+      <<: *icv
+      where: ["model == 'MD3'"]
+      caption: Errors of the realized kernel and the ACD-ICV methods in model MD3
   table-s12:
     stage: tabulate
     in: icv-shown
-    with: {<<: *icv, where: ["model == 'MD4'"], caption: Errors of the realized kernel and the ACD-ICV methods in model MD4, notes: [*errors, *methods, *md4]}
+    with:
+      <<: *icv
+      where: ["model == 'MD4'"]
+      caption: Errors of the realized kernel and the ACD-ICV methods in model MD4
+      notes: [*errors, *methods, *md4]
 
   averages-shown: {stage: derive, in: icv-averages, with: {columns: [*interval]}}
   table-8:
