@@ -99,7 +99,7 @@ func (c *BusinessClock) addKnot(time, variance float64) {
 func (c *BusinessClock) Open(day int) float64 { return c.bounds[day] }
 
 // Transform sets dst to the business times, counted from the first day's open,
-// of a day's clock times, which must not decrease.
+// of a day's clock times, which must not decrease. dst may be clock.
 func (c *BusinessClock) Transform(dst []float64, day int, clock []float64) {
 	open := c.opens[day]
 	k := min(sort.SearchFloat64s(c.knots, open), len(c.knots)-2)

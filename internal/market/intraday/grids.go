@@ -95,7 +95,8 @@ func familiesOf(spacings []float64) (families [][]int) {
 	for k, spacing := range spacings {
 		f := slices.IndexFunc(families, func(family []int) bool { return math.Mod(spacing, spacings[family[0]]) == 0 })
 		if f < 0 {
-			f, families = len(families), append(families, nil)
+			f = len(families)
+			families = append(families, nil)
 		}
 		families[f] = append(families[f], k)
 	}
@@ -133,7 +134,9 @@ func (c *claims) every(k int64) []int32 {
 	next := (c.before/k + 1) * k
 	for j, last := range c.last {
 		if last >= next {
-			if picks, next = append(picks, c.picks[j]), next+k; last >= next {
+			picks = append(picks, c.picks[j])
+			next += k
+			if last >= next {
 				next = (last/k + 1) * k
 			}
 		}

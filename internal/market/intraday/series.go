@@ -12,6 +12,9 @@ type Day struct {
 	Length   float64 // trading seconds from open to close, at least the last Clock
 }
 
+// Instantaneous reports whether all of the day's ticks share one time, so that it has no return.
+func (d Day) Instantaneous() bool { return d.Clock[0] == d.Clock[len(d.Clock)-1] }
+
 // Series is the days of one asset, in order.
 type Series []Day
 
@@ -33,6 +36,17 @@ func (s Series) Length() float64 {
 	return total
 }
 
+// Longest returns the position of the first of the longest days.
+func (s Series) Longest() int {
+	longest := 0
+	for d, day := range s {
+		if day.Length > s[longest].Length {
+			longest = d
+		}
+	}
+	return longest
+}
+
 // MeanDuration returns the trading seconds per tick.
 func (s Series) MeanDuration() float64 {
 	return s.Length() / float64(s.Ticks())
@@ -44,13 +58,13 @@ func (s Series) Stride(seconds float64) int {
 	return int(max(1, min(math.Round(seconds/s.MeanDuration()), math.MaxInt32)))
 }
 
-// WithoutTies keeps the last of the ticks that share a time.
+// WithoutTies keeps the last of the ticks that share a time, to the nanosecond.
 func (s Series) WithoutTies() Series {
 	merged := make(Series, len(s))
 	for d, day := range s {
 		merged[d].Length = day.Length
 		for i, clock := range day.Clock {
-			if i+1 == len(day.Clock) || day.Clock[i+1] > clock {
+			if i+1 == len(day.Clock) || day.Clock[i+1]-clock > 0.5e-9 {
 				merged[d].Clock = append(merged[d].Clock, clock)
 				merged[d].LogPrice = append(merged[d].LogPrice, day.LogPrice[i])
 			}

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
 // walk returns a day of log prices, rounded to a tick if it is positive.
@@ -58,7 +60,7 @@ func TestSearchMeetsTheTarget(t *testing.T) {
 		days[i] = walk(r, 4000, 0)
 	}
 	for _, target := range []float64{60, 300, 900} {
-		if got := Search(days, target); math.Abs(got.Mean/target-1) > 0.01 || got != Measure(days, got.Threshold) {
+		if got := Search(days, target); !testkit.Within(got.Mean, target, 0.01*target) || got != Measure(days, got.Threshold) {
 			t.Errorf("target %v: %+v", target, got)
 		}
 	}

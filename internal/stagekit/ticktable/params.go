@@ -45,22 +45,31 @@ func (p BusinessParams) Clock(s intraday.Series) (*intraday.BusinessClock, error
 // Seconds converts minutes, to the nearest nanosecond.
 func Seconds(minutes float64) float64 { return market.Seconds(market.Nanoseconds(60 * minutes)) }
 
-// Sample returns a tape's grid in calendar, tick or business time, with returns about the given seconds long.
-func (p BusinessParams) Sample(tape *Tape, scheme string, seconds float64) (intraday.Grid, error) {
+// Sample returns a tape's grid in calendar, tick or business time, with returns about the given
+// seconds long. A day whose ticks share one time has no returns. columns is as in CheckGrid.
+func (p BusinessParams) Sample(task *stage.Task, tape *Tape, scheme string, seconds, columns float64) (intraday.Grid, error) {
+	var grid intraday.Grid
 	switch scheme {
 	case "tick":
-		return intraday.EveryTick(tape.Series, tape.Stride(seconds)), nil
+		grid = intraday.EveryTick(tape.Series, tape.Stride(seconds))
 	case "business":
 		clock, err := p.Clock(tape.Series)
 		if err != nil {
 			return nil, err
 		}
-		return intraday.Business(tape.Series, clock, seconds)[0], nil
+		grid = intraday.Business(tape.Series, clock, seconds)[0]
+	default:
+		if err := tape.CheckGrid(task, seconds, columns); err != nil {
+			return nil, err
+		}
+		grid = intraday.Calendar(tape.Series, seconds)
 	}
-	if err := tape.CheckGrid(seconds); err != nil {
-		return nil, err
+	for d, day := range tape.Series {
+		if day.Instantaneous() {
+			grid[d] = nil
+		}
 	}
-	return intraday.Calendar(tape.Series, seconds), nil
+	return grid, nil
 }
 
 // YearParams say how daily variances are annualised.
@@ -81,13 +90,23 @@ func (p YearParams) Volatility(variances []float64) *table.Column {
 	return table.FloatColumn("volatility", percent)
 }
 
-// maxPoints bounds the memory of one grid.
-const maxPoints = 2e8
+const (
+	// maxPoints bounds one grid, whatever the memory.
+	maxPoints = 2e8
+	// dayColumns is how many values the work on one day holds for each of its points.
+	dayColumns = 4
+)
 
-// CheckGrid refuses a grid of the given spacing that would be too large.
-func (t *Tape) CheckGrid(seconds float64) error {
-	if points := t.Length() / seconds; points > maxPoints {
+// CheckGrid refuses a calendar grid of the given spacing that would be too large,
+// for a stage that keeps so many values for each point.
+func (t *Tape) CheckGrid(task *stage.Task, seconds, columns float64) error {
+	points := t.Length() / seconds
+	if points > maxPoints {
 		return fmt.Errorf("a point every %g s makes %.3g points, and the limit is %.3g", seconds, points, maxPoints)
+	}
+	oneDaysShare := t.Series[t.Longest()].Length / t.Length()
+	if err := task.CheckSize(points, columns+dayColumns*oneDaysShare); err != nil {
+		return fmt.Errorf("a point every %g s: %w", seconds, err)
 	}
 	return nil
 }

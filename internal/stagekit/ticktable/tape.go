@@ -3,6 +3,7 @@ package ticktable
 import (
 	"errors"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/tickpaper/tickpaper/internal/market"
@@ -35,7 +36,7 @@ var pool = sync.Pool{New: func() any { return new([]float64) }}
 // Release recycles the series' memory, which must not be used afterwards.
 func (t *Tape) Release() { pool.Put(t.memory) }
 
-// Load reads a task's Ports.
+// Load reads a task's Ports, and warns of partial days.
 func Load(task *stage.Task) (*Tape, error) {
 	trades, err := Read("trades", task.Input("trades"), task.Input("sessions"))
 	if err != nil {
@@ -55,6 +56,7 @@ func Load(task *stage.Task) (*Tape, error) {
 	if !(tape.Length() > 0) {
 		return nil, stage.Skip("needs trades at more than one time of day")
 	}
+	trades.WarnOfPartialDays(task, 0)
 	return tape, nil
 }
 
@@ -102,12 +104,19 @@ func (t *Tape) addDay(day Day) intraday.Day {
 	return added
 }
 
-// stopAtBreaks sets the clock of a day with breaks.
+// stopAtBreaks sets the clock of a day with breaks. A tick that ends a break is put
+// just after the clock at which it began, so that no point before the break takes its price.
 func (t *Tape) stopAtBreaks(clock []float64, times []int64, session market.Session) {
 	for i, time := range times {
 		clock[i] = session.Clock(time)
 		if i > 0 && clock[i] == clock[i-1] {
 			t.HasTies = true
+		}
+	}
+	for _, pause := range session.Breaks {
+		first, _ := slices.BinarySearch(times, pause.To)
+		for i := first; i < len(times) && times[i] == pause.To && pause.To < session.Close; i++ {
+			clock[i] = math.Nextafter(clock[i], math.Inf(1))
 		}
 	}
 }

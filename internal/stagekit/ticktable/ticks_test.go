@@ -13,7 +13,7 @@ import (
 )
 
 func load(trades, hours *table.Table) (*ticktable.Tape, error) {
-	return ticktable.Load(stage.NewTask(stage.Host{Inputs: map[string]*table.Table{"trades": trades, "sessions": hours}}))
+	return ticktable.Load(stage.NewTask(stage.Host{Inputs: map[string]*table.Table{"trades": trades, "sessions": hours}, Warn: func(string) {}}))
 }
 
 func at(seconds ...int64) *table.Column {
@@ -40,7 +40,7 @@ func TestClocks(t *testing.T) {
 	}{
 		"no sessions": {nil, []float64{0, 8, 18, 23}, 23, false},
 		"a session":   {hours(10, 40, 0, 0), []float64{2, 10, 20, 25}, 30, false},
-		"a break":     {hours(10, 40, 20, 30), []float64{2, 10, 10, 15}, 20, true},
+		"a break":     {hours(10, 40, 20, 30), []float64{2, 10, math.Nextafter(10, 11), 15}, 20, true},
 	} {
 		tape, err := load(good, c.hours)
 		if err != nil {
@@ -79,5 +79,31 @@ func TestBadTradesAreRefused(t *testing.T) {
 		if _, err := load(c.trades, c.hours); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want an error with %q", err, c.want)
 		}
+	}
+}
+
+func TestSeveralSymbolsHaveTheirOwnDays(t *testing.T) {
+	symbols := func(names ...string) *table.Column { return table.StringColumn("symbol", names) }
+	interleaved := good.With(symbols("B", "A", "B", "A"))
+	sessions := table.Concat(hours(15, 40, 0, 0), hours(10, 30, 0, 0)).With(symbols("A", "B"))
+	all, err := ticktable.ReadSymbols("trades", interleaved, sessions)
+	if err != nil || len(all) != 2 {
+		t.Fatalf("%d symbols, %v", len(all), err)
+	}
+	for i, want := range []struct {
+		symbol string
+		clocks []float64
+	}{{"B", []float64{2, 20}}, {"A", []float64{5, 20}}} {
+		tape, err := all[i].Tape(all[i].Table.Find("price").Floats())
+		if err != nil {
+			t.Fatal(err)
+		}
+		if all[i].Symbol != want.symbol || !slices.Equal(tape.Series[0].Clock, want.clocks) {
+			t.Errorf("got %s at %v, want %v", all[i].Symbol, tape.Series[0].Clock, want)
+		}
+	}
+	_, err = ticktable.ReadSymbols("trades", interleaved.With(at(12, 20, 30, 15)), nil)
+	if err == nil || !strings.Contains(err.Error(), "row 2 of the trades of A is not in time order") {
+		t.Errorf("got %v", err)
 	}
 }

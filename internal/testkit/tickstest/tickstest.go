@@ -3,6 +3,8 @@ package tickstest
 
 import (
 	"math"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -27,7 +29,8 @@ func Walk(seed byte, days int, meanDuration float64, variance func(day int, shar
 	for d := range s {
 		s[d].Length = DaySeconds
 		for last, clock := 0.0, 0.0; ; last = clock {
-			if clock += math.Ceil(1024*meanDuration*random.Exp()) / 1024; clock > DaySeconds {
+			clock += math.Ceil(1024*meanDuration*random.Exp()) / 1024
+			if clock > DaySeconds {
 				break
 			}
 			level += random.Normal() * math.Sqrt(variance(d, (last+clock)/2/DaySeconds)*(clock-last)/DaySeconds)
@@ -80,4 +83,47 @@ func trades(times, dates []int64, prices []float64) *table.Table {
 func Near(tb testing.TB, what string, got, want, tolerance float64) {
 	tb.Helper()
 	testkit.Near(tb, what, got, want, tolerance*math.Abs(want))
+}
+
+// Warned fails the test unless one of a result's notices contains the text.
+func Warned(tb testing.TB, result stagetest.Result, text string) {
+	tb.Helper()
+	if !slices.ContainsFunc(result.Warnings, func(notice string) bool { return strings.Contains(notice, text) }) {
+		tb.Errorf("none of the notices %q has %q", result.Warnings, text)
+	}
+}
+
+// NightSession is the Monday 2024-03-04 of a market in UTC whose day opens on Friday at 21:00. It trades
+// until 23:00, and on Monday from 09:00 to 10:15, 10:30 to 11:30 and 13:30 to 15:00.
+func NightSession() market.Session {
+	date := market.DateOf(2024, 3, 4)
+	at := func(hour, minute int) int64 { return int64(date)*market.Day + int64(market.At(hour, minute)) }
+	friday := int64(-3 * market.Day)
+	return market.Session{Date: date, Open: friday + at(21, 0), Close: at(15, 0), Breaks: []market.Period{
+		{From: friday + at(23, 0), To: at(9, 0)}, {From: at(10, 15), To: at(10, 30)}, {From: at(11, 30), To: at(13, 30)},
+	}}
+}
+
+// NightTicks is cleaned trades for every five minutes of NightSession, both ends of its breaks included.
+// The log price rises by 0.001 from each to the next, and by 0.1 over a break.
+func NightTicks() map[string]*table.Table {
+	session := NightSession()
+	dial := session.Dial(time.UTC)
+	var times, dates []int64
+	var clocks, prices []float64
+	level := 0.0
+	for _, stretch := range session.Stretches() {
+		for at := stretch.From; at <= stretch.To; at += 5 * market.Minute {
+			times = append(times, at)
+			dates = append(dates, int64(session.Date))
+			clocks = append(clocks, dial.Read(at))
+			prices = append(prices, math.Exp(level))
+			level += 0.001
+		}
+		level += 0.1 - 0.001
+	}
+	return map[string]*table.Table{
+		"trades":   trades(times, dates, prices).With(table.FloatColumn("clock", clocks)),
+		"sessions": ticktable.SessionTable([]market.Session{session}, ""),
+	}
 }

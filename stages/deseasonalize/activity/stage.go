@@ -4,6 +4,7 @@ package activity
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/market/intraday"
@@ -56,6 +57,7 @@ func run(t *stage.Task, _ params) error {
 	}
 	clock := intraday.NewActivityClock(tape.Series)
 	adjusted, factors := make([]float64, rows.Len()), make([]float64, rows.Len())
+	lost := false
 	for i, date := range dates {
 		session, found := sessions[date]
 		if !found {
@@ -68,7 +70,12 @@ func run(t *stage.Task, _ params) error {
 		}
 		adjusted[i] = clock.At(to) - clock.At(from)
 		factors[i] = durations[i] / adjusted[i]
+		lost = lost || math.IsInf(factors[i], 0)
 	}
+	if lost {
+		t.Warn("durations at times of day when no day has a trade are adjusted to 0")
+	}
+	tape.WarnOfOtherHours(t)
 	t.Emit("durations", rows.With(table.FloatColumn("factor", factors), table.FloatColumn("adjusted", adjusted)))
 	return nil
 }

@@ -15,6 +15,44 @@ const (
 	neighbours = 10
 )
 
+// Estimator estimates the spot variance, per trading day, in blocks of K returns.
+// It is not safe for concurrent use.
+type Estimator struct {
+	// K is the number of returns in a block, at least 1.
+	K int
+	// Truncate is the multiple of the local volatility above which a return is a jump. 0 finds none.
+	Truncate float64
+	// Level is the coverage of the confidence interval, between 0 and 1.
+	Level float64
+
+	factors map[law][2]float64
+}
+
+// Block is the estimate from a few returns.
+type Block struct {
+	// Variance is NaN if all the returns are missing. Its confidence interval is NaN unless it is positive.
+	Variance, Lower, Upper float64
+	// K counts the returns that are not missing. Zero and Truncated count those of them that add nothing.
+	K, Zero, Truncated int
+}
+
+// Day estimates the blocks of one day, of which the last may be shorter. Each return
+// covers its span, in trading days. A missing return is NaN.
+func (e *Estimator) Day(returns, spans []float64) []Block {
+	d := newDay(returns, spans)
+	if e.Truncate > 0 {
+		d.truncate(e.Truncate)
+	}
+	var blocks []Block
+	size := max(e.K, 1)
+	for from := 0; from < len(returns); from += size {
+		b := d.estimate(from, min(from+size, len(returns)))
+		b.Lower, b.Upper = e.interval(b)
+		blocks = append(blocks, b)
+	}
+	return blocks
+}
+
 // day holds one trading day's returns, each over the square root of its span, so
 // that its variance is the spot variance. A missing return is NaN.
 type day struct {
@@ -38,7 +76,8 @@ func (d day) truncate(multiple float64) {
 	var sizes []float64
 	for i, x := range d.scaled {
 		if !math.IsNaN(x) {
-			rows, sizes = append(rows, i), append(sizes, math.Abs(x))
+			rows = append(rows, i)
+			sizes = append(sizes, math.Abs(x))
 		}
 	}
 	daily := bipower(sizes, nil)
@@ -62,21 +101,16 @@ func bipower(a, b []float64) float64 {
 	var sum, count float64
 	for _, sizes := range [][]float64{a, b} {
 		for i := 1; i < len(sizes); i++ {
-			sum, count = sum+float64(sizes[i]*sizes[i-1]), count+1
+			sum += float64(sizes[i] * sizes[i-1])
+			count++
 		}
 	}
 	return math.Pi / 2 * sum / count
 }
 
-// block is the estimate from a few returns, with the count of each kind among them.
-type block struct {
-	variance           float64 // NaN if k is 0
-	k, zero, truncated int
-}
-
 // estimate is equation 13 on returns [from, to), with k the number that are not missing.
-func (d day) estimate(from, to int) block {
-	var b block
+func (d day) estimate(from, to int) Block {
+	var b Block
 	sum := 0.0
 	for i := from; i < to; i++ {
 		x := d.scaled[i]
@@ -84,34 +118,38 @@ func (d day) estimate(from, to int) block {
 		case math.IsNaN(x):
 			continue
 		case d.jump[i]:
-			b.truncated++
+			b.Truncated++
 		case x == 0:
-			b.zero++
+			b.Zero++
 		default:
 			sum += float64(x * x)
 		}
-		b.k++
+		b.K++
 	}
-	b.variance = sum / float64(b.k)
+	b.Variance = sum / float64(b.K)
 	return b
 }
 
-// confidence inverts equation 17, with equal tails. It remembers the quantiles for each k.
-type confidence struct {
-	level   float64
-	factors map[int][2]float64
+// law names the quantiles that an Estimator remembers.
+type law struct {
+	k     int
+	level float64
 }
 
-// interval is NaN for an estimate of zero, which the chi-square law cannot give.
-func (c confidence) interval(b block) (lower, upper float64) {
-	if !(b.variance > 0) {
+// interval inverts equation 17, with equal tails. The chi-square law cannot give an estimate of zero.
+func (e *Estimator) interval(b Block) (lower, upper float64) {
+	if !(b.Variance > 0) {
 		return math.NaN(), math.NaN()
 	}
-	factors, known := c.factors[b.k]
-	if !known {
-		law := distuv.ChiSquared{K: float64(b.k)}
-		factors = [2]float64{law.K / law.Quantile((1+c.level)/2), law.K / law.Quantile((1-c.level)/2)}
-		c.factors[b.k] = factors
+	if e.factors == nil {
+		e.factors = map[law][2]float64{}
 	}
-	return b.variance * factors[0], b.variance * factors[1]
+	key := law{b.K, e.Level}
+	factors, known := e.factors[key]
+	if !known {
+		chi := distuv.ChiSquared{K: float64(b.K)}
+		factors = [2]float64{chi.K / chi.Quantile((1+e.Level)/2), chi.K / chi.Quantile((1-e.Level)/2)}
+		e.factors[key] = factors
+	}
+	return b.Variance * factors[0], b.Variance * factors[1]
 }

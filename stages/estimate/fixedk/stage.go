@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -66,7 +65,8 @@ func readReturns(in *table.Table) (returns, error) {
 	r.span, r.position = make([]float64, in.Len()), make([]float64, in.Len())
 	for _, rows := range r.days {
 		for i := rows.From; i < rows.To; i++ {
-			r.span[i], r.position[i] = 1/float64(rows.Len()), float64(i-rows.From+1)/float64(rows.Len())
+			r.span[i] = 1 / float64(rows.Len())
+			r.position[i] = float64(i-rows.From+1) / float64(rows.Len())
 		}
 	}
 	if in.Has("span") {
@@ -96,128 +96,51 @@ func run(t *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
-	var blocks []block
-	var ranges []market.Rows
+	estimator := Estimator{K: p.K, Truncate: p.Truncate, Level: p.Level}
+	perDay := make([][]Block, len(r.days))
+	var dayRows, blockRows []market.Rows
 	var position []float64
-	perDay := make([][]block, len(r.days))
-	for n, rows := range r.days {
+	for d, day := range r.days {
 		if err := t.Context().Err(); err != nil {
 			return err
 		}
-		d := newDay(r.values[rows.From:rows.To], r.span[rows.From:rows.To])
-		if p.Truncate > 0 {
-			d.truncate(p.Truncate)
-		}
+		perDay[d] = estimator.Day(r.values[day.From:day.To], r.span[day.From:day.To])
+		dayRows = append(dayRows, day.Rows)
 		began := 0.0
-		for from := rows.From; from < rows.To; from += p.K {
-			to := min(from+p.K, rows.To)
-			perDay[n], ranges = append(perDay[n], d.estimate(from-rows.From, to-rows.From)), append(ranges, market.Rows{From: from, To: to})
-			at := r.position[to-1]
+		for from := day.From; from < day.To; from += p.K {
+			to := min(from+p.K, day.To)
+			blockRows = append(blockRows, market.Rows{From: from, To: to})
+			ended := r.position[to-1]
 			if p.Position == "middle" {
-				at, began = (began+at)/2, at
+				position = append(position, (began+ended)/2)
+			} else {
+				position = append(position, ended)
 			}
-			position = append(position, at)
+			began = ended
 		}
-		blocks = append(blocks, perDay[n]...)
 	}
-	out := lastRows(in, ranges, "date", "time").With(table.FloatColumn("position", position)).With(estimateColumns(blocks, p.Level)...)
-	if out, err = withPricesAndMeans(out, in, ranges, r.values, p.Average); err != nil {
+	out := lastRows(in, blockRows, "date", "time").With(table.FloatColumn("position", position))
+	out = out.With(estimateColumns(slices.Concat(perDay...))...)
+	out, err = withPricesAndMeans(out, in, blockRows, r.values, p.Average)
+	if err != nil {
 		return err
 	}
+	warn(t, r.days, perDay, in.Has("span"))
 	t.Emit("blocks", out)
-	var days []market.Rows
-	for _, day := range r.days {
-		days = append(days, day.Rows)
-	}
-	t.Emit("counts", lastRows(in, days, "date").With(countColumns(r.days, perDay)...))
+	t.Emit("counts", lastRows(in, dayRows, "date").With(countColumns(r.days, perDay)...))
 	return nil
 }
 
-// lastRows takes the last row of each range, from those of the named columns that exist.
-func lastRows(in *table.Table, ranges []market.Rows, names ...string) *table.Table {
-	rows := make([]int, len(ranges))
-	for i, r := range ranges {
-		rows[i] = r.To - 1
+func warn(t *stage.Task, days []ticktable.Day, perDay [][]Block, hasSpans bool) {
+	ticktable.WarnOfDays(t, "days with no return other than zero have no positive variance", days, func(d int) bool {
+		return !slices.ContainsFunc(perDay[d], func(b Block) bool { return b.Variance > 0 })
+	})
+	if hasSpans {
+		return
 	}
-	var columns []*table.Column
-	for _, name := range names {
-		if c := in.Find(name); c != nil {
-			columns = append(columns, c.Take(rows))
-		}
+	rows := make([]float64, len(days))
+	for d, day := range days {
+		rows[d] = float64(day.Len())
 	}
-	return table.Of(columns...)
-}
-
-func estimateColumns(blocks []block, level float64) []*table.Column {
-	n := len(blocks)
-	k, variance, lower, upper := make([]int64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	c := confidence{level, map[int][2]float64{}}
-	for i, b := range blocks {
-		k[i], variance[i] = int64(b.k), b.variance
-		lower[i], upper[i] = c.interval(b)
-	}
-	return []*table.Column{table.IntColumn("k", k), table.FloatColumn("variance", variance),
-		table.FloatColumn("lower", lower), table.FloatColumn("upper", upper)}
-}
-
-func withPricesAndMeans(out, in *table.Table, ranges []market.Rows, returns []float64, average []string) (*table.Table, error) {
-	if in.Has("price") {
-		prices, err := in.Floats("price")
-		if err != nil {
-			return nil, err
-		}
-		opens, closes := make([]float64, len(ranges)), make([]float64, len(ranges))
-		for i, rows := range ranges {
-			change := 0.0
-			for _, r := range returns[rows.From:rows.To] {
-				if !math.IsNaN(r) {
-					change += r
-				}
-			}
-			opens[i], closes[i] = prices[rows.To-1]*vecmath.Exp1(-change), prices[rows.To-1]
-		}
-		out = out.With(table.FloatColumn("open", opens), table.FloatColumn("close", closes))
-	}
-	for _, name := range average {
-		values, err := in.Floats(name)
-		if err != nil {
-			return nil, err
-		}
-		if out.Has(name) {
-			return nil, stage.BadParam("average", "the blocks have a column %q already", name)
-		}
-		means := make([]float64, len(ranges))
-		for i, rows := range ranges {
-			means[i] = vecmath.Mean(values[rows.From:rows.To])
-		}
-		out = out.With(table.FloatColumn(name, means))
-	}
-	return out, nil
-}
-
-func countColumns(days []ticktable.Day, perDay [][]block) []*table.Column {
-	var columns []*table.Column
-	add := func(name string) []int64 {
-		counts := make([]int64, len(days))
-		columns = append(columns, table.IntColumn(name, counts))
-		return counts
-	}
-	intervals, missing, zero, truncated := add("intervals"), add("missing_returns"), add("zero_returns"), add("truncated_returns")
-	blocks, empty := add("blocks"), add("empty_blocks")
-	for n, rows := range days {
-		intervals[n], missing[n], blocks[n] = int64(rows.Len()), int64(rows.Len()), int64(len(perDay[n]))
-		for _, b := range perDay[n] {
-			missing[n] -= int64(b.k)
-			zero[n] += int64(b.zero)
-			truncated[n] += int64(b.truncated)
-			if !(b.variance > 0) {
-				empty[n]++
-			}
-		}
-	}
-	usual, short := slices.Sorted(slices.Values(intervals))[len(days)/2], make([]bool, len(days))
-	for n := range short {
-		short[n] = intervals[n] < usual
-	}
-	return append(columns, table.BoolColumn("short", short))
+	ticktable.WarnOfDays(t, "without the column span, days with few returns count as whole days", days, ticktable.ShortDays(rows))
 }

@@ -9,8 +9,11 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit"
+	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
+	_ "github.com/tickpaper/tickpaper/stages/sample/grid"
 )
 
 func days(perDay int, returns []float64) *table.Table {
@@ -51,7 +54,7 @@ func TestBlocksByHand(t *testing.T) {
 		{counts, "short", []float64{0, 1}},
 	} {
 		got := c.from.Find(c.name).Floats()
-		if !slices.EqualFunc(got, c.want, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 || math.IsNaN(a) && math.IsNaN(b) }) {
+		if !slices.EqualFunc(got, c.want, func(a, b float64) bool { return testkit.Within(a, b, 1e-9) || math.IsNaN(a) && math.IsNaN(b) }) {
 			t.Errorf("%s = %v, want %v", c.name, got, c.want)
 		}
 	}
@@ -70,7 +73,7 @@ func TestIntervalsCoverForAnyK(t *testing.T) {
 				covered += 1 / n
 			}
 		}
-		if math.Abs(covered-0.9) > 3.5*math.Sqrt(0.09/n) {
+		if !testkit.Within(covered, 0.9, 3.5*math.Sqrt(0.09/n)) {
 			t.Errorf("k = %d: the 90%% interval covers %.4f", k, covered)
 		}
 	}
@@ -87,11 +90,11 @@ func TestTruncationDropsAJumpAndSparesABusyOpen(t *testing.T) {
 		}
 	}
 	blocks, counts := estimate(t, days(390, returns), "")
-	if truncated := vecmath.Sum(counts.Find("truncated_returns").Floats()); truncated < 20 || truncated > 25 {
+	if truncated := vecmath.Sum(counts.Find("truncated_returns").Floats()); !(truncated >= 20 && truncated <= 25) {
 		t.Errorf("%v returns were truncated, and 20 are jumps", truncated)
 	}
 	for day := range 20 {
-		if variance := blocks.Find("variance").Floats()[78*day+40]; variance > 390*5 {
+		if variance := blocks.Find("variance").Floats()[78*day+40]; !(variance <= 390*5) {
 			t.Errorf("day %d keeps its jump: %v", day, variance)
 		}
 	}
@@ -107,4 +110,25 @@ func TestBadInput(t *testing.T) {
 			t.Errorf("error %v, want %q", err, want)
 		}
 	}
+}
+
+// The values are for the first day of tickstest.Portable. They come from a separate script
+// in base R 4.2.2, which drew the day again and applied equations 13 and 17 with qchisq.
+func TestValuesComputedInR(t *testing.T) {
+	returns := stagetest.Run(t, tickstest.Call("sample.grid", "{minutes: 1}", tickstest.Portable()[:1])).Out
+	blocks, _ := estimate(t, returns, "{truncate: 0}")
+	for name, want := range map[string][]float64{
+		"variance": {0.000255972106257, 0.000474237241337, 0.000272498552693},
+		"lower":    {0.000115610026461, 0.000214189666294, 0.0001230742105},
+		"upper":    {0.00111731741102, 0.00207004401553, 0.00118945529594},
+	} {
+		testkit.AllNear(t, name, blocks.Find(name).Take([]int{0, 40, 77}).Floats(), want, 1e-13)
+	}
+}
+
+func TestEmptyAndShortDaysAreNamed(t *testing.T) {
+	returns := []float64{1, -1, 2, 1, 1, 1, math.NaN(), 0, 0, 0, 0, 0, 1, 2}
+	result := stagetest.Run(t, stagetest.Call{Stage: "estimate.fixedk", In: days(6, returns)})
+	tickstest.Warned(t, result, "no positive variance: 1970-01-02")
+	tickstest.Warned(t, result, "count as whole days: 1970-01-03")
 }

@@ -1,7 +1,6 @@
 package icv
 
 import (
-	"github.com/tickpaper/tickpaper/internal/market/intraday"
 	"github.com/tickpaper/tickpaper/internal/market/priceevent"
 )
 
@@ -12,13 +11,13 @@ const ThresholdTolerance = priceevent.CountTolerance
 // log price has moved by the threshold since the last one sampled.
 type PriceEvents struct {
 	Threshold float64
-	Grid      intraday.Grid
+	Grid      Grid
 }
 
 // SearchEvents finds, for each interval in seconds, the threshold that gives one
 // price event an interval on average: within ThresholdTolerance, or else the nearest seen.
 // variance is that of all days together, and only guides the first guess.
-func SearchEvents(s intraday.Series, intervals []float64, variance float64) []PriceEvents {
+func SearchEvents(s Series, intervals []float64, variance float64) []PriceEvents {
 	var found []PriceEvents
 	for _, sample := range priceevent.Samples(s, intervals, variance) {
 		found = append(found, PriceEvents(sample))

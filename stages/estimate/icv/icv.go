@@ -27,15 +27,19 @@ type DayEnds struct {
 }
 
 // Measure sets the durations of a grid on a clock, reusing their memory. The series must have no ties.
-func (x *Durations) Measure(s intraday.Series, grid intraday.Grid, clock *intraday.ActivityClock) {
-	x.X, x.Days = intraday.Resize(x.X, grid.Points()), x.Days[:0]
+// A nil clock is the trading clock.
+func (x *Durations) Measure(s Series, grid Grid, clock *ActivityClock) {
+	x.X = intraday.Resize(x.X, grid.Points())
+	x.Days = x.Days[:0]
 	n := 0
 	for d, day := range s {
 		ends := DayEnds{From: n, Tail: clock.At(day.Length)}
-		if times := x.X[n:][:len(grid[d])]; len(times) > 0 {
+		times := x.X[n:][:len(grid[d])]
+		if len(times) > 0 {
 			clock.Transform(intraday.Gather(times, day.Clock, grid[d]))
 			last := len(times) - 1
-			ends.Head, ends.Tail = times[0], ends.Tail-times[last]
+			ends.Head = times[0]
+			ends.Tail -= times[last]
 			vecmath.Diff(times[:last], times)
 			n += last
 		}

@@ -190,3 +190,28 @@ func BenchmarkFitter(b *testing.B) {
 		})
 	})
 }
+
+func TestADayOfTooFewTicksHasNoValueAndMovesNoOther(t *testing.T) {
+	s := tickstest.Walk(5, 4, 10, waves)
+	without := stagetest.Run(t, tickstest.Call("estimate.icv", "{whole_day: ME3}", s)).Out.Find("value").Floats()
+	for _, clock := range [][]float64{{9}, {9, 9, 9, 9, 9}, {9, 9000, 20000}} {
+		thin := intraday.Day{Clock: clock, LogPrice: []float64{4, 4.1, 4, 4.1, 4}[:len(clock)], Length: tickstest.DaySeconds}
+		result := stagetest.Run(t, tickstest.Call("estimate.icv", "{whole_day: ME3}", slices.Insert(slices.Clone(s), 1, thin)))
+		tickstest.Warned(t, result, "have no value: 2020-01-07")
+		values := slices.Clone(result.Out.Find("value").Floats())
+		if !math.IsNaN(values[1]) || !slices.Equal(slices.DeleteFunc(values, math.IsNaN), without) {
+			t.Errorf("with ticks at %v the values are %v, and without that day %v", clock, result.Out.Find("value").Floats(), without)
+		}
+	}
+}
+
+func TestADayWithoutADuration(t *testing.T) {
+	still := tickstest.Walk(6, 1, 10, func(int, float64) float64 { return 0 })[0]
+	few := intraday.Day{Clock: still.Clock[:9], LogPrice: still.LogPrice[:9], Length: still.Length}
+	result := stagetest.Run(t, tickstest.Call("estimate.icv", "{estimators: ME2}", append(tickstest.Walk(5, 4, 10, waves), still, few)))
+	if values := result.Out.Find("value").Floats(); values[4] != 0 || !math.IsNaN(values[5]) {
+		t.Errorf("the values are %v", values)
+	}
+	tickstest.Warned(t, result, "move too little for it: 2020-01-10")
+	tickstest.Warned(t, result, "have no value: 2020-01-11")
+}

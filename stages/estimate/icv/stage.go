@@ -2,15 +2,9 @@ package icv
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
-	"math"
 	"slices"
-	"sync"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/market/intraday"
-	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -20,7 +14,8 @@ import (
 // Params of estimate.icv, the integrated conditional variance of an ACD model.
 // It samples trades, fits one power ACD(1,1) to the durations of all days by
 // exponential quasi-likelihood, sums duration over expected duration for each
-// day, and multiplies by the variance that one duration stands for.
+// day, and multiplies by the variance that one duration stands for. A day of fewer than four
+// trades is left out of the fit, and has a missing value.
 type params struct {
 	// Estimators are the methods of Dong and Tse (2017). ME1 samples price events, and takes the squared
 	// threshold as one event's variance. ME2 takes instead the tripower variation of all days over the
@@ -68,51 +63,20 @@ func init() {
 	})
 }
 
-// result is one estimator at one sampling interval.
-type result struct {
-	Fit
-	estimator                         string
-	minutes, threshold, eventVariance float64
-}
-
-// study is what the estimators of one task share.
-type study struct {
-	params
-	task      *stage.Task
-	series    intraday.Series
-	intervals []float64
-	variance  float64 // V_m
-	activity  *intraday.ActivityClock
-	*scratch
-	results []result
-}
-
-// scratch is memory that tasks hand on to each other.
-type scratch struct {
-	durations Durations
-	fitter    Fitter
-}
-
-var scratches = sync.Pool{New: func() any { return new(scratch) }}
-
 func run(t *stage.Task, p params) error {
 	tape, err := ticktable.Load(t)
 	if err != nil {
 		return err
 	}
 	defer tape.Release()
-	s := &study{params: p, task: t, series: tape.Series, scratch: scratches.Get().(*scratch)}
+	s := &study{params: p, task: t, tape: tape, scratch: scratches.Get().(*scratch)}
 	defer scratches.Put(s.scratch)
-	if p.Transform == "trades" {
-		s.activity = intraday.NewActivityClock(s.series)
-	}
-	if tape.HasTies {
-		s.series = s.series.WithoutTies()
-	}
+	s.chooseDays()
 	for _, minutes := range p.Minutes {
 		s.intervals = append(s.intervals, ticktable.Seconds(minutes))
 	}
-	if s.variance = s.totalVariance(); !(s.variance > 0) {
+	s.variance = s.totalVariance()
+	if !(s.variance > 0) {
 		return stage.Skip("needs a day with three returns of %s in a row that are not zero", p.VarianceReturns)
 	}
 	if err := s.fitPriceEvents(); err != nil {
@@ -127,106 +91,31 @@ func run(t *stage.Task, p params) error {
 	slices.SortStableFunc(s.results, func(a, b result) int {
 		return slices.Index(p.Estimators, a.estimator) - slices.Index(p.Estimators, b.estimator)
 	})
-	s.emit(tape)
+	s.emit()
 	return nil
 }
 
-// totalVariance is V_m. Days too short for tripower variation are taken to have the others' variance per second.
-func (s *study) totalVariance() float64 {
-	var calculator realized.Calculator
-	var sum, seconds float64
-	stride := s.series.Stride(s.VarianceReturns.Seconds())
-	for _, day := range s.series {
-		if v := calculator.Subsampled(realized.Tripower, day.LogPrice, stride, realized.Rescale(s.Rescale)); !math.IsNaN(v) {
-			sum, seconds = sum+v, seconds+day.Length
-		}
-	}
-	return sum * (s.series.Length() / seconds)
-}
-
-func (s *study) fitPriceEvents() error {
-	if !slices.Contains(s.Estimators, "ME1") && !slices.Contains(s.Estimators, "ME2") {
-		return nil
-	}
-	for k, found := range SearchEvents(s.series, s.intervals, s.variance) {
-		if err := s.fit(found.Grid, k, found.Threshold, "ME1", "ME2"); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s *study) fitBusinessTime() error {
-	if !slices.Contains(s.Estimators, "ME3") {
-		return nil
-	}
-	clock, err := s.Clock(s.series)
-	if err != nil {
-		return err
-	}
-	for k, grid := range intraday.Business(s.series, clock, s.intervals...) {
-		if err := s.fit(grid, k, math.NaN(), "ME3"); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// fit adds the results of those estimators that are wanted and share the grid of interval k.
-func (s *study) fit(grid intraday.Grid, k int, threshold float64, estimators ...string) error {
-	if err := s.task.Context().Err(); err != nil {
-		return err
-	}
-	what := fmt.Sprintf("%g-minute price durations", s.Minutes[k])
-	if math.IsNaN(threshold) {
-		what = fmt.Sprintf("%g-minute business-time durations", s.Minutes[k])
-	}
-	s.durations.Measure(s.series, grid, s.activity)
-	fit, err := Integrate(s.task.Context(), &s.fitter, &s.durations)
-	switch {
-	case errors.As(err, &TooFewError{}):
-		s.task.Warn("the %s are fewer than %d, and give no estimate", what, MinDurations)
-		return nil
-	case err != nil:
-		return fmt.Errorf("%s: %w", what, err)
-	case !fit.Converged:
-		s.task.Warn("the power ACD of the %s did not converge", what)
-	}
-	if ratio := float64(grid.Points()) * s.intervals[k] / s.series.Length(); ratio < 0.75 || float64(fit.Durations)*s.intervals[k] > 1.25*s.series.Length() {
-		s.task.Warn("the number of %s misses its target by over a quarter: trades are too sparse, or prices too coarse", what)
-	}
-	for _, estimator := range estimators {
-		r := result{fit, estimator, s.Minutes[k], threshold, s.variance / float64(fit.Durations)} // V_D
-		if estimator == "ME1" {
-			r.eventVariance = threshold * threshold
-		}
-		if slices.Contains(s.Estimators, estimator) {
-			s.results = append(s.results, r)
-		}
-	}
-	return nil
-}
-
-func (s *study) emit(tape *ticktable.Tape) {
-	n, days := len(s.results), len(s.series)
-	names, counts, converged, values := make([]string, n), make([]int64, n), make([]bool, n), make([]float64, n*days)
-	for i, r := range s.results {
-		names[i], counts[i], converged[i] = r.estimator, int64(r.Durations), r.Converged
-		daily := values[i*days:][:days]
-		vecmath.Scale(daily, r.Sums, r.eventVariance) // (6)
-		if slices.Contains(s.WholeDay, r.estimator) {
-			vecmath.AddScaled(daily, daily, r.Ends, r.eventVariance)
-		}
+func (s *study) emit() {
+	var names []string
+	var counts []int64
+	var converged []bool
+	var values []float64
+	for _, r := range s.results {
+		names = append(names, r.estimator)
+		counts = append(counts, int64(r.Durations))
+		converged = append(converged, r.Converged)
+		values = append(values, r.daily...)
 	}
 	column := func(name string, of func(result) float64) *table.Column {
-		floats := make([]float64, n)
+		floats := make([]float64, len(s.results))
 		for i, r := range s.results {
 			floats[i] = of(r)
 		}
 		return table.FloatColumn(name, floats)
 	}
+	s.tape.WarnOfValues(s.task, values)
 	cells := table.Of(table.StringColumn("estimator", names), column("minutes", func(r result) float64 { return r.minutes }))
-	s.task.Emit("daily", tape.Cells(cells).With(table.FloatColumn("value", values), s.Volatility(values)))
+	s.task.Emit("daily", s.tape.Cells(cells).With(table.FloatColumn("value", values), s.Volatility(values)))
 	s.task.Emit("fits", cells.With(
 		table.IntColumn("durations", counts),
 		column("threshold", func(r result) float64 { return r.threshold }),

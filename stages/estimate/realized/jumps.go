@@ -51,7 +51,7 @@ func (c *Calculator) Jumps(isJump []bool, returns []float64, form JumpForm, crit
 	clear(isJump)
 	z = c.JumpStatistic(returns, form)
 	rest = returns
-	for next := z; next > critical; next = c.JumpStatistic(rest, form) {
+	for next := z; next > critical && !c.interrupted(); next = c.JumpStatistic(rest, form) {
 		largest, position, seen := -1, 0, 0
 		for i, r := range returns {
 			if isJump[i] {

@@ -42,7 +42,7 @@ func (c *Calculator) kernelByLags(logPrice []float64, bandwidth int, form Kernel
 	c.returns = intraday.Resize(c.returns, n)
 	vecmath.Diff(c.returns, logPrice)
 	sum := vecmath.SumSquares(c.returns)
-	for h := 1; h <= min(bandwidth, n-1); h++ {
+	for h := 1; h <= min(bandwidth, n-1) && !c.interrupted(); h++ {
 		weight := parzen(float64(h) / float64(bandwidth+1))
 		if form != NonNegative {
 			weight = parzen(float64(h-1) / float64(bandwidth))
@@ -67,14 +67,17 @@ const minSplineBandwidth, maxSplineBandwidth = 20, 100000
 func (c *Calculator) splineKernel(logPrice []float64, m int) float64 {
 	// Prices count from the first, and stay at 0 before the day and at the last price after it.
 	n, pad := len(logPrice), m+1
-	c.terms, c.returns = intraday.Resize(c.terms, n+2*pad), intraday.Resize(c.returns, n+pad)
-	sums, last := c.terms, logPrice[n-1]-logPrice[0]
+	c.terms = intraday.Resize(c.terms, n+2*pad)
+	c.returns = intraday.Resize(c.returns, n+pad)
+	sums := c.terms
+	last := logPrice[n-1] - logPrice[0]
 	clear(sums[:pad])
 	vecmath.Shift(sums[pad:pad+n], logPrice, -logPrice[0])
 	vecmath.Fill(sums[pad+n:], last)
 	vecmath.CumSum(sums, sums)
 	weight := func(h int) int { // m^3 k(h/m)
-		if h = max(h, -h); 2*h <= m {
+		h = max(h, -h)
+		if 2*h <= m {
 			return m*m*m - 6*h*h*(m-h)
 		}
 		rest := max(m-h, 0)

@@ -22,6 +22,17 @@ const (
 // Calculator computes measures, and keeps its scratch space between days. The zero value is ready.
 type Calculator struct {
 	terms, returns, kept, sampled []float64
+	// done, once closed, cuts long computations short. Their results are then of no use.
+	done <-chan struct{}
+}
+
+func (c *Calculator) interrupted() bool {
+	select {
+	case <-c.done:
+		return true
+	default:
+		return false
+	}
 }
 
 // Subsampled averages a measure over the stride subgrids that each take every

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tickpaper/tickpaper/internal/market/intraday"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
@@ -108,18 +107,6 @@ func TestDailyStridesFollowEachDaysTrading(t *testing.T) {
 	}
 }
 
-func TestAShortDayHasNoValueAndANotice(t *testing.T) {
-	s := append(tickstest.Walk(5, 1, 10, tickstest.Flat), intraday.Day{Clock: []float64{9}, LogPrice: []float64{4}, Length: 100})
-	for name, with := range map[string]string{"estimate.realized": "{estimators: tripower, schemes: [business, tick, calendar]}", "estimate.kernel": "{}"} {
-		result := stagetest.Run(t, tickstest.Call(name, with, s))
-		for row, value := range result.Out.Find("value").Floats() {
-			if math.IsNaN(value) != (row%2 == 1) || len(result.Warnings) != 1 {
-				t.Errorf("%s: row %d is %g, with the notices %q", name, row, value, result.Warnings)
-			}
-		}
-	}
-}
-
 func TestWrongParameters(t *testing.T) {
 	for with, want := range map[string]string{
 		"{minutes: []}": "minutes", "{minutes: [5, 5]}": "twice", "{subsample: true, calendar_step: 7s}": "does not divide",
@@ -165,14 +152,16 @@ func TestJumpTestSizeFallsTowardsItsLevel(t *testing.T) {
 		var five, one float64
 		for range days {
 			random.Normals(returns)
-			if z := c.JumpStatistic(returns, design.form); z > fivePercent {
-				if five += 1.0 / days; z > onePercent {
-					one += 1.0 / days
-				}
+			z := c.JumpStatistic(returns, design.form)
+			if z > fivePercent {
+				five += 1.0 / days
+			}
+			if z > onePercent {
+				one += 1.0 / days
 			}
 		}
 		t.Logf("%d returns, %s form: %.4f at 5 %%, %.4f at 1 %%", design.n, design.form, five, one)
-		if five < 0.043 || five > 0.05+design.excess || one < 0.007 || one > 0.01+design.excess {
+		if !(five >= 0.043 && five <= 0.05+design.excess && one >= 0.007 && one <= 0.01+design.excess) {
 			t.Errorf("%+v: the sizes are %.4f and %.4f", design, five, one)
 		}
 	}
@@ -187,14 +176,14 @@ func TestSequentialTestFindsPlantedJumps(t *testing.T) {
 	if jumps := daily.Find("jumps").Ints(); !slices.Equal(jumps, []int64{0, 2}) {
 		t.Errorf("the days have %v jumps", jumps)
 	}
-	if before, after := daily.Find("p_all").Floats()[1], daily.Find("p_no_jumps").Floats()[1]; before > 1e-4 || after < 0.01 {
+	if before, after := daily.Find("p_all").Floats()[1], daily.Find("p_no_jumps").Floats()[1]; !(before <= 1e-4 && after >= 0.01) {
 		t.Errorf("the p-value of normality goes from %g to %g", before, after)
 	}
 
 	returns := stagetest.Run(t, tickstest.Call("sample.grid", "{}", s)).Out
 	result := stagetest.Run(t, stagetest.Call{Stage: "test.jumps", With: "{level: 0.001}", In: returns})
 	found := result.Outputs["jumps"].Find("return").Floats()
-	if len(found) != 2 || found[0] < 0.015 || found[1] > -0.01 || result.Out.Len() != 2*78-2 || result.Outputs["daily"].Find("p_value").Floats()[1] > 1e-6 {
+	if len(found) != 2 || !(found[0] >= 0.015 && found[1] <= -0.01) || result.Out.Len() != 2*78-2 || !(result.Outputs["daily"].Find("p_value").Floats()[1] <= 1e-6) {
 		t.Errorf("the jumps are %v, and %d returns remain", found, result.Out.Len())
 	}
 }

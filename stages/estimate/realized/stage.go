@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/market/intraday"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -14,7 +13,7 @@ import (
 
 // Params of estimate.realized, which measures each day's variation from its log
 // returns, for every combination of estimators, schemes, subsample and minutes.
-// Overnight returns are left out. A day too short for an estimator has a missing value.
+// Overnight returns are left out. A day with too few trades for an estimator has a missing value.
 type params struct {
 	// Estimators are the measures. The two quarticities estimate the day's integral of the
 	// fourth power of volatility, the others its variance. All but rv and quarticity are robust to jumps.
@@ -78,81 +77,47 @@ func run(t *stage.Task, p params) error {
 		return err
 	}
 	defer tape.Release()
-	var samples []Sample
-	var schemes []string
-	var subsampled []bool
-	var minutes []float64
-	for _, scheme := range p.Schemes {
-		plain, shifted, err := p.samples(tape, scheme)
-		if err != nil {
-			return err
-		}
-		for _, subsample := range p.Subsample {
-			chosen := plain
-			if subsample {
-				chosen = shifted
-			}
-			for k, sample := range chosen {
-				if subsample && scheme != "calendar" && p.Strides == "day" {
-					sample.Interval = ticktable.Seconds(p.Minutes[k])
-				}
-				samples, schemes = append(samples, sample), append(schemes, scheme)
-				subsampled, minutes = append(subsampled, subsample), append(minutes, p.Minutes[k])
-			}
-		}
+	cells, err := p.cells(t, tape)
+	if err != nil {
+		return err
 	}
-	var calculator Calculator
-	for _, name := range p.Estimators {
-		if err := t.Context().Err(); err != nil {
-			return err
-		}
-		values := make([]float64, len(samples)*len(tape.Series))
-		calculator.Daily(slices.Collect(slices.Chunk(values, len(tape.Series))), Measure(name), tape.Series, samples, Rescale(p.Rescale))
-		warnOfMissing(t, values)
-		variances := values
+	var samples []Sample
+	for _, c := range cells {
+		samples = append(samples, c.Sample)
+	}
+	days := len(tape.Days)
+	values := make([]float64, len(p.Estimators)*len(cells)*days)
+	byEstimator := slices.Collect(slices.Chunk(values, len(cells)*days))
+	calculator := Calculator{done: t.Context().Done()}
+	for e, name := range p.Estimators {
+		byCell := slices.Collect(slices.Chunk(byEstimator[e], days))
+		calculator.Daily(byCell, Measure(name), tape.Series, samples, Rescale(p.Rescale))
+	}
+	if err := t.Context().Err(); err != nil {
+		return err
+	}
+	tape.WarnOfValues(t, values)
+	p.warnOfStalePrices(t, tape)
+	for e, name := range p.Estimators {
+		variances := byEstimator[e]
 		if recipes[Measure(name)].quartic {
-			variances = slices.Repeat([]float64{math.NaN()}, len(values))
+			variances = slices.Repeat([]float64{math.NaN()}, len(variances))
 		}
-		cells := table.Of(table.StringColumn("estimator", slices.Repeat([]string{name}, len(samples))),
-			table.StringColumn("scheme", schemes), table.BoolColumn("subsampled", subsampled), table.FloatColumn("minutes", minutes))
-		t.Emit("daily", tape.Cells(cells).With(table.FloatColumn("value", values), p.Volatility(variances)))
+		t.Emit("daily", tape.Cells(cellTable(name, cells)).With(table.FloatColumn("value", byEstimator[e]), p.Volatility(variances)))
 	}
 	return nil
 }
 
-func warnOfMissing(t *stage.Task, values []float64) {
-	if slices.ContainsFunc(values, math.IsNaN) {
-		t.Warn("days with too few returns for an estimator have no value")
+// warnOfStalePrices names the days on which many returns in calendar time are zero for want
+// of a trade. One such return takes the whole of a term that spans several.
+func (p params) warnOfStalePrices(t *stage.Task, tape *ticktable.Tape) {
+	spansSeveral := func(name string) bool { return recipes[Measure(name)].width > 1 }
+	if !slices.Contains(p.Schemes, "calendar") || !slices.ContainsFunc(p.Estimators, spansSeveral) {
+		return
 	}
-}
-
-// samples returns one scheme's samples for each of the minutes. Subsampled ones may be left out unless wanted.
-func (p params) samples(tape *ticktable.Tape, scheme string) (plain, subsampled []Sample, err error) {
-	intervals := make([]float64, len(p.Minutes))
-	for k, minutes := range p.Minutes {
-		intervals[k] = ticktable.Seconds(minutes)
-	}
-	switch {
-	case scheme == "tick":
-		plain, subsampled = TickSamples(tape.Series, intervals)
-	case scheme == "business":
-		clock, err := p.Clock(tape.Series)
-		if err != nil {
-			return nil, nil, err
-		}
-		plain, subsampled = BusinessSamples(tape.Series, clock, intervals, p.BusinessStep)
-	case slices.Contains(p.Subsample, true):
-		if err := tape.CheckGrid(p.CalendarStep.Seconds()); err != nil {
-			return nil, nil, err
-		}
-		plain, subsampled = CalendarSamples(tape.Series, intervals, p.CalendarStep.Seconds())
-	default:
-		if err := tape.CheckGrid(slices.Min(intervals)); err != nil {
-			return nil, nil, err
-		}
-		for _, interval := range intervals {
-			plain = append(plain, Sample{Grid: intraday.Calendar(tape.Series, interval), Stride: 1})
-		}
-	}
-	return plain, subsampled, nil
+	shortest := ticktable.Seconds(slices.Min(p.Minutes))
+	ticktable.WarnOfDays(t, "jump-robust measures are too low on days with fewer trades than calendar-time returns", tape.Days, func(d int) bool {
+		day := tape.Series[d]
+		return !day.Instantaneous() && float64(len(day.Clock)) < 0.9*day.Length/shortest // a few bars may be absent
+	})
 }

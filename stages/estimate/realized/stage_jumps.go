@@ -13,7 +13,7 @@ import (
 // JumpParams are those of test.jumps, the sequential test of Andersen, Bollerslev, Frederiksen
 // and Nielsen (2010). While a day's realized variance significantly exceeds its
 // bipower variation, its largest return is marked as a jump and left out.
-// A day needs five returns, three of them in a row not zero.
+// A day needs five returns, three of them in a row not zero; otherwise its number of jumps is missing.
 type JumpParams struct {
 	// Level is the significance level of each step.
 	Level float64 `yaml:"level" above:"0" below:"0.5"`
@@ -52,30 +52,44 @@ func runJumps(t *stage.Task, p JumpParams) error {
 	if err != nil {
 		return err
 	}
-	critical := p.critical()
 	isJump := make([]bool, len(returns))
-	var dates, counts, jumps []int64
-	var statistics, pValues []float64
-	var calculator Calculator
-	untested := false
-	for _, day := range days {
+	counts, jumps := make([]int64, len(days)), make([]int64, len(days))
+	statistics, pValues := make([]float64, len(days)), make([]float64, len(days))
+	calculator := Calculator{done: t.Context().Done()}
+	for d, day := range days {
+		z, rest := calculator.Jumps(isJump[day.From:day.To], returns[day.From:day.To], JumpForm(p.Form), p.critical())
 		if err := t.Context().Err(); err != nil {
 			return err
 		}
-		z, rest := calculator.Jumps(isJump[day.From:day.To], returns[day.From:day.To], JumpForm(p.Form), critical)
-		dates, counts, jumps = append(dates, day.Date), append(counts, int64(day.Len())), append(jumps, int64(day.Len()-len(rest)))
-		statistics, pValues = append(statistics, z), append(pValues, distuv.UnitNormal.CDF(-z))
-		untested = untested || math.IsNaN(z)
+		counts[d] = int64(day.Len())
+		jumps[d] = jumpCount(z, day.Len()-len(rest))
+		statistics[d] = z
+		pValues[d] = distuv.UnitNormal.CDF(-z)
 	}
-	if untested {
-		t.Warn(untestedNotice)
+	found := rows.Filter(isJump)
+	ticktable.WarnOfDays(t, untestedNotice, days, func(d int) bool { return math.IsNaN(statistics[d]) })
+	if 10*found.Len() > rows.Len() {
+		t.Warn("over a tenth of the returns were taken for jumps and left out; many zero returns cause that, so sample more slowly")
 	}
-	t.Emit("jumps", rows.Filter(isJump))
+	t.Emit("jumps", found)
 	for i := range isJump {
 		isJump[i] = !isJump[i]
 	}
 	t.Emit("returns", rows.Filter(isJump))
-	t.Emit("daily", table.Of(table.DateColumn("date", dates), table.IntColumn("returns", counts), table.IntColumn("jumps", jumps),
-		table.FloatColumn("statistic", statistics), table.FloatColumn("p_value", pValues)))
+	t.Emit("daily", table.Of(
+		ticktable.DateColumn(days),
+		table.IntColumn("returns", counts),
+		table.IntColumn("jumps", jumps),
+		table.FloatColumn("statistic", statistics),
+		table.FloatColumn("p_value", pValues),
+	))
 	return nil
+}
+
+// jumpCount is missing for a day that has no statistic.
+func jumpCount(z float64, found int) int64 {
+	if math.IsNaN(z) {
+		return table.MissingInt
+	}
+	return int64(found)
 }

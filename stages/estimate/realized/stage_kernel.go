@@ -1,6 +1,9 @@
 package realized
 
 import (
+	"math"
+	"slices"
+
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
@@ -11,7 +14,7 @@ import (
 // trade-to-trade returns. It is robust to noise, but not to jumps.
 type kernelParams struct {
 	// Form weighs lag h by the Parzen function at h/(H+1) (non_negative), at (h-1)/H (flat_top),
-	// or by the latter times n/(n-h) (flat_top_dof). The flat tops can give a negative value, which has no volatility.
+	// or by the latter times n/(n-h) (flat_top_dof). The flat tops can give a negative value, which has a notice and no volatility.
 	Form string `yaml:"form" enum:"non_negative,flat_top,flat_top_dof"`
 	// Bandwidth is H, the number of lags. 0 chooses it each day as 3.5134 xi^(4/5) n^(3/5), for
 	// n returns and the ratio xi^2 of the noise's variance to the day's.
@@ -44,20 +47,26 @@ func runKernel(t *stage.Task, p kernelParams) error {
 		return err
 	}
 	defer tape.Release()
-	noiseStride, varianceStride := tape.Stride(p.NoiseReturns.Seconds()), tape.Stride(p.VarianceReturns.Seconds())
-	values, bandwidths := make([]float64, len(tape.Series)), make([]int64, len(tape.Series))
-	var calculator Calculator
+	noiseStride := tape.Stride(p.NoiseReturns.Seconds())
+	varianceStride := tape.Stride(p.VarianceReturns.Seconds())
+	values := slices.Repeat([]float64{math.NaN()}, len(tape.Days))
+	bandwidths := slices.Repeat([]int64{table.MissingInt}, len(tape.Days))
+	calculator := Calculator{done: t.Context().Done()}
 	for d, day := range tape.Series {
-		if err := t.Context().Err(); err != nil {
-			return err
+		if day.Instantaneous() {
+			continue
 		}
 		bandwidth := p.Bandwidth
 		if bandwidth == 0 {
 			bandwidth = calculator.Bandwidth(day.LogPrice, noiseStride, varianceStride)
 		}
-		values[d], bandwidths[d] = calculator.Kernel(day.LogPrice, bandwidth, KernelForm(p.Form)), int64(bandwidth)
+		values[d] = calculator.Kernel(day.LogPrice, bandwidth, KernelForm(p.Form))
+		bandwidths[d] = int64(bandwidth)
+		if err := t.Context().Err(); err != nil {
+			return err
+		}
 	}
-	warnOfMissing(t, values)
+	tape.WarnOfValues(t, values)
 	t.Emit("daily", tape.Cells(table.Of(table.StringColumn("estimator", []string{"RK"}))).
 		With(table.FloatColumn("value", values), p.Volatility(values), table.IntColumn("bandwidth", bandwidths)))
 	return nil

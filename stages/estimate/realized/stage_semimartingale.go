@@ -3,7 +3,6 @@ package realized
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market/intraday"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
@@ -51,49 +50,58 @@ func runSemimartingale(t *stage.Task, p semimartingaleParams) error {
 		return err
 	}
 	defer tape.Release()
-	untested := false
+	calculator := Calculator{done: t.Context().Done()}
+	untested := make([]bool, len(tape.Days))
+	var parts []*table.Table
 	for _, scheme := range p.Schemes {
 		for _, minutes := range p.Minutes {
-			if err := t.Context().Err(); err != nil {
-				return err
-			}
-			grid, err := p.Sample(tape, scheme, ticktable.Seconds(minutes))
+			grid, err := p.Sample(t, tape, scheme, ticktable.Seconds(minutes), 1)
 			if err != nil {
 				return err
 			}
+			columns := p.testDays(&calculator, tape.Series, grid, untested)
+			if err := t.Context().Err(); err != nil {
+				return err
+			}
 			cell := table.Of(table.StringColumn("scheme", []string{scheme}), table.FloatColumn("minutes", []float64{minutes}))
-			columns, all := p.testDays(tape.Series, grid)
-			t.Emit("daily", tape.Cells(cell).With(columns...))
-			untested = untested || !all
+			parts = append(parts, tape.Cells(cell).With(columns...))
 		}
 	}
-	if untested {
-		t.Warn(untestedNotice)
+	ticktable.WarnOfDays(t, untestedNotice, tape.Days, func(d int) bool { return untested[d] })
+	for _, part := range parts {
+		t.Emit("daily", part)
 	}
 	return nil
 }
 
-func (p semimartingaleParams) testDays(s intraday.Series, grid intraday.Grid) (columns []*table.Column, allTested bool) {
+// testDays returns the daily results on one grid, and marks the days that could not be tested.
+func (p semimartingaleParams) testDays(calculator *Calculator, s Series, grid Grid, untested []bool) []*table.Column {
 	counts, jumps := make([]int64, len(s)), make([]int64, len(s))
 	before, after := make([]float64, len(s)), make([]float64, len(s))
-	var calculator Calculator
 	var returns []float64
-	var isJump []bool
-	allTested = true
 	for d, day := range s {
-		if returns = intraday.Gather(returns, day.LogPrice, grid[d]); len(returns) > 0 {
+		if calculator.interrupted() {
+			break
+		}
+		returns = intraday.Gather(returns, day.LogPrice, grid[d])
+		if len(returns) > 0 {
 			vecmath.Diff(returns[:len(returns)-1], returns)
 			returns = returns[:len(returns)-1]
 		}
-		isJump = slices.Grow(isJump[:0], len(returns))[:len(returns)]
-		z, rest := calculator.Jumps(isJump, returns, JumpForm(p.Form), p.critical())
-		counts[d], jumps[d], allTested = int64(len(returns)), int64(len(returns)-len(rest)), allTested && !math.IsNaN(z)
+		z, rest := calculator.Jumps(make([]bool, len(returns)), returns, JumpForm(p.Form), p.critical())
+		counts[d] = int64(len(returns))
+		jumps[d] = jumpCount(z, len(returns)-len(rest))
 		before[d] = stats.Lilliefors(returns).P
-		if after[d] = before[d]; jumps[d] > 0 {
+		after[d] = before[d]
+		if len(rest) < len(returns) {
 			after[d] = stats.Lilliefors(rest).P
 		}
+		untested[d] = untested[d] || math.IsNaN(z)
 	}
 	return []*table.Column{
-		table.IntColumn("returns", counts), table.IntColumn("jumps", jumps), table.FloatColumn("p_all", before), table.FloatColumn("p_no_jumps", after),
-	}, allTested
+		table.IntColumn("returns", counts),
+		table.IntColumn("jumps", jumps),
+		table.FloatColumn("p_all", before),
+		table.FloatColumn("p_no_jumps", after),
+	}
 }

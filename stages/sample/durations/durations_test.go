@@ -11,6 +11,7 @@ import (
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -87,7 +88,7 @@ func TestSearchesMeetTheirTargets(t *testing.T) {
 			with := "event: " + event + ", " + goal
 			daily := stagetest.Run(t, call(with, in)).Outputs["thresholds"]
 			for day, events := range daily.Find("events").Floats() {
-				if mean := daily.Find("mean_duration").Floats()[day]; math.Abs(events-78) > 2 || math.Abs(mean-300) > 12 {
+				if mean := daily.Find("mean_duration").Floats()[day]; !testkit.Within(events, 78, 2) || !testkit.Within(mean, 300, 12) {
 					t.Errorf("%s: day %d has %g events of %g s", with, day, events, mean)
 				}
 			}
@@ -96,7 +97,7 @@ func TestSearchesMeetTheirTargets(t *testing.T) {
 			if strings.HasPrefix(goal, "target") {
 				met = vecmath.Mean(overall.Out.Find("duration").Floats()) / 300
 			}
-			if !overall.Out.Find("threshold").Constant() || math.Abs(met-1) > 0.02 {
+			if !overall.Out.Find("threshold").Constant() || !testkit.Within(met, 1, 0.02) {
 				t.Errorf("%s overall: reached %g of the goal", with, met)
 			}
 			fixed := stagetest.Run(t, call("event: "+event+", threshold: "+overall.Out.Find("threshold").Text(0), in))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -51,15 +52,16 @@ func (s *spells) tradeMarks(trades *ticks) []*table.Column {
 	n := len(s.end)
 	volume, count, last := make([]float64, n), make([]int64, n), make([]int, n)
 	for i, rows := range s.within(trades) {
-		count[i], last[i] = int64(rows.Len()), rows.To-1
+		count[i] = int64(rows.Len())
+		last[i] = rows.To - 1
 		if rows.Len() == 0 {
 			last[i] = -1
 		}
 		if trades.merged != nil {
-			count[i] = int64(total(trades.merged, rows.From, rows.To))
+			count[i] = int64(ticktable.Volume(trades.merged[rows.From:rows.To]))
 		}
 		if trades.size != nil {
-			volume[i] = total(trades.size, rows.From, rows.To)
+			volume[i] = ticktable.Volume(trades.size[rows.From:rows.To])
 		}
 	}
 	var columns []*table.Column
@@ -79,17 +81,20 @@ func (s *spells) quoteMarks(quotes *ticks) []*table.Column {
 	n := len(s.end)
 	spread, mean, last := make([]float64, n), make([]float64, n), make([]int, n)
 	for i, rows := range s.within(quotes) {
-		if last[i] = rows.To - 1; last[i] >= 0 && quotes.date[last[i]] != s.source.date[s.end[i]] {
+		last[i] = rows.To - 1
+		if last[i] >= 0 && quotes.date[last[i]] != s.source.date[s.end[i]] {
 			last[i] = -1
 		}
 		spread[i] = quotes.spread(last[i])
 		var sum, count float64
 		for row := rows.From; row < rows.To; row++ {
 			if width := quotes.spread(row); !math.IsNaN(width) {
-				sum, count = sum+width, count+1
+				sum += width
+				count++
 			}
 		}
-		if mean[i] = spread[i]; count > 0 {
+		mean[i] = spread[i]
+		if count > 0 {
 			mean[i] = sum / count
 		}
 	}

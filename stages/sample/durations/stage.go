@@ -3,10 +3,7 @@
 package durations
 
 import (
-	"math"
-
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/market/priceevent"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -19,7 +16,7 @@ const (
 
 // Params of sample.durations, which measures the times between events. A day's
 // first tick starts its first duration, the unfinished one at its end is left out,
-// and none spans a night or a lunch break. Price and volume events need one of
+// and none spans a night or a break. Price and volume events need one of
 // threshold, target and count.
 type params struct {
 	// Event is what ends a duration: a trade, a price that has moved by the
@@ -49,7 +46,7 @@ func init() {
 			Inputs: []stage.Port{
 				{Name: "trades", Optional: true, Doc: "Cleaned trades."},
 				{Name: "quotes", Optional: true, Doc: "Cleaned quotes, for mid-quote events and spreads."},
-				{Name: "sessions", Optional: true, Doc: "Trading days, for lunch breaks."},
+				{Name: "sessions", Optional: true, Doc: "Trading days, for their breaks."},
 			},
 			Outputs: []stage.Port{
 				{Name: "durations", Doc: "date; time and clock at the end; start (its clock); duration in seconds; price; return (in logs); " +
@@ -77,20 +74,10 @@ func check(p params) error {
 		return stage.BadParam("event", "trade durations take no threshold, target or count; set event to price or volume")
 	case p.Event != tradeEvent && given != 1:
 		return stage.BadParam("event", "%s durations need exactly one of threshold, target and count", p.Event)
-	case p.levels() == exactScale && p.Threshold > 0 && (p.Threshold < 1e-9 || p.Threshold > market.MaxPrice):
-		return stage.BadParam("threshold", "must lie between 1e-9 and %g", market.MaxPrice)
+	case p.Event != volumeEvent && p.Scale == "level" && p.Threshold > market.MaxPrice:
+		return stage.BadParam("threshold", "must be at most %g", market.MaxPrice)
 	}
 	return nil
-}
-
-func (p params) levels() scale {
-	switch {
-	case p.Event == volumeEvent:
-		return plainScale
-	case p.Scale == "level":
-		return exactScale
-	}
-	return logScale
 }
 
 // follow returns the ticks among which events are sought, and their prices.
@@ -126,7 +113,9 @@ func run(task *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
-	found, daily, err := findEvents(task, p, source, price, source.stretches(price, p.Zeros == "keep"))
+	source.warnOfMissingPrices(task, price, p.Price == "mid")
+	source.warnOfPauses(task)
+	found, daily, err := newFinder(p, source, price).find(task)
 	if err != nil {
 		return err
 	}
@@ -153,60 +142,4 @@ func run(task *stage.Task, p params) error {
 		task.Omit("sessions", "no sessions were given")
 	}
 	return nil
-}
-
-// findEvents returns the durations of all days, and the table of daily thresholds.
-func findEvents(task *stage.Task, p params, source *ticks, price []float64, all []stretch) (*spells, *table.Table, error) {
-	dates := make([]int64, len(all))
-	for i := range all {
-		if dates[i] = all[i].date; p.Event != tradeEvent {
-			source.trace(&all[i], price, p.levels())
-		}
-	}
-	days := market.Runs(dates)
-	searching := p.Target > 0 || p.Count > 0
-	level := p.levels().level(p.Threshold)
-	if searching && p.Search == "overall" {
-		level = search(all, p, len(days))
-	}
-	found := &spells{source: source}
-	var date, count []int64
-	var thresholds, means []float64
-	for _, day := range days {
-		if err := task.Context().Err(); err != nil {
-			return nil, nil, err
-		}
-		if searching && p.Search == "daily" {
-			level = search(all[day.From:day.To], p, 1)
-		}
-		threshold, before, seconds := p.levels().threshold(level), len(found.end), 0.0
-		if p.Event == tradeEvent || math.IsInf(level, 0) {
-			threshold = math.NaN()
-		}
-		for _, s := range all[day.From:day.To] {
-			seconds += found.add(s, level, threshold)
-		}
-		events := len(found.end) - before
-		date, count = append(date, dates[day.From]), append(count, int64(events))
-		thresholds, means = append(thresholds, threshold), append(means, seconds/float64(events))
-	}
-	return found, table.Of(table.DateColumn("date", date), table.FloatColumn("threshold", thresholds),
-		table.IntColumn("events", count), table.FloatColumn("mean_duration", means)), nil
-}
-
-// add appends a stretch's durations and returns their sum. Without a path, every tick is an event.
-func (s *spells) add(part stretch, level, threshold float64) float64 {
-	ends := part.rows[1:]
-	if part.Level != nil {
-		ends = priceevent.Scan(nil, part.Level, level)
-		for i, index := range ends {
-			ends[i] = part.rows[index]
-		}
-	}
-	start := part.rows[0]
-	for _, end := range ends {
-		s.start, s.end, s.threshold = append(s.start, start), append(s.end, end), append(s.threshold, threshold)
-		start = end
-	}
-	return market.Seconds(s.source.Times[start] - s.source.Times[part.rows[0]])
 }

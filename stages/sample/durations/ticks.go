@@ -3,10 +3,8 @@ package durations
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
@@ -41,6 +39,16 @@ func (t *ticks) hasQuotes() bool { return t != nil && t.bid != nil && t.ask != n
 
 func valid(price float64) bool { return price > 0 && price <= market.MaxPrice }
 
+// firstValid returns the first valid price, or NaN.
+func firstValid(prices []float64) float64 {
+	for _, price := range prices {
+		if valid(price) {
+			return price
+		}
+	}
+	return math.NaN()
+}
+
 // spread returns a row's spread, or NaN.
 func (t *ticks) spread(row int) float64 {
 	if row < 0 || !valid(t.bid[row]) || !valid(t.ask[row]) {
@@ -52,70 +60,88 @@ func (t *ticks) spread(row int) float64 {
 func (t *ticks) mids() []float64 {
 	mids := make([]float64, len(t.bid))
 	for i := range mids {
-		if mids[i] = math.NaN(); valid(t.bid[i]) && valid(t.ask[i]) {
+		mids[i] = math.NaN()
+		if valid(t.bid[i]) && valid(t.ask[i]) {
 			mids[i] = market.Mid(t.bid[i], t.ask[i])
 		}
 	}
 	return mids
 }
 
-// stretches cuts the rows that have a price at nights and lunch breaks. Unless zeros
+// stretches cuts each day's rows that have a price at its breaks. Unless zeros
 // are kept, only the last row of a stamp can be an event.
-func (t *ticks) stretches(price []float64, keepZeros bool) []stretch {
-	var all []stretch
+func (t *ticks) stretches(price []float64, keepZeros bool) [][]stretch {
+	days := make([][]stretch, len(t.Days))
 	rows := make([]int, 0, len(price))
-	add := func(from, to int) {
-		first := len(rows)
-		for row := from; row < to; row++ {
-			switch {
-			case !valid(price[row]):
-			case !keepZeros && len(rows) > first && t.Times[rows[len(rows)-1]] == t.Times[row]:
-				rows[len(rows)-1] = row
-			default:
-				rows = append(rows, row)
+	for d, day := range t.Days {
+		from := day.From
+		for _, to := range t.cuts(day) {
+			first := len(rows)
+			for row := from; row < to; row++ {
+				switch {
+				case !valid(price[row]):
+				case !keepZeros && len(rows) > first && t.Times[rows[len(rows)-1]] == t.Times[row]:
+					rows[len(rows)-1] = row
+				default:
+					rows = append(rows, row)
+				}
+			}
+			if len(rows) > first {
+				days[d] = append(days[d], stretch{rows: rows[first:]})
+			}
+			from = to
+		}
+	}
+	return days
+}
+
+// cuts returns the rows before which a day's breaks start and end, and then the day's end.
+func (t *ticks) cuts(day ticktable.Day) []int {
+	var cuts []int
+	for _, pause := range day.Session.Breaks {
+		inside := t.Between(day, market.Period{From: pause.From + 1, To: pause.To - 1})
+		cuts = append(cuts, inside.From, inside.To)
+	}
+	return append(cuts, day.To)
+}
+
+// warnOfMissingPrices names the days that lose rows for want of a price. A few
+// rows without a mid-quote are usual, such as the trades before the first quote.
+func (t *ticks) warnOfMissingPrices(task *stage.Task, price []float64, mid bool) {
+	what, usualShare := "price", 0.0
+	if mid {
+		what, usualShare = "mid-quote", 0.05
+	}
+	text := fmt.Sprintf("ticks whose %s is missing, not positive or above %g end no duration", what, market.MaxPrice)
+	ticktable.WarnOfDays(task, text, t.Days, func(d int) bool {
+		day := t.Days[d]
+		missing := 0.0
+		for _, x := range price[day.From:day.To] {
+			if !valid(x) {
+				missing++
 			}
 		}
-		if len(rows) > first {
-			all = append(all, stretch{date: t.date[from], rows: rows[first:]})
-		}
-	}
-	for _, day := range t.Days {
-		cut := day.From
-		for _, pause := range day.Session.Breaks {
-			before, _ := slices.BinarySearch(t.Times[cut:day.To], pause.To)
-			add(cut, cut+before)
-			cut += before
-		}
-		add(cut, day.To)
-	}
-	return all
+		return missing > usualShare*float64(day.Len())
+	})
 }
 
-// trace fills in a stretch's path: its prices on a scale, or its cumulative volume.
-func (t *ticks) trace(s *stretch, price []float64, on scale) {
-	s.Clock, s.Level = make([]float64, len(s.rows)), make([]float64, len(s.rows))
-	for i, row := range s.rows {
-		s.Clock[i] = t.clock[row]
-		switch {
-		case on != plainScale:
-			s.Level[i] = on.level(price[row])
-		case i > 0:
-			s.Level[i] = s.Level[i-1] + total(t.size, s.rows[i-1]+1, row+1)
+// warnOfPauses names the days that have no session and seem to have a break: a gap
+// of at least ten minutes that would, at the day's mean rate, have held fifty ticks.
+func (t *ticks) warnOfPauses(task *stage.Task) {
+	const text = "a duration spans a long pause; if that is a break, give the node the sessions of clean"
+	ticktable.WarnOfDays(task, text, t.Days, func(d int) bool {
+		day := t.Days[d]
+		if day.Listed {
+			return false
 		}
-	}
-	if on == logScale {
-		vecmath.Log(s.Level, s.Level)
-	}
-}
-
-// total adds up the positive values of rows from to to-1.
-func total(values []float64, from, to int) (sum float64) {
-	for _, value := range values[from:to] {
-		if value > 0 {
-			sum += value
+		meanGap := (day.Session.Close - day.Session.Open) / int64(day.Len())
+		for row := day.From + 1; row < day.To; row++ {
+			if t.Times[row]-t.Times[row-1] >= max(10*market.Minute, 50*meanGap) {
+				return true
+			}
 		}
-	}
-	return sum
+		return false
+	})
 }
 
 // through returns how many rows are stamped at or before an instant, knowing that the first from are.

@@ -23,8 +23,10 @@ func VarianceEnds(returns []float64, threshold float64) []int {
 	var ends []int
 	sum := 0.0
 	for i, r := range returns {
-		if sum += float64(r * r); sum > threshold {
-			ends, sum = append(ends, i+1), 0
+		sum += float64(r * r)
+		if sum > threshold {
+			ends = append(ends, i+1)
+			sum = 0
 		}
 	}
 	return ends

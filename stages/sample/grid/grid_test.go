@@ -6,8 +6,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
@@ -38,7 +40,7 @@ func TestOnlyBusinessTimeRestoresNormality(t *testing.T) {
 	for scheme, normal := range map[string]bool{"calendar": false, "tick": false, "business": true} {
 		out := stagetest.Run(t, tickstest.Call("sample.grid", "{scheme: "+scheme+"}", s)).Out
 		tickstest.Near(t, scheme+" returns a day", float64(out.Len())/60, 78, 0.02)
-		if kurtosis := stats.Describe(out.Find("return").Floats()).Kurtosis; normal && (kurtosis < 2.5 || kurtosis > 3.1) || !normal && kurtosis < 5 {
+		if kurtosis := stats.Describe(out.Find("return").Floats()).Kurtosis; normal && !testkit.Within(kurtosis, 2.8, 0.3) || !normal && !(kurtosis >= 5) {
 			t.Errorf("%s returns have the kurtosis %.2f", scheme, kurtosis)
 		}
 	}
@@ -78,5 +80,39 @@ func TestClocks(t *testing.T) {
 		tickstest.Near(t, "the share of trades", out.Find("trade_share").Floats()[j], share, 0.04)
 		tickstest.Near(t, "the share of variance", out.Find("business_share").Floats()[j], math.Expm1(-3*share)/math.Expm1(-3), 0.12)
 		tickstest.Near(t, "the volatility", out.Find("volatility").Floats()[j], 100*math.Sqrt(252*2.5*steep(0, share-1.0/60)), 0.4)
+	}
+}
+
+func TestANightSessionWithThreeBreaks(t *testing.T) {
+	out := stagetest.Run(t, stagetest.Call{Stage: "sample.grid", Ports: tickstest.NightTicks()}).Out
+	want := slices.Repeat([]float64{0.001}, 24+15+12+18)
+	for _, afterBreak := range []int{24, 24 + 15, 24 + 15 + 12} {
+		want[afterBreak] += 0.1
+	}
+	testkit.AllNear(t, "the returns", out.Find("return").Floats(), want, 1e-12)
+	testkit.AllNear(t, "the clock around the weekend", out.Find("clock").Floats()[23:25], []float64{-3600, 9*3600 + 300}, 0)
+
+	ticks := stagetest.Run(t, stagetest.Call{Stage: "sample.grid", With: "{scheme: tick}", Ports: tickstest.NightTicks()}).Out
+	if !slices.Equal(ticks.Find("time").Ints(), tickstest.NightTicks()["trades"].Find("time").Ints()[1:]) {
+		t.Errorf("every tick is sampled, at the times %v", ticks.Find("time").Strings())
+	}
+}
+
+func TestADayOfOneTickAddsNoZeroReturns(t *testing.T) {
+	s := tickstest.Walk(3, 1, 10, tickstest.Flat)
+	both := append(slices.Clone(s), intraday.Day{Clock: []float64{9}, LogPrice: []float64{4}, Length: tickstest.DaySeconds})
+	for name, column := range map[string]string{"sample.grid": "return", "sample.clocks": "volatility"} {
+		result := stagetest.Run(t, tickstest.Call(name, "{}", both))
+		tickstest.Warned(t, result, "no returns: 2020-01-07")
+		want := stagetest.Run(t, tickstest.Call(name, "{}", s)).Out
+		testkit.AllNear(t, name+"'s "+column, result.Out.Find(column).Floats(), want.Find(column).Floats(), 0)
+	}
+}
+
+func TestAGridMustFitInMemory(t *testing.T) {
+	call := tickstest.Call("sample.grid", "{minutes: 0.0001}", tickstest.Walk(3, 20, 100, tickstest.Flat))
+	call.Memory = 2 << 30
+	if _, err := stagetest.Try(t, call); err == nil || !strings.Contains(err.Error(), "memory budget") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -34,42 +34,60 @@ func init() {
 	})
 }
 
+const noReturnsNotice = "days with too few trades have no returns"
+
 func run(t *stage.Task, p params) error {
 	tape, err := ticktable.Load(t)
 	if err != nil {
 		return err
 	}
 	defer tape.Release()
+	const columns = 7 // the output's and the grid
 	seconds := ticktable.Seconds(p.Minutes)
-	grid, err := p.Sample(tape, p.Scheme, seconds)
+	grid, err := p.Sample(t, tape, p.Scheme, seconds, columns)
 	if err != nil {
 		return err
 	}
-	traded, room := tape.Prices, grid.Points()
-	dates, clocks, prices := make([]int64, 0, room), make([]float64, 0, room), make([]float64, 0, room)
-	durations, returns := make([]float64, 0, room), make([]float64, 0, room)
-	times := make([]int64, 0, room)
-	for d, day := range tape.Series {
-		picks, last, dial := grid[d], 0.0, tape.Dial(d)
+	n := grid.Points()
+	times, dates := make([]int64, 0, n), make([]int64, 0, n)
+	clocks, prices, durations, returns := make([]float64, 0, n), make([]float64, 0, n), make([]float64, 0, n), make([]float64, 0, n)
+	for d, picks := range grid {
+		if err := t.Context().Err(); err != nil {
+			return err
+		}
+		day, logPrice := tape.Days[d], tape.Series[d].LogPrice
+		dial := tape.Dial(d)
+		var before float64
 		for j, pick := range picks {
-			elapsed := day.Clock[pick]
+			row := day.From + int(pick)
+			time := tape.Times.Ints()[row]
+			elapsed := day.Session.Clock(time)
 			if p.Scheme == "calendar" {
-				elapsed = min(float64(j)*seconds, day.Length)
+				elapsed = min(float64(j)*seconds, tape.Series[d].Length)
+				time = day.Session.Time(elapsed)
 			}
 			if j > 0 {
-				time := tape.Days[d].Session.Time(elapsed)
-				times, dates, clocks = append(times, time), append(dates, tape.Days[d].Date), append(clocks, dial.Read(time))
-				prices, durations = append(prices, traded[tape.Days[d].From+int(pick)]), append(durations, elapsed-last)
-				returns = append(returns, day.LogPrice[pick]-day.LogPrice[picks[j-1]])
+				times = append(times, time)
+				dates = append(dates, day.Date)
+				clocks = append(clocks, dial.Read(time))
+				prices = append(prices, tape.Prices[row])
+				durations = append(durations, elapsed-before)
+				returns = append(returns, logPrice[pick]-logPrice[picks[j-1]])
 			}
-			last = elapsed
+			before = elapsed
 		}
 	}
 	if len(returns) == 0 {
 		return stage.Skip("needs a day long enough for a return of %g minutes", p.Minutes)
 	}
-	t.Emit("returns", table.Of(table.TimeColumn("time", times, tape.Times.Zone()),
-		table.DateColumn("date", dates), table.FloatColumn("clock", clocks), table.FloatColumn("price", prices),
-		table.FloatColumn("duration", durations), table.FloatColumn("return", returns)))
+	ticktable.WarnOfDays(t, noReturnsNotice, tape.Days, func(d int) bool { return len(grid[d]) < 2 })
+	t.Emit("returns", table.Of(
+		table.TimeColumn("time", times, tape.Times.Zone()),
+		table.DateColumn("date", dates),
+		table.FloatColumn("clock", clocks),
+		table.FloatColumn("price", prices),
+		table.FloatColumn("duration", durations),
+		table.FloatColumn("return", returns),
+	))
 	return nil
 }

@@ -76,7 +76,10 @@ func runBlocks(t *stage.Task, p blockParams) error {
 	from := 0
 	for k, end := range ends {
 		block := returns[from:end]
-		last[k], counts[k], sums[k], squares[k] = dates[end-1], int64(len(block)), vecmath.Sum(block), vecmath.SumSquares(block)
+		last[k] = dates[end-1]
+		counts[k] = int64(len(block))
+		sums[k] = vecmath.Sum(block)
+		squares[k] = vecmath.SumSquares(block)
 		from = end
 	}
 	t.Emit("returns", table.Of(table.DateColumn("date", last), table.FloatColumn("return", sums), table.IntColumn("count", counts), table.FloatColumn("variance", squares)))

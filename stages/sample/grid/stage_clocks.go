@@ -50,51 +50,107 @@ func runClocks(t *stage.Task, p clockParams) error {
 	}
 	defer tape.Release()
 	step := p.Step.Seconds()
-	if err := tape.CheckGrid(step); err != nil {
+	if err := tape.CheckGrid(t, step, 1); err != nil {
 		return err
 	}
 	clock, err := p.Clock(tape.Series)
 	if err != nil {
 		return err
 	}
-	grid, longest := intraday.Calendar(tape.Series, step), 0
+	grid := intraday.Calendar(tape.Series, step)
+	pool := newPooledDay(len(grid[tape.Longest()])-1, step)
 	for d, day := range tape.Series {
-		if day.Length > tape.Series[longest].Length {
-			longest = d
+		if err := t.Context().Err(); err != nil {
+			return err
+		}
+		pool.addTrades(day)
+		pool.addBusinessTime(clock, d, day.Length)
+		if !day.Instantaneous() {
+			pool.addReturns(day, grid[d])
 		}
 	}
-	n, length := len(grid[longest])-1, tape.Series[longest].Length
-	floats := func() []float64 { return make([]float64, n) }
-	squares, seconds, business, ends, times := floats(), floats(), floats(), floats(), floats()
-	days, trades := make([]int64, n), make([]int64, n)
-	for d, day := range tape.Series {
-		for j := range ends {
-			ends[j] = min(float64(j+1)*step, day.Length)
-		}
-		clock.Transform(times, d, ends)
-		vecmath.Shift(times, times, -clock.Open(d))
-		vecmath.Add(business, business, times)
-		for j, pick := range grid[d][1:] {
-			r := day.LogPrice[pick] - day.LogPrice[grid[d][j]]
-			squares[j] += float64(r * r)
-			seconds[j] += ends[j] - float64(float64(j)*step)
-			days[j]++
-		}
-		for _, elapsed := range day.Clock {
-			trades[min(max(int(math.Ceil(elapsed/step)), 1), n)-1]++
-		}
-	}
-	clocks, hours, calendarShare, tradeShare := floats(), floats(), floats(), floats()
-	passed, dial := int64(0), tape.Dial(longest)
-	for j := range n {
-		elapsed := min(float64(j+1)*step, length)
-		passed += trades[j]
-		clocks[j], calendarShare[j], tradeShare[j] = dial.Read(tape.Days[longest].Session.Time(elapsed)), elapsed/length, float64(passed)/float64(tape.Ticks())
-		hours[j], squares[j] = clocks[j]/3600, squares[j]*length/seconds[j]
-	}
-	vecmath.Scale(business, business, 1/slices.Max(business))
-	t.Emit("curve", table.Of(table.FloatColumn("clock", clocks), table.FloatColumn("hour", hours), table.IntColumn("days", days),
-		table.IntColumn("trades", trades), p.Volatility(squares), table.FloatColumn("calendar_share", calendarShare),
-		table.FloatColumn("trade_share", tradeShare), table.FloatColumn("business_share", business)))
+	tape.WarnOfOtherHours(t)
+	ticktable.WarnOfDays(t, noReturnsNotice, tape.Days, func(d int) bool { return tape.Series[d].Instantaneous() })
+	t.Emit("curve", pool.curve(tape, p.YearParams))
 	return nil
+}
+
+// pooledDay holds sums over all days, for each slice of the day.
+type pooledDay struct {
+	step             float64
+	days, trades     []int64
+	squares, seconds []float64 // of the returns
+	business         []float64 // from the open to the slice's end
+}
+
+func newPooledDay(n int, step float64) *pooledDay {
+	return &pooledDay{
+		step:     step,
+		days:     make([]int64, n),
+		trades:   make([]int64, n),
+		squares:  make([]float64, n),
+		seconds:  make([]float64, n),
+		business: make([]float64, n),
+	}
+}
+
+// end returns the trading seconds at the end of slice j, on a day of some length.
+func (p *pooledDay) end(j int, length float64) float64 { return min(float64(j+1)*p.step, length) }
+
+func (p *pooledDay) addTrades(day intraday.Day) {
+	for _, elapsed := range day.Clock {
+		slice := int(math.Ceil(elapsed/p.step)) - 1
+		p.trades[min(max(slice, 0), len(p.trades)-1)]++
+	}
+}
+
+func (p *pooledDay) addBusinessTime(clock *intraday.BusinessClock, d int, length float64) {
+	times := make([]float64, len(p.business))
+	for j := range times {
+		times[j] = p.end(j, length)
+	}
+	clock.Transform(times, d, times)
+	vecmath.Shift(times, times, -clock.Open(d))
+	vecmath.Add(p.business, p.business, times)
+}
+
+func (p *pooledDay) addReturns(day intraday.Day, picks []int32) {
+	for j := range len(picks) - 1 {
+		r := day.LogPrice[picks[j+1]] - day.LogPrice[picks[j]]
+		p.squares[j] += float64(r * r)
+		p.seconds[j] += p.end(j, day.Length) - float64(float64(j)*p.step)
+		p.days[j]++
+	}
+}
+
+// curve shows the slices at the times of day of the longest session.
+func (p *pooledDay) curve(tape *ticktable.Tape, year ticktable.YearParams) *table.Table {
+	session := tape.Days[tape.Longest()].Session
+	dial := tape.Dial(tape.Longest())
+	length := session.Length()
+	allTrades := float64(tape.Ticks())
+	n := len(p.days)
+	clocks, hours, variances := make([]float64, n), make([]float64, n), make([]float64, n)
+	calendarShare, tradeShare, businessShare := make([]float64, n), make([]float64, n), make([]float64, n)
+	passed := int64(0)
+	for j := range n {
+		elapsed := p.end(j, length)
+		clocks[j] = dial.Read(session.Time(elapsed))
+		hours[j] = clocks[j] / 3600
+		variances[j] = p.squares[j] * length / p.seconds[j]
+		calendarShare[j] = elapsed / length
+		passed += p.trades[j]
+		tradeShare[j] = float64(passed) / allTrades
+	}
+	vecmath.Scale(businessShare, p.business, 1/slices.Max(p.business))
+	return table.Of(
+		table.FloatColumn("clock", clocks),
+		table.FloatColumn("hour", hours),
+		table.IntColumn("days", p.days),
+		table.IntColumn("trades", p.trades),
+		year.Volatility(variances),
+		table.FloatColumn("calendar_share", calendarShare),
+		table.FloatColumn("trade_share", tradeShare),
+		table.FloatColumn("business_share", businessShare),
+	)
 }

@@ -7,29 +7,20 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 )
 
-// ticks are one day's trades or bars, in time order. A trade is a bar of no length.
+// ticks are one symbol's trades or bars. A trade is a bar of no length.
 type ticks struct {
-	time             []int64
+	*ticktable.Ticks
 	close            []float64
 	open, size, sign []float64 // nil where unknown
 	barLength        int64
 }
 
-func (day *ticks) slice(rows market.Rows) ticks {
-	t := *day
-	t.time = t.time[rows.From:rows.To]
-	for _, column := range []*[]float64{&t.close, &t.open, &t.size, &t.sign} {
-		if *column != nil {
-			*column = (*column)[rows.From:rows.To]
-		}
-	}
-	return t
-}
-
 // interval is (start, end]. The first after an opening also holds its start.
 type interval struct {
+	day         *ticktable.Day
 	end         int64
 	price       float64 // the day's latest so far
 	logReturn   float64 // NaN if nothing traded
@@ -38,32 +29,28 @@ type interval struct {
 	buys, sells int64
 }
 
-// cutDay appends a session's intervals. No return spans the night or the lunch break.
-func cutDay(out []interval, day ticks, s market.Session, every int64) []interval {
-	for _, stretch := range s.Stretches() {
-		out = cutStretch(out, day, stretch.From, stretch.To, every)
-	}
-	return out
-}
-
-func cutStretch(out []interval, day ticks, from, to, every int64) []interval {
-	i := 0
-	for i < len(day.time) && day.time[i] < from {
-		i++
-	}
-	price, priced := math.NaN(), from // the latest price, and the end of its interval
-	for start := from; start < to; start += every {
-		v := interval{end: min(start+every, to), logReturn: math.NaN()}
-		first := i
-		for ; i < len(day.time) && day.time[i] <= v.end; i++ {
-			v.add(&day, i)
+// cutStretch appends the intervals of a period without a break. No return spans a night or a break.
+func (t *ticks) cutStretch(out []interval, day *ticktable.Day, stretch market.Period, every int64) []interval {
+	rows := t.Between(*day, stretch)
+	next := rows.From
+	price := math.NaN()    // the latest
+	priced := stretch.From // the end of its interval
+	for start := stretch.From; start < stretch.To; start += every {
+		v := interval{day: day, end: min(start+every, stretch.To), logReturn: math.NaN()}
+		first := next
+		for next < rows.To && t.Times[next] <= v.end {
+			next++
 		}
-		if i > first {
+		if next > first {
 			if math.IsNaN(price) {
-				price, priced = day.opening(first, i, from), max(from, min(start, v.end-day.barLength))
+				price = t.opening(first, next, stretch.From)
+				priced = max(stretch.From, min(start, v.end-t.barLength))
 			}
-			v.logReturn, v.span = vecmath.Log1(day.close[i-1]/price), v.end-priced
-			price, priced = day.close[i-1], v.end
+			v.logReturn = vecmath.Log1(t.close[next-1] / price)
+			v.span = v.end - priced
+			t.addFlow(&v, first, next)
+			price = t.close[next-1]
+			priced = v.end
 		}
 		v.price = price
 		out = append(out, v)
@@ -73,29 +60,41 @@ func cutStretch(out []interval, day ticks, from, to, every int64) []interval {
 
 // opening is the price from which the first return starts, given the ticks [first, end) of
 // its interval. It is NaN if they hold just one price, which would fake a zero return.
-func (day *ticks) opening(first, end int, opened int64) float64 {
-	if day.open != nil && day.time[first] > opened && day.open[first] > 0 {
-		return day.open[first]
+func (t *ticks) opening(first, end int, opened int64) float64 {
+	if t.open != nil && t.Times[first] > opened && t.open[first] > 0 {
+		return t.open[first]
 	}
-	if end-first == 1 {
+	if t.Times[first] == t.Times[end-1] && t.close[first] == t.close[end-1] {
 		return math.NaN()
 	}
-	return day.close[first]
+	return t.close[first]
 }
 
-func (v *interval) add(day *ticks, i int) {
-	size := 0.0
-	if day.size != nil && day.size[i] > 0 {
-		size = day.size[i]
+// addFlow sets an interval's volume and order flow from the ticks [first, end).
+func (t *ticks) addFlow(v *interval, first, end int) {
+	if t.size != nil {
+		v.volume = ticktable.Volume(t.size[first:end])
 	}
-	v.volume += size
-	switch {
-	case day.sign == nil:
-	case day.sign[i] > 0:
-		v.buys, v.net = v.buys+1, v.net+size
-	case day.sign[i] < 0:
-		v.sells, v.net = v.sells+1, v.net-size
+	if t.sign == nil {
+		return
 	}
+	decimal := ticktable.DecimalFor(v.volume)
+	net := 0.0
+	for i := first; i < end; i++ {
+		size := 0.0
+		if t.size != nil && t.size[i] > 0 {
+			size = decimal.Units(t.size[i])
+		}
+		switch {
+		case t.sign[i] > 0:
+			v.buys++
+			net += size
+		case t.sign[i] < 0:
+			v.sells++
+			net -= size
+		}
+	}
+	v.net = decimal.Quantity(net)
 }
 
 // imbalance is equation 36. It is NaN without a signed trade.

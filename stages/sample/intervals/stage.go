@@ -2,6 +2,7 @@ package intervals
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -12,7 +13,7 @@ import (
 )
 
 // Params of sample.intervals, which cuts each session into intervals of equal length, with a
-// row for every one. The first return after the open, and after a lunch break, runs from the first
+// row for every one. The first return after the open, and after a break, runs from the first
 // price to the last; the others run from last price to last price. An interval in which nothing
 // traded has no return, and the next return has a longer span. Spans are in trading days of the
 // median length; position is the interval's end in its own day, from 0 to 1, half days included.
@@ -70,24 +71,65 @@ func run(t *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
-	usual := medianLength(sessions)
-	if count := float64(len(in.Days)) * usual / p.Every.Seconds(); count > maxIntervals {
-		return stage.BadParam("every", "gives %.0f intervals; the limit is %d", count, maxIntervals)
+	cut, err := all.cut(t, p.Every)
+	if err != nil {
+		return err
 	}
-	var cut []interval
-	var of []market.Session
-	for _, day := range in.Days {
-		if err := t.Context().Err(); err != nil {
-			return err
-		}
-		cut = cutDay(cut, all.slice(day.Rows), day.Session, int64(p.Every))
-		of = append(of, slices.Repeat([]market.Session{day.Session}, len(cut)-len(of))...)
-	}
-	if 2*countMissing(cut) > len(cut) {
-		t.Warn("most intervals have no return, because nothing traded in them; lengthen every")
-	}
-	t.Emit("intervals", ticktable.Label(intervalTable(cut, of, usual, &all, in.Table.Find("time").Zone()), in.Table))
+	all.warn(t, cut)
+	t.Emit("intervals", ticktable.Label(all.table(cut, medianLength(sessions)), in.Table))
 	return nil
+}
+
+// cut returns the intervals of all days.
+func (t *ticks) cut(task *stage.Task, every market.Span) ([]interval, error) {
+	count := 0.0
+	for _, day := range t.Days {
+		for _, stretch := range day.Session.Stretches() {
+			count += math.Ceil(float64(stretch.To-stretch.From) / float64(every))
+		}
+	}
+	if count > maxIntervals {
+		return nil, stage.BadParam("every", "gives %.0f intervals; the limit is %d", count, maxIntervals)
+	}
+	const columns = 20 // the fields of an interval, and the output's columns
+	if err := task.CheckSize(count, columns); err != nil {
+		return nil, fmt.Errorf("an interval every %v: %w", every, err)
+	}
+	cut := make([]interval, 0, int(count))
+	for d, day := range t.Days {
+		if err := task.Context().Err(); err != nil {
+			return nil, err
+		}
+		for _, stretch := range day.Session.Stretches() {
+			cut = t.cutStretch(cut, &t.Days[d], stretch, int64(every))
+		}
+	}
+	return cut, nil
+}
+
+func (t *ticks) warn(task *stage.Task, cut []interval) {
+	hasReturn := map[int64]bool{}
+	missing := 0
+	for _, v := range cut {
+		if math.IsNaN(v.logReturn) {
+			missing++
+		} else {
+			hasReturn[v.day.Date] = true
+		}
+	}
+	if 2*missing > len(cut) {
+		task.Warn("most intervals have no return, because nothing traded in them; lengthen every")
+	}
+	ticktable.WarnOfDays(task, "days with too few trades have no returns", t.Days, func(d int) bool { return !hasReturn[t.Days[d].Date] })
+	ticktable.WarnOfDays(task, "ticks outside their session are left out", t.Days, func(d int) bool {
+		day := t.Days[d]
+		inside := 0
+		for _, stretch := range day.Session.Stretches() {
+			inside += t.Between(day, stretch).Len()
+		}
+		return inside < day.Len()
+	})
+	t.WarnOfPartialDays(task, market.Seconds(t.barLength))
 }
 
 func source(t *stage.Task, from string) (port string) {
@@ -114,10 +156,10 @@ func readColumns(in *ticktable.Ticks, bars bool) (ticks, error) {
 	if err != nil {
 		return ticks{}, err
 	}
-	all := ticks{time: in.Times, close: prices, size: known(in.Table, sizeName)}
+	all := ticks{Ticks: in, close: prices, size: known(in.Table, sizeName)}
 	if bars {
 		all.open = known(in.Table, "open")
-		all.barLength = shortestGap(all.time)
+		all.barLength = shortestGap(all.Times)
 	} else {
 		all.sign = known(in.Table, "sign")
 	}
@@ -144,48 +186,4 @@ func medianLength(days map[int64]market.Session) float64 {
 	}
 	slices.Sort(lengths)
 	return lengths[len(lengths)/2]
-}
-
-func countMissing(cut []interval) (count int) {
-	for i := range cut {
-		if math.IsNaN(cut[i].logReturn) {
-			count++
-		}
-	}
-	return count
-}
-
-func intervalTable(cut []interval, of []market.Session, dayLength float64, from *ticks, zone string) *table.Table {
-	floats := func(name string, value func(i int) float64) *table.Column {
-		values := make([]float64, len(cut))
-		for i := range values {
-			values[i] = value(i)
-		}
-		return table.FloatColumn(name, values)
-	}
-	dates, ends, buys, sells := make([]int64, len(cut)), make([]int64, len(cut)), make([]int64, len(cut)), make([]int64, len(cut))
-	for i, v := range cut {
-		dates[i], ends[i], buys[i], sells[i] = int64(of[i].Date), v.end, v.buys, v.sells
-	}
-	out := table.Of(table.DateColumn("date", dates), table.TimeColumn("time", ends, zone),
-		floats("position", func(i int) float64 { return of[i].Clock(ends[i]) / of[i].Length() }),
-		floats("price", func(i int) float64 { return cut[i].price }),
-		floats("return", func(i int) float64 { return cut[i].logReturn }),
-		floats("span", func(i int) float64 {
-			if math.IsNaN(cut[i].logReturn) {
-				return math.NaN()
-			}
-			return market.Seconds(cut[i].span) / dayLength
-		}))
-	if from.size != nil {
-		out = out.With(floats("volume", func(i int) float64 { return cut[i].volume }))
-	}
-	if from.sign == nil {
-		return out
-	}
-	out = out.With(table.IntColumn("buys", buys), table.IntColumn("sells", sells), floats("imbalance", func(i int) float64 { return cut[i].imbalance() }))
-	if from.size != nil {
-		out = out.With(floats("net_volume", func(i int) float64 { return cut[i].net }))
-	}
-	return out
 }

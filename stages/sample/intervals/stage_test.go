@@ -9,6 +9,8 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
+	"github.com/tickpaper/tickpaper/internal/testkit"
+	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -36,7 +38,7 @@ func call(port string, ticks *table.Table, days ...market.Session) stagetest.Cal
 func expect(t *testing.T, out *table.Table, name string, want ...float64) {
 	t.Helper()
 	got := out.Find(name).Floats()
-	if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-12 || math.IsNaN(a) && math.IsNaN(b) }) {
+	if !slices.EqualFunc(got, want, func(a, b float64) bool { return testkit.Within(a, b, 1e-12) || math.IsNaN(a) && math.IsNaN(b) }) {
 		t.Errorf("%s = %v, want %v", name, got, want)
 	}
 }
@@ -91,5 +93,35 @@ func TestBadInput(t *testing.T) {
 	_, err := stagetest.Try(t, call("trades", nil, session(0, 4)))
 	if _, skipped := errors.AsType[*stage.SkipError](err); !skipped {
 		t.Errorf("without ticks: %v", err)
+	}
+}
+
+func TestNoReturnSpansAnyBreak(t *testing.T) {
+	result := stagetest.Run(t, stagetest.Call{Stage: "sample.intervals", With: "{every: 5m}", Ports: tickstest.NightTicks()})
+	expect(t, result.Out, "return", slices.Repeat([]float64{0.001}, 24+15+12+18)...)
+	if len(result.Warnings) > 0 {
+		t.Errorf("warnings: %q", result.Warnings)
+	}
+}
+
+func TestFractionalSizesAddUpExactly(t *testing.T) {
+	trades := at(0.1, 0.2, 0.3).With(table.FloatColumn("price", []float64{1, 2, 3}),
+		table.FloatColumn("size", []float64{0.1, 0.2, 0.3}), table.IntColumn("sign", []int64{1, 1, -1}))
+	out := stagetest.Run(t, call("trades", trades, session(0, 1))).Out
+	testkit.Near(t, "the volume", out.Find("volume").Floats()[0], 0.6, 0)
+	testkit.Near(t, "the net volume", out.Find("net_volume").Floats()[0], 0, 0)
+}
+
+func TestLossesAreNamed(t *testing.T) {
+	trades := at(0, 1, 2, 3, 4, 9, 1441).With(table.FloatColumn("price", []float64{1, 2, 3, 4, 5, 6, 7}))
+	c := call("trades", trades, session(0, 4), session(1, 4))
+	result := stagetest.Run(t, c)
+	tickstest.Warned(t, result, "outside their session are left out: 1970-01-01")
+	tickstest.Warned(t, result, "have no returns: 1970-01-02")
+
+	c = call("trades", trades, session(0, 400), session(1, 400))
+	c.With, c.Memory = "{every: 1ms}", 2<<30
+	if _, err := stagetest.Try(t, c); err == nil || !strings.Contains(err.Error(), "memory budget") {
+		t.Errorf("48 million intervals give %v", err)
 	}
 }

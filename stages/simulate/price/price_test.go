@@ -10,6 +10,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -102,5 +103,24 @@ func TestTrades(t *testing.T) {
 	cut.In = path.Out.Slice(0, 1000)
 	if _, err := stagetest.Try(t, cut); err == nil || !strings.Contains(err.Error(), "1000 rows") {
 		t.Errorf("a cut path gives %v", err)
+	}
+}
+
+// The values are sigma_1^2 / 252 times the integral of sigma_u^2 over a day, by integrate in R 4.2.2.
+func TestTruthOfMD4ComputedInR(t *testing.T) {
+	days := stagetest.Run(t, stagetest.Call{Stage: "simulate.prices", With: "{model: MD4, days: 3}"}).Outputs["sessions"]
+	testkit.AllNear(t, "true_variance", days.Find("true_variance").Floats(), []float64{0.000158723424102, 0.000167187207797, 0.00017587083003}, 1e-11)
+}
+
+func TestDegenerateAndOversizedDraws(t *testing.T) {
+	path := stagetest.Run(t, stagetest.Call{Stage: "simulate.prices", With: "{days: 8, start: 0.05}"})
+	call := stagetest.Call{Stage: "simulate.trades", In: path.Out, Ports: map[string]*table.Table{"sessions": path.Outputs["sessions"]}}
+	tickstest.Warned(t, stagetest.Run(t, call), "under ten ticks")
+	call.With = "{sparsity: 86400, tick: 0}"
+	tickstest.Warned(t, stagetest.Run(t, call), "no trade was drawn")
+
+	_, err := stagetest.Try(t, stagetest.Call{Stage: "simulate.prices", With: "{days: 2520}", Memory: 100 << 20})
+	if err == nil || !strings.Contains(err.Error(), "memory budget") {
+		t.Errorf("ten years in 100 MB give %v", err)
 	}
 }

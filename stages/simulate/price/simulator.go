@@ -3,7 +3,6 @@ package price
 import (
 	"math"
 
-	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
@@ -13,7 +12,7 @@ const block = 512
 // Simulator steps a model by Euler's scheme, a day at a time, with no move overnight.
 type Simulator struct {
 	model    Model
-	random   *rng.Rand
+	random   *Rand
 	dt       float64
 	day      int
 	logPrice float64
@@ -26,13 +25,14 @@ type Simulator struct {
 
 // NewSimulator starts a path with the given steps a day. The model may have two
 // factors at most, whose squared correlations must sum to at most 1.
-func NewSimulator(m Model, startPrice float64, steps int, random *rng.Rand) *Simulator {
+func NewSimulator(m Model, startPrice float64, steps int, random *Rand) *Simulator {
 	s := &Simulator{model: m, random: random, dt: 1 / float64(daysPerYear*steps), logPrice: vecmath.Log1(startPrice), shape: make([]float64, steps)}
 	for k, f := range m.Factors {
 		s.factors[k] = f.Start
 	}
 	for i := range s.shape {
-		if s.shape[i] = math.Sqrt(s.dt); m.Shape != nil {
+		s.shape[i] = math.Sqrt(s.dt)
+		if m.Shape != nil {
 			s.shape[i] *= m.Shape((float64(i) + 0.5) / float64(steps))
 		}
 	}
@@ -68,7 +68,8 @@ func (s *Simulator) Day(logPrice []float64) Truth {
 		returns[0] += logPrice[from]
 		vecmath.CumSum(logPrice[from+1:][:n], returns)
 	}
-	s.day, s.logPrice = s.day+1, logPrice[steps]
+	s.day++
+	s.logPrice = logPrice[steps]
 	return truth
 }
 
@@ -98,12 +99,14 @@ func (s *Simulator) drawBlock(n int) {
 	case 1:
 		for i, own := range s.own[0][:n] {
 			root := math.Sqrt(v)
-			sigma[i], v = root, steppers[0].step(v, root, own)
+			sigma[i] = root
+			v = steppers[0].step(v, root, own)
 		}
 	default:
 		for i, own := range s.own[0][:n] {
 			sigma[i] = v + w
-			v, w = steppers[0].step(v, math.Sqrt(v), own), steppers[1].step(w, math.Sqrt(w), s.own[1][i])
+			v = steppers[0].step(v, math.Sqrt(v), own)
+			w = steppers[1].step(w, math.Sqrt(w), s.own[1][i])
 		}
 		vecmath.Sqrt(sigma, sigma)
 	}
@@ -115,7 +118,9 @@ type stepper struct{ kept, pull float64 }
 
 // step advances a variance v with the given root. A step that would make it negative ends at zero.
 func (f stepper) step(v, root, shock float64) float64 {
-	if v = math.FMA(root, shock, math.FMA(f.kept, v, f.pull)); v < 0 {
+	drifted := math.FMA(f.kept, v, f.pull)
+	v = math.FMA(root, shock, drifted)
+	if v < 0 {
 		return 0
 	}
 	return v

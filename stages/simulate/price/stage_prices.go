@@ -3,7 +3,6 @@ package price
 import (
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/market/intraday"
-	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -44,8 +43,11 @@ func init() {
 
 func runPrices(t *stage.Task, p pricesParams) error {
 	model, _ := Published(p.Model)
-	simulator := NewSimulator(model, p.Start, secondsPerDay, rng.New(t.Seed()))
+	simulator := NewSimulator(model, p.Start, secondsPerDay, NewRand(t.Seed()))
 	const points = secondsPerDay + 1
+	if err := t.CheckSize(float64(p.Days)*points, 1); err != nil {
+		return err
+	}
 	logPrice := make([]float64, p.Days*points)
 	var days []market.Session
 	var jumps []int64
@@ -60,8 +62,10 @@ func runPrices(t *stage.Task, p pricesParams) error {
 		}
 		truth := simulator.Day(logPrice[len(days)*points:][:points])
 		days = append(days, calendar.Session(date))
-		variances, volatilities = append(variances, truth.Variance), append(volatilities, intraday.AnnualPercent(truth.Variance, daysPerYear))
-		jumps, jumpVariations = append(jumps, int64(truth.Jumps)), append(jumpVariations, truth.JumpVariation)
+		variances = append(variances, truth.Variance)
+		volatilities = append(volatilities, intraday.AnnualPercent(truth.Variance, daysPerYear))
+		jumps = append(jumps, int64(truth.Jumps))
+		jumpVariations = append(jumpVariations, truth.JumpVariation)
 	}
 	t.Emit("path", table.Of(table.FloatColumn("log_price", logPrice)))
 	t.Emit("sessions", ticktable.SessionTable(days, market.NewYork).Without("break_start", "break_end").With(

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -66,7 +65,7 @@ func runTrades(t *stage.Task, p tradesParams) error {
 		return fmt.Errorf("the path's %d rows do not make one run through %d distinct sessions; give the node a by for each matrix key of simulate.prices", len(logPrice), days.Len())
 	}
 	points := len(logPrice) / days.Len()
-	observer := Observer{Random: rng.New(t.Seed()), NoiseRatio: p.NSR / 100, Tick: p.Tick}
+	observer := Observer{Random: NewRand(t.Seed()), NoiseRatio: p.NSR / 100, Tick: p.Tick}
 	var times, dates []int64
 	var prices []float64
 	for d, date := range days.Find("date").Ints() {
@@ -84,16 +83,27 @@ func runTrades(t *stage.Task, p tradesParams) error {
 		observer.MeanSteps = p.Sparsity / market.Seconds(step)
 		if d == 0 {
 			expected := float64(len(logPrice)) * -math.Expm1(-1/observer.MeanSteps)
+			if err := t.CheckSize(expected, 3); err != nil {
+				return err
+			}
 			room := int(expected + 5*math.Sqrt(expected))
 			times, dates, prices = make([]int64, 0, room), make([]int64, 0, room), make([]float64, 0, room)
 		}
-		steps, from := observer.Steps(points-1), len(times)
+		steps := observer.Steps(points - 1)
+		if len(steps) == 0 {
+			t.Warn("days on which no trade was drawn are left out")
+		}
+		from := len(times)
 		times, dates, prices = extend(times, len(steps)), extend(dates, len(steps)), extend(prices, len(steps))
 		dayTimes, dayDates := times[from:][:len(steps)], dates[from:][:len(steps)]
 		for i, s := range steps {
-			dayTimes[i], dayDates[i] = session.Open+int64(s)*step, date
+			dayTimes[i] = session.Open + int64(s)*step
+			dayDates[i] = date
 		}
 		observer.Prices(prices[from:], logPrice[d*points:][:points], steps, variances[d])
+		if len(steps) > 0 && prices[from] < 10*p.Tick {
+			t.Warn("prices are under ten ticks, so rounding hides most of their moves; lower tick")
+		}
 	}
 	t.Emit("trades", table.Of(table.TimeColumn("time", times, days.Find("open").Zone()), table.DateColumn("date", dates), table.FloatColumn("price", prices)))
 	t.Emit("sessions", days)

@@ -4,13 +4,12 @@ import (
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/market/intraday"
-	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // Observer sees an efficient price through sparse, noisy and rounded trades (section 5.1).
 type Observer struct {
-	Random *rng.Rand
+	Random *Rand
 	// MeanSteps is the mean of the exponential durations, in steps of the path,
 	// before they are rounded up to whole steps. Zero trades at every step.
 	MeanSteps float64
@@ -33,7 +32,8 @@ func (o *Observer) Steps(last int) []int32 {
 		o.Random.Exps(o.draws[:])
 		for _, draw := range &o.draws {
 			wait := draw * o.MeanSteps
-			if step += int(wait) + 1; wait > limit || step > last {
+			step += int(wait) + 1
+			if wait > limit || step > last {
 				return o.steps[:n]
 			}
 			o.steps[n] = int32(step)

@@ -1,0 +1,137 @@
+package ticktable
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+)
+
+const (
+	// leastCover is the share of its session that a whole day's ticks cover.
+	leastCover = 0.75
+	// leastLength is the shortest whole day, as a share of the median one. Exchanges' half days are longer.
+	leastLength = 0.4
+	// namedDates is how many dates a notice lists.
+	namedDates = 3
+)
+
+// WarnOfDays attaches a notice about the days that pass a test, if there are any, and names
+// the first of them. Simulated days go unnamed, so that Monte Carlo can count equal notices.
+func WarnOfDays(task *stage.Task, text string, days []Day, test func(d int) bool) {
+	var dates []string
+	for d, day := range days {
+		if test(d) {
+			dates = append(dates, market.Date(day.Date).String())
+		}
+	}
+	if len(dates) == 0 {
+		return
+	}
+	if task.Marks().Simulated {
+		task.Warn("%s", text)
+		return
+	}
+	list := strings.Join(dates[:min(len(dates), namedDates)], ", ")
+	if len(dates) > namedDates {
+		list += fmt.Sprintf(" and %d more", len(dates)-namedDates)
+	}
+	task.Warn("%s: %s", text, list)
+}
+
+// WarnOfValues names the days on which a daily variance is missing, zero or negative.
+// values runs through the tape's days once for each estimate, as the rows of Cells do.
+func (t *Tape) WarnOfValues(task *stage.Task, values []float64) {
+	anyValue := func(is func(float64) bool) func(d int) bool {
+		return func(d int) bool {
+			for i := d; i < len(values); i += len(t.Days) {
+				if is(values[i]) {
+					return true
+				}
+			}
+			return false
+		}
+	}
+	WarnOfDays(task, "days with too few returns for an estimator have no value", t.Days, anyValue(math.IsNaN))
+	WarnOfDays(task, "an estimate is 0 on days whose prices move too little for it", t.Days, anyValue(func(v float64) bool { return v == 0 }))
+	WarnOfDays(task, "a negative estimate is no variance, and has no volatility", t.Days, anyValue(func(v float64) bool { return v < 0 }))
+}
+
+// ShortDays tests days, by their lengths in any unit, for being far shorter than the median one.
+func ShortDays(lengths []float64) func(d int) bool {
+	median := slices.Sorted(slices.Values(lengths))[len(lengths)/2]
+	return func(d int) bool { return lengths[d] < leastLength*median }
+}
+
+// WarnOfPartialDays names the days that would pass for whole ones and are not: those
+// whose ticks leave much of their session silent, and those whose session is very short.
+// A day whose ticks share one time is left to the stage, which can measure nothing on it.
+// Bars cover the seconds of their length; trades and quotes have none.
+func (t *Ticks) WarnOfPartialDays(task *stage.Task, barLength float64) {
+	lengths := make([]float64, len(t.Days))
+	total := 0.0
+	for d, day := range t.Days {
+		lengths[d] = day.Session.Length()
+		total += lengths[d]
+	}
+	meanGap := total / float64(len(t.Times))
+	isShort := ShortDays(lengths)
+	WarnOfDays(task, "days whose ticks cover only part of a trading day count as whole days", t.Days, func(d int) bool {
+		day := t.Days[d]
+		if t.Times[day.From] == t.Times[day.To-1] {
+			return false
+		}
+		// A silence lasts a tenth of the session, or up to a third where all days are sparse, as with hourly bars.
+		longestGap := min(max(lengths[d]/10, 5*meanGap), lengths[d]/3)
+		longestGap = max(longestGap, barLength)
+		return isShort(d) || t.silence(day, longestGap) > (1-leastCover)*lengths[d]
+	})
+}
+
+// silence adds up those of a day's gaps that are longer than some trading seconds.
+// The open and the close end gaps, as ticks do.
+func (t *Ticks) silence(day Day, longestGap float64) float64 {
+	clock := func(row int) float64 {
+		switch {
+		case row < day.From:
+			return 0
+		case row >= day.To:
+			return day.Session.Length()
+		}
+		return day.Session.Clock(min(max(t.Times[row], day.Session.Open), day.Session.Close))
+	}
+	// Only a run of rows that takes longer than the gap can hold one, so few rows are read.
+	var within func(first, last int) float64
+	within = func(first, last int) float64 {
+		seconds := clock(last) - clock(first)
+		if seconds <= longestGap {
+			return 0
+		}
+		if last == first+1 {
+			return seconds
+		}
+		middle := (first + last) / 2
+		return within(first, middle) + within(middle, last)
+	}
+	return within(day.From-1, day.To)
+}
+
+// WarnOfOtherHours is for stages that pool days by the time since their open. It names
+// the days that open, or resume after a break, at other times of day than the longest.
+func (t *Tape) WarnOfOtherHours(task *stage.Task) {
+	starts := func(d int) (clocks []float64) {
+		dial := t.Dial(d)
+		for _, stretch := range t.Days[d].Session.Stretches() {
+			clocks = append(clocks, dial.Read(stretch.From))
+		}
+		return clocks
+	}
+	usual := starts(t.Longest())
+	WarnOfDays(task, "days with other opening hours are pooled with the rest by the time since their open", t.Days, func(d int) bool {
+		own := starts(d)
+		return t.Days[d].Listed && !slices.Equal(own, usual[:min(len(own), len(usual))])
+	})
+}
