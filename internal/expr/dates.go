@@ -33,12 +33,20 @@ var dateFunctions = map[string]*function{
 func (c call) moments() (Vector, error) {
 	v := c.args[0]
 	if v.Kind == String {
-		return parseMoments(v.Expand(c.rows), Vector{Kind: Time})
+		return parseMoments(c.generateText(func(i int) string { return withoutOffset(v.Text(i)) }), Vector{Kind: Time})
 	}
 	if v.Kind < Date {
 		return Vector{}, fmt.Errorf("needs a date or a time, found %s", v.Kind)
 	}
 	return v, nil
+}
+
+// withoutOffset leaves the reading of the clock, so that the date and hour of a text are the ones written in it.
+func withoutOffset(text string) string {
+	if moment, err := time.Parse(time.RFC3339, text); err == nil {
+		return moment.Format("2006-01-02T15:04:05.999999999")
+	}
+	return text
 }
 
 func ofMoment(kind Kind, f func(time.Time) float64) *function {

@@ -60,7 +60,8 @@ func TestValues(t *testing.T) {
 		"format('%s: %.1f%%', symbol, x)": "IBM: 4.0%|C: 1.0%||IBM: 2.5%", "format('%02d', k)": "03|01|03|07", "concat('k', 1)": "k1",
 		"substr('αβγ', 2)": "βγ", "extract('beta_12', '_(\\d+)')": "12", "number('1e3')": "1000", "'it''s' + '!'": "it's!", "round(first(pi), 2)": "3.14",
 		"hour(time)": "9|9||23", "time_of_day(first(time))": "34200", "date(last(time))": "2016-01-22", "weekday('2016-01-24')": "7",
-		"year_month(time)": "2016-01|2016-01||2016-01", "month_start('2016-02-29')": "2016-02-01", "date('2016-03') - date('2016-02')": "29",
+		"date('2016-01-22T23:00:00-05:00')": "2016-01-22",
+		"year_month(time)":                  "2016-01|2016-01||2016-01", "month_start('2016-02-29')": "2016-02-01", "date('2016-03') - date('2016-02')": "29",
 		"time < '2016-01-22 09:30:01'": "true|false||false", "format_time(first(time) + 60, '%e %b %H:%M')": "22 Jan 09:31",
 	} {
 		v, err := evaluate(source, sampleRows())

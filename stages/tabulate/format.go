@@ -80,12 +80,15 @@ func (f format) typeset(printed string, signedZero bool) label.Label {
 	return append(shown, label.Literal(after)...)
 }
 
-// parts splits the format around its verb. Significant digits keep their trailing zeros.
+// parts splits the format around its verb. Significant digits, six by default, keep their trailing zeros.
 func (f format) parts() (before string, verb number.Verb, after string) {
 	m := formatSyntax.FindStringSubmatch(string(f))
 	verb = number.Verb(m[2])
-	if strings.HasSuffix(m[2], "g") {
-		verb = "%#" + verb[1:]
+	if flags, significant := strings.CutSuffix(m[2][1:], "g"); significant {
+		if !strings.Contains(flags, ".") {
+			flags += ".6"
+		}
+		verb = number.Verb("%#" + flags + "g")
 	}
 	return strings.ReplaceAll(m[1], "%%", "%"), verb, strings.ReplaceAll(m[3], "%%", "%")
 }

@@ -45,6 +45,10 @@ func accented(letter rune, marks []rune) (string, bool) {
 	if unicode.IsUpper(letter) {
 		rise = 0.6
 	}
+	middle := 0.15 // ems to the right
+	if letter == 'i' {
+		middle = 0.04
+	}
 	topped := false
 	for _, mark := range marks {
 		command := latexAccents[mark]
@@ -52,7 +56,7 @@ func accented(letter rune, marks []rune) (string, bool) {
 		case mark == horn:
 			after = over(`\tiny'`, -0.12, 0.25+rise)
 		case mark == hook:
-			before += over(`\tiny'`, 0.15, 0.65+rise)
+			before += over(`\tiny'`, middle, 0.65+rise)
 		case command == "":
 			return "", false
 		case command == `\d` || command == `\c`:
