@@ -41,6 +41,8 @@ type prediction struct {
 	probability, residual []float64
 	// end is where the filter of several regimes stood after the last duration.
 	end origin
+	// drawn is a path of regimes, counted from 0, that it drew given all the durations.
+	drawn []uint8
 }
 
 func newPrediction(n int) *prediction {

@@ -126,6 +126,7 @@ func (p *process) predictSwitching(ctx context.Context, visit func(origin) error
 		particles = 1
 	}
 	f := p.newPredictor(particles)
+	ancestors := newLineage(particles, n)
 	random := rng.New(filterSeed)
 	even, latest := p.evenTransitions(), p.evenTransitions()
 	for i := 0; ; i++ {
@@ -145,11 +146,13 @@ func (p *process) predictSwitching(ctx context.Context, visit func(origin) error
 			}
 		}
 		if i == n {
+			out.drawn = ancestors.finish()
 			return out, nil
 		}
 		f.observe(out, i, moves)
 		f.accumulate()
 		f.advance(random)
+		ancestors.record(f.picks)
 	}
 }
 

@@ -101,3 +101,25 @@ func TestAnInterruptEndsTheSimulationAndTheFilter(t *testing.T) {
 		t.Errorf("got %v and %v", simulating, filtering)
 	}
 }
+
+// A path drawn given the durations has the chain's own share of moves, which the filtered regimes do not.
+func TestTheFilterDrawsATypicalPath(t *testing.T) {
+	const n = 12000 // over twice the rows that a lineage holds
+	d := specification(4)
+	d.truth = with(d.truth, named{"w2": -2, "p11": 0.9, "p22": 0.9})
+	data, regimes := d.draw(t, n, 1)
+	p := d.process(data)
+	p.particles = 200
+	path := must(p.predict(background)).drawn
+	var moves, right float64
+	for i := 1; i < n; i++ {
+		if path[i] != path[i-1] {
+			moves++
+		}
+		if int(path[i])+1 == regimes[i] {
+			right++
+		}
+	}
+	testkit.Near(t, "share of moves", moves/n, 0.1, 0.01)
+	testkit.Near(t, "share of true regimes", right/n, 1, 0.2)
+}

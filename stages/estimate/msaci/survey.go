@@ -12,9 +12,12 @@ import (
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
-// A survey's chains start from the filtered regimes. One chain makes loneSweeps from there,
-// and then each makes partingSweeps of its own before its paths count.
-const loneSweeps, partingSweeps = 12, 3
+const (
+	// A survey's chains all start from the path that the filter drew, and make partingSweeps before their paths count.
+	partingSweeps = 4
+	// The complete information varies far less between paths than the score, so one path in so many rounds gives it.
+	informationRounds = 2
+)
 
 // survey is what paths of hidden regimes, drawn at given parameters, say of a sample. Its random
 // numbers are fixed, so a run at a fit's estimates finds that fit's most probable path again.
@@ -49,12 +52,8 @@ func (s *sample) survey(ctx context.Context, values []float64, schedule Schedule
 
 func (v *survey) draw(ctx context.Context, s *sample, theta []float64, schedule Schedule) error {
 	random := rng.New(filterSeed).Split("paths")
-	v.best = pathOf(v.prediction.regime)
-	lone := newEnsemble(s, [][]uint8{v.best})
-	if err := sweepOften(ctx, lone, theta, loneSweeps, random); err != nil {
-		return err
-	}
-	chains := newEnsemble(s, slices.Repeat(lone.paths(), schedule.Chains))
+	v.best = slices.Clone(v.prediction.drawn)
+	chains := newEnsemble(s, slices.Repeat([][]uint8{v.best}, schedule.Chains))
 	if err := sweepOften(ctx, chains, theta, partingSweeps, random); err != nil {
 		return err
 	}
@@ -69,6 +68,7 @@ func (v *survey) draw(ctx context.Context, s *sample, theta []float64, schedule 
 	vecmath.Exp(p, logP)
 	counts := s.newMoves()
 	tracer := newTracer(s)
+	traced := 0
 	bestLogLik := math.Inf(-1)
 	for round := range rounds {
 		if err := sweepOften(ctx, chains, theta, 1, random); err != nil {
@@ -89,9 +89,12 @@ func (v *survey) draw(ctx context.Context, s *sample, theta []float64, schedule 
 				copy(v.best, path)
 			}
 		}
-		tracer.logLik(theta, paths[round%schedule.Chains], wanted{outer: v.blocks, bend: v.blocks})
+		if round%informationRounds == 0 {
+			tracer.logLik(theta, paths[traced%schedule.Chains], wanted{outer: v.blocks, bend: v.blocks})
+			traced++
+		}
 	}
-	floats.Scale(1/float64(rounds), v.blocks)
+	floats.Scale(1/float64(traced), v.blocks)
 	return nil
 }
 
