@@ -15,6 +15,7 @@ const (
 	NoticeResiduals = "the residuals' mean is far from one, so the fitted means and the forecasts are off; see residual_mean in the summary"
 	NoticeHeavyTail = "a Burr law is at the edge of a finite mean (sigma2 is near kappa), so its mean rests on durations longer than any seen; " +
 		"try another dist"
+	NoticeForecasts   = "some forecasts are not positive numbers: the model's mean turns negative or explodes within the horizon"
 	NoticeSplitOrders = "over a quarter of the durations are 10 ms or less, as when one order fills in several trades, and the model describes " +
 		"those too; merge them with the cleaning parameter merge_within, such as 10ms"
 )
@@ -36,6 +37,9 @@ func (r *result) checkDurations(s Series) {
 	}
 	if slices.ContainsFunc(r.Law, func(c errdist.Component) bool { return c.Law.NearInfiniteMean() }) {
 		r.Notices = append(r.Notices, NoticeHeavyTail)
+	}
+	if slices.ContainsFunc(r.Forecasts, func(forecasts []float64) bool { return stats.CheckPositive(forecasts) != nil }) {
+		r.Notices = append(r.Notices, NoticeForecasts)
 	}
 	if splitOrders(s.Input) {
 		r.Notices = append(r.Notices, NoticeSplitOrders)

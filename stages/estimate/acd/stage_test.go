@@ -113,3 +113,17 @@ func TestMoreStartsNeverFitWorse(t *testing.T) {
 		t.Errorf("more starts gain only %g on ten flat likelihoods", gain)
 	}
 }
+
+func TestNegativeForecastsCarryANotice(t *testing.T) {
+	// The means are positive while the durations are near 10, but their expectation tends to -10.
+	estimates := table.Of(table.StringColumn("name", []string{"omega", "alpha1", "beta1"}), table.FloatColumn("value", []float64{-1, 0.5, 0.4}))
+	got := stagetest.Run(t, stagetest.Call{
+		Stage: "estimate.acd",
+		With:  "{horizons: [1, 100]}",
+		In:    table.Of(table.FloatColumn("duration", slices.Repeat([]float64{9, 11}, 20))),
+		Ports: map[string]*table.Table{"estimates": estimates},
+	})
+	if !slices.Contains(got.Warnings, fit.NoticeForecasts) {
+		t.Errorf("forecasts %v with the notices %q", got.Outputs["forecasts"].Find("forecast").Floats(), got.Warnings)
+	}
+}
