@@ -80,11 +80,20 @@ type schema struct {
 	Ref                  string             `json:"$ref"`
 	Defs                 map[string]*schema `json:"$defs"`
 	Properties           map[string]*schema
-	AdditionalProperties json.RawMessage
+	AdditionalProperties *schema
 	Items, If, Then      *schema
 	AnyOf, AllOf         []*schema
 	Const                any
 	Enum                 []any
+}
+
+// UnmarshalJSON takes the schemas true and false as empty ones.
+func (s *schema) UnmarshalJSON(text []byte) error {
+	if text[0] != '{' {
+		return nil
+	}
+	type fields schema
+	return json.Unmarshal(text, (*fields)(s))
 }
 
 // keys lists the path of every key that a spec may hold, and of every choice of a key.
@@ -116,9 +125,7 @@ func keys(t *testing.T, v version) map[string]bool {
 		if s.If != nil {
 			visit(s.Then, fmt.Sprint(path, "/", s.If.Properties["stage"].Const))
 		}
-		if values := new(schema); json.Unmarshal(s.AdditionalProperties, values) == nil {
-			visit(values, path+"/*")
-		}
+		visit(s.AdditionalProperties, path+"/*")
 	}
 	visit(&top, "")
 	return found
