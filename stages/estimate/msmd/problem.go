@@ -2,7 +2,6 @@ package msmd
 
 import (
 	"github.com/tickpaper/tickpaper/internal/numeric/mle"
-	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // The range of the estimates. The bound on gamma is the paper's (section 5.2.2). The
@@ -34,27 +33,6 @@ func (f *filter) problem() mle.Problem {
 		copy(gradient, g[:])
 		return logLik
 	}}
-}
-
-// outerScores returns a function that sums the outer products of the durations' scores at the
-// filter's point. It takes them from differences, as four forward passes cost no more than a gradient.
-func (f *filter) outerScores() func(theta, info []float64) {
-	const step = 1e-6
-	base, scores := make([]float64, len(f.durations)), vectors(parameterCount, len(f.durations))
-	return func(theta, info []float64) {
-		f.logDensities(base)
-		for i, score := range scores {
-			moved := point(theta)
-			moved[i] += step
-			f.logLik(moved)
-			f.logDensities(score)
-			vecmath.Sub(score, score, base)
-			for j, other := range scores[:i+1] {
-				info[i*parameterCount+j] = vecmath.Dot(score, other) / (step * step)
-				info[j*parameterCount+i] = info[i*parameterCount+j]
-			}
-		}
-	}
 }
 
 func vectors(count, length int) [][]float64 {

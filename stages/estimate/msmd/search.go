@@ -8,213 +8,233 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/mle"
-	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // The likelihood has many local maxima, of two kinds. A slow component that never changes
 // in the sample trades off against lambda, so the centre can move by twice the spread.
 // And the data's time scales can be shared out among the components in several ways.
 //
-// The search climbs from the best points of a grid, and then from the neighbours
-// of the highest maxima, until none leads higher.
+// A search looks for the maxima at one number of components. It climbs from the maxima with
+// one component fewer, from a grid, and from the neighbours of the highest maxima so far.
 type search struct {
 	*filter
 	problem mle.Problem
-	options mle.Options
 	effort  int
 	maxima  []maximum // highest first
 	tried   []point
 }
 
 type maximum struct {
-	mle.Result
+	at       point
+	logLik   float64
 	explored bool
-}
-
-type candidate struct {
-	at     point
-	logLik float64
 }
 
 const (
 	// roughTolerance ends a climb near enough to its maximum to rank it.
-	roughTolerance  = 2e-3
+	roughTolerance  = 2e-2
 	roughIterations = 40
+	// cheapKbar is the most components at which a whole search costs little.
+	cheapKbar = 3
 
 	// The rest are multiplied by the effort.
+	extendedCount  = 3  // how many of the highest maxima are given one more component
 	exploredCount  = 2  // how many of the highest maxima have their neighbours tried
 	exploredWithin = 3  // if they are this close to the highest, in log-likelihood
 	climbedWithin  = 30 // how far below a maximum a neighbour may be, to be climbed from
 	roundLimit     = 10 // how many maxima are explored in all
 )
 
+// maximize searches with 2, 3, ... components, up to the filter's, and refines the highest maxima of the last search.
 func (f *filter) maximize(ctx context.Context, effort int) (mle.Result, error) {
-	s := search{filter: f, problem: f.problem(), effort: effort,
-		options: mle.Options{Context: ctx, Tolerance: roughTolerance, MaxIterations: roughIterations}}
-	s.problem.Information = f.outerScores()
-	if err := s.climbEach(s.grid(), math.Inf(-1)); err != nil {
-		return mle.Result{}, err
+	var maxima []maximum
+	for kbar := min(2, f.kbar); kbar <= f.kbar; kbar++ {
+		s := newSearch(f.durations, kbar, effort)
+		if err := s.extend(ctx, maxima); err != nil {
+			return mle.Result{}, err
+		}
+		if kbar <= cheapKbar || kbar == f.kbar {
+			if err := s.explore(ctx); err != nil {
+				return mle.Result{}, err
+			}
+		}
+		maxima = s.maxima
 	}
-	if len(s.maxima) == 0 {
-		return mle.Result{}, mle.ErrUndefined
+	var starts [][]float64
+	for _, m := range maxima[:min(3, len(maxima))] {
+		if m.logLik > maxima[0].logLik-0.1 {
+			starts = append(starts, m.at[:])
+		}
 	}
-	for range roundLimit * effort {
+	best, err := mle.Best(f.problem(), starts, mle.Options{Context: ctx})
+	if err != nil {
+		return best, err
+	}
+	return f.preferEqualRates(ctx, best)
+}
+
+// preferEqualRates moves a maximum next to b = 1 onto that bound, if it is as high there. The likelihood
+// is symmetric in the components, and so is flat at b = 1: a climb nears that bound without reaching it.
+func (f *filter) preferEqualRates(ctx context.Context, best mle.Result) (mle.Result, error) {
+	at := point(best.Theta)
+	if f.kbar == 1 || at[spacing] == 0 || at[spacing] > 0.01 {
+		return best, nil
+	}
+	at[fastest] -= float64(at[spacing] * float64(f.kbar-1) / 2)
+	at[spacing] = 0
+	problem := f.problem()
+	problem.Parameters[spacing].Fixed = true
+	equal, err := mle.Maximize(problem, at[:], mle.Options{Context: ctx})
+	if err != nil {
+		return best, err
+	}
+	equal.AtBound[spacing] = true
+	return mle.Highest([]mle.Result{equal, best}), nil
+}
+
+func newSearch(durations []float64, kbar, effort int) *search {
+	f := newFilter(durations, kbar)
+	return &search{filter: f, problem: f.problem(), effort: effort}
+}
+
+// extend climbs from the highest maxima with one component fewer, passing over those that only shift a higher one.
+func (s *search) extend(ctx context.Context, fewer []maximum) error {
+	var extended []point
+	for _, m := range fewer {
+		if len(extended) == extendedCount*s.effort || slices.ContainsFunc(extended, m.at.sameShape) {
+			continue
+		}
+		extended = append(extended, m.at)
+		if err := s.climbEach(ctx, s.extensions(m.at), math.Inf(-1)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// explore climbs from the grid, and then from the neighbours of the highest maxima until none leads higher.
+func (s *search) explore(ctx context.Context) error {
+	if err := s.climbEach(ctx, s.grid(), math.Inf(-1)); err != nil {
+		return err
+	}
+	for range roundLimit * s.effort {
 		next := s.unexplored()
 		if next == nil {
 			break
 		}
 		next.explored = true
-		if err := s.climbEach(s.neighbours(point(next.Theta)), next.LogLik-float64(climbedWithin*effort)); err != nil {
-			return mle.Result{}, err
+		floor := next.logLik - float64(s.effort)*max(climbedWithin, float64(len(s.durations))/100)
+		if err := s.climbEach(ctx, s.neighbours(next.at), floor); err != nil {
+			return err
 		}
 	}
-	var starts [][]float64
-	for _, m := range s.maxima[:min(3, len(s.maxima))] {
-		if m.LogLik > s.maxima[0].LogLik-0.1 {
-			starts = append(starts, m.Theta)
-		}
-	}
-	return mle.Best(f.problem(), starts, mle.Options{Context: ctx})
+	return nil
 }
 
 // unexplored returns the highest of the leading maxima whose neighbours have not been tried.
 func (s *search) unexplored() *maximum {
 	for i := range min(exploredCount*s.effort, len(s.maxima)) {
-		if m := &s.maxima[i]; !m.explored && m.LogLik > s.maxima[0].LogLik-float64(exploredWithin*s.effort) {
+		m := &s.maxima[i]
+		if !m.explored && m.logLik > s.maxima[0].logLik-float64(exploredWithin*s.effort) {
 			return m
 		}
 	}
 	return nil
 }
 
-// grid returns families of points that match the mean log duration: for low to high gamma, and low and high b.
-func (s *search) grid() (families [][]point) {
-	logs := make([]float64, len(s.durations))
-	vecmath.Log(logs, s.durations)
-	const eulerGamma = 0.5772156649015329 // minus the mean of a log exponential
-	mean := -vecmath.Mean(logs) - eulerGamma
-	ratios := [][]float64{{1.5, 2.5, 5}, {10, 25}}
-	if s.kbar == 1 {
-		ratios = [][]float64{{1}}
-	}
-	for _, gamma := range []float64{0.02, 0.2, 0.95} {
-		for _, group := range ratios {
-			var family []point
-			for _, b := range group {
-				at := Model{Kbar: s.kbar, M0: 1, Lambda: 1, Gamma: gamma, B: b}.point()
-				for _, width := range []float64{0.15, 0.25, 0.4, 0.7} {
-					at[spread], at[centre] = width, mean
-					family = append(family, at.shifted(float64(s.stuck(at)%2))...)
-				}
+// climbEach climbs from the highest points of each family, as many as the effort, that lie above a floor and lead somewhere new.
+func (s *search) climbEach(ctx context.Context, families []family, floor float64) error {
+	for _, points := range families {
+		climbed := 0
+		for _, start := range s.ranked(ctx, points, floor) {
+			if climbed == s.effort || s.known(start.at) {
+				continue
 			}
-			families = append(families, family)
+			climbed++
+			if err := s.climb(ctx, start.at); err != nil {
+				return err
+			}
 		}
 	}
-	return families
+	return ctx.Err()
 }
 
-// shifted returns copies of a point whose centre has moved by multiples of the spread.
-func (p point) shifted(multiples ...float64) (copies []point) {
-	for _, multiple := range multiples {
-		moved := p
-		moved[centre] = math.FMA(multiple, p[spread], p[centre])
-		copies = append(copies, moved)
-	}
-	return copies
-}
-
-// stuck counts the components that are unlikely to change within the sample.
-func (s *search) stuck(at point) (count int) {
-	for count < s.kbar && at.hazard(count, s.kbar)*float64(len(s.durations)) < 2 {
-		count++
-	}
-	return count
-}
-
-// neighbours returns families of points from which other maxima may be reached.
-func (s *search) neighbours(at point) [][]point {
-	families := [][]point{at.shifted(-2), at.shifted(2)}
-	if s.kbar == 1 {
-		return families
-	}
-	for _, more := range []float64{-1, 1} {
-		// Add a faster component, or drop the fastest.
-		moved := at
-		moved[fastest] = math.FMA(more, at[spacing], at[fastest])
-		families = append(families, moved.shifted(-1, 1))
-	}
-	active := float64(max(s.kbar-s.stuck(at), 2))
-	for _, more := range []float64{-2, -1, 1} {
-		// Cover the same time scales and variance with more components, or fewer.
-		if moved := at; active+more > 0 {
-			moved[spacing] *= active / (active + more)
-			moved[spread] *= math.Sqrt(active / (active + more))
-			families = append(families, moved.shifted(-2, -1, 0, 1, 2))
-		}
-	}
-	return append(families, at.shifted(-1, 1))
-}
-
-func (s *search) climbEach(families [][]point, floor float64) error {
-	for _, family := range families {
-		if err := s.climbBest(family, s.effort, floor); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// climbBest climbs from at most count points: the highest that lie above a floor and lead somewhere new.
-func (s *search) climbBest(points []point, count int, floor float64) error {
-	var candidates []candidate
+// ranked returns the untried points that lie above a floor, highest first.
+func (s *search) ranked(ctx context.Context, points family, floor float64) []maximum {
+	var starts []maximum
 	for _, at := range points {
-		if err := s.options.Context.Err(); err != nil {
-			return err
-		}
 		for i, p := range s.problem.Parameters {
 			at[i] = min(max(at[i], p.Lower), p.Upper)
 		}
-		if s.known(at) {
+		if s.known(at) || ctx.Err() != nil {
 			continue
 		}
 		if logLik := s.logLik(at); logLik > floor {
-			candidates = append(candidates, candidate{at, logLik})
+			starts = append(starts, maximum{at: at, logLik: logLik})
 		}
 	}
-	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.logLik, a.logLik) })
-	for _, c := range candidates {
-		if count == 0 || s.known(c.at) {
-			continue
+	slices.SortStableFunc(starts, highestFirst)
+	return starts
+}
+
+// errRejoined ends a climb that has come close to a known maximum.
+var errRejoined = errors.New("the climb rejoined a known maximum")
+
+func (s *search) climb(ctx context.Context, start point) error {
+	climbing, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	problem := s.problem
+	problem.LogLik = func(theta, gradient []float64) float64 {
+		logLik := s.problem.LogLik(theta, gradient)
+		if same := s.find(point(theta)); same != nil && logLik <= same.logLik {
+			stop(errRejoined)
 		}
-		count--
-		result, err := mle.Maximize(s.problem, c.at[:], s.options)
-		if errors.Is(err, mle.ErrUndefined) {
-			continue
-		} else if err != nil {
-			return err
+		return logLik
+	}
+	result, err := mle.Maximize(problem, start[:], mle.Options{Context: climbing, Tolerance: roughTolerance, MaxIterations: roughIterations})
+	s.tried = append(s.tried, start)
+	if errors.Is(err, mle.ErrUndefined) || errors.Is(context.Cause(climbing), errRejoined) {
+		return nil
+	}
+	if err == nil {
+		s.record(point(result.Theta), result.LogLik)
+	}
+	return err
+}
+
+func (s *search) known(at point) bool {
+	return slices.ContainsFunc(s.tried, at.near) || s.find(at) != nil
+}
+
+// find returns the maximum near a point, or nil.
+func (s *search) find(at point) *maximum {
+	for i := range s.maxima {
+		if s.maxima[i].at.near(at) {
+			return &s.maxima[i]
 		}
-		s.record(result)
-		s.tried = append(s.tried, c.at, point(result.Theta))
 	}
 	return nil
 }
 
-func (s *search) known(at point) bool {
-	return slices.ContainsFunc(s.tried, at.near)
+func (s *search) record(at point, logLik float64) {
+	switch same := s.find(at); {
+	case same == nil:
+		s.maxima = append(s.maxima, maximum{at: at, logLik: logLik})
+	case logLik > same.logLik:
+		same.at, same.logLik = at, logLik
+	}
+	slices.SortStableFunc(s.maxima, highestFirst)
 }
+
+func highestFirst(a, b maximum) int { return cmp.Compare(b.logLik, a.logLik) }
 
 func (p point) near(q point) bool {
-	return math.Abs(p[spread]-q[spread]) <= 0.1*p[spread] && math.Abs(p[centre]-q[centre]) <= 0.4*p[spread] &&
-		math.Abs(p[fastest]-q[fastest]) <= 0.4 && math.Abs(p[spacing]-q[spacing]) <= 0.02+p[spacing]/16
+	return p.sameShape(q) && math.Abs(p[centre]-q[centre]) <= 0.4*p[spread]
 }
 
-func (s *search) record(r mle.Result) {
-	same := slices.IndexFunc(s.maxima, func(m maximum) bool { return point(m.Theta).near(point(r.Theta)) })
-	switch {
-	case same < 0:
-		s.maxima = append(s.maxima, maximum{Result: r})
-	case r.LogLik > s.maxima[same].LogLik:
-		s.maxima[same].Result = r
-	}
-	slices.SortStableFunc(s.maxima, func(a, b maximum) int { return cmp.Compare(b.LogLik, a.LogLik) })
+// sameShape reports whether two points differ much only in their centres.
+func (p point) sameShape(q point) bool {
+	return math.Abs(p[spread]-q[spread]) <= 0.1*p[spread] &&
+		math.Abs(p[fastest]-q[fastest]) <= 0.4 &&
+		math.Abs(p[spacing]-q[spacing]) <= 0.02+p[spacing]/16
 }
