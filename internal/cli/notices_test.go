@@ -17,10 +17,17 @@ nodes:
   renamed:  {stage: derive, in: fit, with: {columns: add = 10 * add}}
   later:    {stage: probe, in: renamed}
   joined:   {stage: join, in: {left: good, right: bad}, with: {how: cross}}
+  both:     {stage: join, in: {left: good, right: fit}, with: {how: cross}}
+  square:   {stage: join, in: {left: fit, right: fit}, with: {how: cross}}
+  half:     {stage: filter, in: square, with: {where: add == 1}}
+  copied:   {stage: derive, in: fit, with: {columns: [was = add, add = first(add)]}}
   shadowed: {stage: probe, matrix: {x: [5]}, with: {add: "${x}", mod: 3, act: warn}}
   below:    {stage: probe, in: shadowed}`)
 	p.contains(p.call(0, "show e.yaml later"), "warning: add=20: add=2: the fit did not converge")
 	p.contains(p.call(0, "show e.yaml joined"), "warning: add_right=2: the fit did not converge")
+	for _, node := range []string{"both", "half", "copied"} {
+		p.contains(p.call(0, "show e.yaml "+node), "=2: the fit did not converge")
+	}
 	p.contains(p.call(0, "show e.yaml below"), "warning: x=5: the fit did not converge")
 	if text := p.call(0, "show e.yaml good"); strings.Contains(text, "converge") {
 		t.Errorf("the notice outlives its rows:\n%s", text)

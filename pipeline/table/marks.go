@@ -81,12 +81,7 @@ func Merge(all ...Marks) Marks {
 func (m Marks) About(t *Table) Marks {
 	present := map[string]map[string]bool{} // by the columns judged, the combinations in t
 	m.Notices = slices.DeleteFunc(slices.Clone(m.Notices), func(notice Notice) bool {
-		var names, values []string
-		for _, label := range notice.Labels {
-			if t.Has(label.Name) {
-				names, values = append(names, label.Name), append(values, label.Value)
-			}
-		}
+		names, values := notice.judgedOn(t)
 		if len(names) == 0 {
 			return false
 		}
@@ -94,9 +89,64 @@ func (m Marks) About(t *Table) Marks {
 		if present[columns] == nil {
 			present[columns] = t.combinations(names)
 		}
-		return !present[columns][strings.Join(values, "\x00")]
+		return !present[columns][values]
 	})
 	return m
+}
+
+// AboutGroups is About for each group of t's rows. Its time is linear in the
+// rows and notices, where a call of About for each group takes their product.
+func (m Marks) AboutGroups(t *Table, groups [][]int) []Marks {
+	type index struct {
+		names   []string
+		notices map[string][]int // by the values of those columns
+	}
+	indexes := map[string]index{}
+	for i, notice := range m.Notices {
+		names, values := notice.judgedOn(t)
+		columns := strings.Join(names, "\x00")
+		if _, known := indexes[columns]; !known {
+			indexes[columns] = index{names, map[string][]int{}}
+		}
+		notices := indexes[columns].notices
+		notices[values] = append(notices[values], i)
+	}
+	all := make([]Marks, len(groups))
+	for g, rows := range groups {
+		var found []int
+		for _, index := range indexes {
+			for values := range t.combinationsIn(rows, index.names) {
+				found = append(found, index.notices[values]...)
+			}
+		}
+		slices.Sort(found)
+		all[g].Simulated = m.Simulated
+		for _, i := range found {
+			all[g].Notices = append(all[g].Notices, m.Notices[i])
+		}
+	}
+	return all
+}
+
+// judgedOn returns the notice's label columns that t has, and their values joined.
+func (n Notice) judgedOn(t *Table) (names []string, joined string) {
+	var values []string
+	for _, label := range n.Labels {
+		if t.Has(label.Name) && !slices.Contains(names, label.Name) {
+			names = append(names, label.Name)
+			values = append(values, label.Value)
+		}
+	}
+	return names, strings.Join(values, "\x00")
+}
+
+// combinationsIn is combinations among some rows. With no names there is one, empty.
+func (t *Table) combinationsIn(rows []int, names []string) map[string]bool {
+	if len(names) == 0 {
+		return map[string]bool{"": true}
+	}
+	selected, _ := t.Select(names...) // the caller checked the names
+	return selected.Take(rows).combinations(names)
 }
 
 func (t *Table) combinations(names []string) map[string]bool {
