@@ -10,6 +10,8 @@ import (
 
 // Source is the embedded source of packages that register stages. With it, editing
 // one reruns only its stages; without it, any change to the program reruns them.
+// Embed whole folders, as in "//go:embed all:mystage". A package that embeds a file
+// which Files lacks counts as one with no source.
 type Source struct {
 	// ImportPath is that of the folder at the root of Files.
 	ImportPath string

@@ -51,7 +51,7 @@ func TestOwnModule(t *testing.T) {
 	}
 	null, _ := strconv.ParseFloat(rows[1][4], 64)
 	clustered, err := strconv.ParseFloat(rows[2][4], 64)
-	if err != nil || null < 0.001 || clustered > 0.001 {
+	if err != nil || !(null >= 0.001 && clustered <= 0.001) {
 		t.Errorf("the test should reject for alpha = 0.15 only:\n%s", content)
 	}
 }

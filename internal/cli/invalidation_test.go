@@ -9,6 +9,7 @@ import (
 	"testing/fstest"
 	"time"
 
+	"github.com/tickpaper/tickpaper/internal"
 	"github.com/tickpaper/tickpaper/pipeline/code"
 	"github.com/tickpaper/tickpaper/stages"
 )
@@ -91,18 +92,28 @@ func TestAnEditThatKeepsSizeAndMtimeIsNoticed(t *testing.T) {
 	p.run(4)
 }
 
-// withSource runs later commands as if a file of the stages had more text.
+// withSource runs later commands as if a file of the source had more text.
 func (p *project) withSource(name, more string) {
+	root, name, _ := strings.Cut(name, "/")
+	source := map[string]fs.FS{"stages": stages.Source, "internal": internal.Source}[root]
 	edited := fstest.MapFS{}
-	p.must(fs.WalkDir(stages.Source, ".", func(path string, entry fs.DirEntry, err error) error {
+	p.must(fs.WalkDir(source, ".", func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
 			edited[path] = &fstest.MapFile{}
-			edited[path].Data, err = stages.Source.ReadFile(path)
+			edited[path].Data, err = fs.ReadFile(source, path)
 		}
 		return err
 	}))
 	edited[name].Data = append(edited[name].Data, more...)
-	p.trees = map[string]fs.FS{code.Module + "/stages": edited}
+	p.trees = map[string]fs.FS{code.Module + "/" + root: edited}
+}
+
+func TestRewordingAHintRerunsNothing(t *testing.T) {
+	p := newChain(t)
+	p.withSource("internal/text/suggest/suggest.go", "\nconst reworded = 1\n")
+	p.run(0)
+	p.withSource("internal/text/textfile/textfile.go", "\nconst added = 1\n")
+	p.contains(p.call(0, "status e.yaml"), "code changed: internal/text/textfile")
 }
 
 func TestEditingAModelRerunsOnlyThatModel(t *testing.T) {
@@ -113,9 +124,9 @@ nodes:
   msmd: {stage: estimate.msmd, in: durations, with: {kbar: 1}}
 `)
 	p.run(3)
-	p.withSource("estimate/msmd/stage.go", "\n\n// A comment.\n")
+	p.withSource("stages/estimate/msmd/stage.go", "\n\n// A comment.\n")
 	p.run(0)
-	p.withSource("estimate/msmd/stage.go", "\nconst added = 1\n")
+	p.withSource("stages/estimate/msmd/stage.go", "\nconst added = 1\n")
 	status := p.call(0, "status e.yaml")
 	p.contains(status, "e/msmd: 1 to compute\n  code changed: stages/estimate/msmd")
 	if strings.Contains(status, "e/acd") {

@@ -20,6 +20,9 @@ import (
 // Module is the import path of tickpaper.
 const Module = "github.com/tickpaper/tickpaper"
 
+// hints only words error messages, so it is in no fingerprint.
+const hints = Module + "/internal/text/suggest"
+
 // Sources knows the source trees of a program.
 type Sources struct {
 	trees map[string]fs.FS // by import path
@@ -34,7 +37,7 @@ func NewSources(trees map[string]fs.FS) *Sources {
 	return s
 }
 
-// Print is a fingerprint: a hash or version for each package and library, and Go's minor version.
+// Print is a fingerprint: a hash or version for each package and library, Go's minor version, and the processor family.
 type Print map[string]string
 
 // Key hashes the fingerprint.
@@ -51,7 +54,7 @@ func (p Print) Key() cache.Key {
 func (s *Sources) Of(packages ...string) Print {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	p := Print{"go": GoVersion(), "pipeline/task": s.source(Module + "/pipeline/task").hash}
+	p := Print{"go": GoVersion(), "processor": Processor(), "pipeline/task": s.source(Module + "/pipeline/task").hash}
 	for _, name := range packages {
 		s.add(p, name)
 	}
@@ -60,13 +63,16 @@ func (s *Sources) Of(packages ...string) Print {
 
 func (s *Sources) add(p Print, name string) {
 	short := strings.TrimPrefix(name, Module+"/")
-	if _, done := p[short]; done {
+	if _, done := p[short]; done || name == hints {
 		return
 	}
 	if found := s.source(name); found != nil {
 		p[short] = found.hash
+		if found.incomplete {
+			p["executable"] = executable()
+		}
 		for _, imported := range found.imports {
-			if !standard(imported) {
+			if !s.standard(imported) {
 				s.add(p, imported)
 			}
 		}
@@ -77,11 +83,15 @@ func (s *Sources) add(p Print, name string) {
 	}
 }
 
-// standard tells the standard library from the rest by its lack of a dot, unless the main module has none.
-func standard(name string) bool {
+// standard tells the standard library from the rest: its paths start with no dot, and lie in no module of the program.
+func (s *Sources) standard(name string) bool {
 	first, _, _ := strings.Cut(name, "/")
 	main, _, _ := strings.Cut(build().Main.Path, "/")
-	return !strings.Contains(first, ".") && first != main
+	if strings.Contains(first, ".") || first == main {
+		return false
+	}
+	module, _ := library(name)
+	return module == "" && s.source(name) == nil
 }
 
 func (s *Sources) source(name string) *source {
@@ -108,11 +118,19 @@ func library(name string) (module, version string) {
 		if len(dep.Path) > len(module) && strings.HasPrefix(name+"/", dep.Path+"/") {
 			module, version = dep.Path, dep.Version
 			if dep.Replace != nil {
-				version = dep.Replace.Version
+				version = replacement(dep.Replace)
 			}
 		}
 	}
 	return module, strings.TrimPrefix(version, "(devel)")
+}
+
+// replacement names the module too, since a fork may have the same version.
+func replacement(module *debug.Module) string {
+	if module.Version == "" || module.Version == "(devel)" {
+		return ""
+	}
+	return module.Path + "@" + module.Version
 }
 
 var executable = sync.OnceValue(func() string {

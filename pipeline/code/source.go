@@ -6,7 +6,9 @@ import (
 	"go/scanner"
 	"go/token"
 	"io/fs"
+	"maps"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -19,43 +21,72 @@ const hashLength = 24
 type source struct {
 	hash    string
 	imports []string
+	// incomplete means that the package embeds a file which the tree lacks.
+	incomplete bool
 }
 
-// readPackage hashes a package's files, and those of its subfolders that hold data
-// and no code. Tests and Markdown do not count. It returns nil if there is no Go file.
+// Files with these extensions count even if no directive embeds them: the toolchain
+// reads them, or they are data. Others are editors' backups, profiles and the like.
+var countedExtensions = []string{
+	".go", ".s", ".S", ".h", ".inc", ".c", ".cc", ".cpp", ".cxx", ".hh", ".hpp", ".hxx", ".m", ".f", ".f90", ".syso",
+	".csv", ".json", ".txt", ".yaml", ".yml", ".tmpl", ".tex", ".html", ".css", ".ttf", ".bin", ".gz",
+}
+
+// readPackage hashes a package's files, those of its subfolders that hold data and no
+// code, and all that it embeds. Tests do not count. It returns nil if there is no Go file.
 func readPackage(tree fs.FS, dir string) *source {
 	if !holdsGo(tree, dir) {
 		return nil
 	}
+	names, err := ownFiles(tree, dir)
+	if err != nil {
+		return nil
+	}
 	var found source
+	var patterns []string
+	contents := map[string][]byte{}
+	for _, name := range names {
+		content, err := fs.ReadFile(tree, name)
+		if err != nil {
+			return nil
+		}
+		switch path.Ext(name) {
+		case ".go":
+			found.imports = append(found.imports, importsOf(content)...)
+			patterns = append(patterns, embedPatterns(content)...)
+			content = goTokens(content)
+		case ".s":
+			content = assemblyWords(content)
+		}
+		contents[name] = content
+	}
+	for _, pattern := range patterns {
+		if !addEmbedded(contents, tree, dir, pattern) {
+			found.incomplete = true
+		}
+	}
 	var recipe cache.Recipe
+	for _, name := range slices.Sorted(maps.Keys(contents)) {
+		recipe.Add(strings.TrimPrefix(name, dir+"/"), string(contents[name]))
+	}
+	found.hash = string(recipe.Key()[:hashLength])
+	return &found
+}
+
+func ownFiles(tree fs.FS, dir string) ([]string, error) {
+	var names []string
 	err := fs.WalkDir(tree, dir, func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
 			return err
 		case entry.IsDir() && name != dir && (entry.Name() == "testdata" || holdsGo(tree, name)):
 			return fs.SkipDir
-		case entry.IsDir() || strings.HasSuffix(name, "_test.go") || strings.HasSuffix(name, ".md"):
-			return nil
+		case !entry.IsDir() && !strings.HasSuffix(name, "_test.go") && slices.Contains(countedExtensions, path.Ext(name)):
+			names = append(names, name)
 		}
-		content, err := fs.ReadFile(tree, name)
-		switch path.Ext(name) {
-		case ".go":
-			content, found.imports = goTokens(content), append(found.imports, importsOf(content)...)
-		case ".s":
-			content = assemblyWords(content)
-		case ".csv", ".json", ".txt", ".yaml", ".yml", ".tmpl", ".tex", ".html", ".css", ".h", ".ttf", ".bin", ".gz":
-		default: // editors' backups, profiles and the like
-			return err
-		}
-		recipe.Add(strings.TrimPrefix(name, dir+"/"), string(content))
-		return err
-	})
-	if err != nil {
 		return nil
-	}
-	found.hash = string(recipe.Key()[:hashLength])
-	return &found
+	})
+	return names, err
 }
 
 func holdsGo(tree fs.FS, dir string) bool {
@@ -99,10 +130,13 @@ func goTokens(content []byte) []byte {
 		case separator != token.ILLEGAL && kind != token.RPAREN && kind != token.RBRACE && kind != token.RBRACK:
 			tokens = append(tokens, byte(separator), 0)
 		}
-		if separator = token.ILLEGAL; kind == token.COMMA || kind == token.SEMICOLON {
+		separator = token.ILLEGAL
+		if kind == token.COMMA || kind == token.SEMICOLON {
 			separator = kind
 		} else {
-			tokens = append(append(append(tokens, byte(kind)), text...), 0)
+			tokens = append(tokens, byte(kind))
+			tokens = append(tokens, text...)
+			tokens = append(tokens, 0)
 		}
 	}
 }

@@ -1,4 +1,7 @@
 // Package suggest turns a mistyped name into advice.
+//
+// It is in no code fingerprint, so that rewording a hint reruns nothing. A stage may
+// therefore use it in errors alone, never in its outputs or to choose what to do.
 package suggest
 
 import (
