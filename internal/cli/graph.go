@@ -68,8 +68,8 @@ func drawText(out io.Writer, name string, nodes []*plan.Node) {
 	draw = func(indent string, nodes []*plan.Node) {
 		for _, n := range nodes {
 			line := fmt.Sprintf("%s%s (%s)", indent, n.Name, summary(n))
-			for i, source := range n.Sources() {
-				line += map[bool]string{true: " <- ", false: ", "}[i == 0] + source.String()
+			if inputs := inputNames(n); len(inputs) > 0 {
+				line += " <- " + strings.Join(inputs, ", ")
 			}
 			fmt.Fprintln(out, line)
 			draw(indent+"  ", n.Cells[0].Body)
@@ -78,12 +78,32 @@ func drawText(out io.Writer, name string, nodes []*plan.Node) {
 	draw("  ", nodes)
 }
 
+// inputNames lists what a node's ports read, or what a Monte Carlo node's body reads from outside.
+func inputNames(n *plan.Node) []string {
+	sources := n.Sources()
+	if n.Loop != nil {
+		sources = n.Reads()
+	}
+	names := make([]string, len(sources))
+	for i, source := range sources {
+		names[i] = source.String()
+	}
+	return names
+}
+
 func drawDot(out io.Writer, name string, nodes []*plan.Node) {
 	fmt.Fprintf(out, "digraph %q {\n  rankdir=LR\n  node [shape=box]\n", name)
+	drawn := map[*plan.Node]bool{}
 	for _, n := range nodes {
 		fmt.Fprintf(out, "  %q [label=%q]\n", n.Name, n.Name+"\n"+summary(n))
-		for _, need := range n.Needs {
-			fmt.Fprintf(out, "  %q -> %q\n", need.Name, n.Name)
+		drawn[n] = true
+		linked := map[*plan.Node]bool{}
+		for _, source := range n.Reads() {
+			// Under --only, a body may read a node that the chosen result does not need.
+			if drawn[source.Node] && !linked[source.Node] {
+				linked[source.Node] = true
+				fmt.Fprintf(out, "  %q -> %q\n", source.Node.Name, n.Name)
+			}
 		}
 	}
 	fmt.Fprintln(out, "}")

@@ -1,21 +1,95 @@
 package plan
 
 import (
-	"errors"
 	"slices"
 	"strings"
 
 	"github.com/dominikbraun/graph"
-
-	"github.com/tickpaper/tickpaper/internal/text/suggest"
-	"github.com/tickpaper/tickpaper/pipeline/spec"
 )
 
 // dag is the nodes of a spec, or of one cell's body.
 type dag struct {
-	nodes []*Node
-	named map[string]*Node
+	// graph has a vertex for each node, by name, and an edge from each to those that it reads.
+	// An edge's data is the []Source that are read, by the node's ports or by its body.
+	graph graph.Graph[string, *Node]
+	// edges is the graph's adjacency map, which the library would build anew for each search.
+	edges map[string]map[string]graph.Edge[string]
+	nodes []*Node // as written
 	outer *dag
+}
+
+func newDAG(outer *dag) *dag {
+	name := func(n *Node) string { return n.Name }
+	return &dag{graph: graph.New(name, graph.Directed()), outer: outer}
+}
+
+func (d *dag) add(n *Node) error {
+	n.dag = d
+	d.nodes = append(d.nodes, n)
+	return d.graph.AddVertex(n)
+}
+
+// node returns the named node, or nil.
+func (d *dag) node(name string) *Node {
+	n, _ := d.graph.Vertex(name) // nil if there is none
+	return n
+}
+
+// Reads lists, once each, the outputs that a node reads from others of its DAG, through its body too.
+func (n *Node) Reads() []Source {
+	var sources []Source
+	for _, need := range n.Needs {
+		edge := n.dag.edges[n.Name][need.Name]
+		sources = append(sources, edge.Properties.Data.([]Source)...)
+	}
+	return sources
+}
+
+// addEdges puts what a wired node reads into the graph, and into its Needs.
+func (d *dag) addEdges(n *Node) error {
+	sources := n.Sources()
+	for _, cell := range n.Cells {
+		sources = append(sources, Outer(cell.Body)...)
+	}
+	read := map[*Node][]Source{}
+	for _, source := range sources {
+		need := source.Node
+		if need.dag != d || slices.Contains(read[need], source) {
+			continue
+		}
+		if read[need] == nil {
+			n.Needs = append(n.Needs, need)
+		}
+		read[need] = append(read[need], source)
+	}
+	for _, need := range n.Needs {
+		if need == n {
+			return n.Pos.Errorf("a cycle: node %s reads itself; give it another input", n.Name)
+		}
+		if err := d.graph.AddEdge(n.Name, need.Name, graph.EdgeData(read[need])); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// above returns the given nodes and all that they read, directly or not.
+func (d *dag) above(nodes []*Node) map[*Node]bool {
+	found := map[*Node]bool{}
+	var visit func(n *Node)
+	visit = func(n *Node) {
+		if found[n] {
+			return
+		}
+		found[n] = true
+		for name := range d.edges[n.Name] {
+			visit(d.node(name))
+		}
+	}
+	for _, n := range nodes {
+		visit(n)
+	}
+	return found
 }
 
 func (d *dag) names() []string {
@@ -27,16 +101,26 @@ func (d *dag) names() []string {
 }
 
 // connect wires the nodes and orders them: as written, but each after what it reads.
+// The library's topological sorts are quadratic in the nodes, so the order is found here.
 func (d *dag) connect() ([]*Node, error) {
 	for _, n := range d.nodes {
 		if err := d.wire(n); err != nil {
+			return nil, err
+		}
+		if err := d.addEdges(n); err != nil {
 			return nil, err
 		}
 	}
 	if err := d.refuseCycles(); err != nil {
 		return nil, err
 	}
-	order, placed := make([]*Node, 0, len(d.nodes)), make(map[*Node]bool, len(d.nodes))
+	edges, err := d.graph.AdjacencyMap()
+	if err != nil {
+		return nil, err
+	}
+	d.edges = edges
+	order := make([]*Node, 0, len(d.nodes))
+	placed := make(map[*Node]bool, len(d.nodes))
 	var place func(nodes []*Node)
 	place = func(nodes []*Node) {
 		for _, n := range nodes {
@@ -51,163 +135,27 @@ func (d *dag) connect() ([]*Node, error) {
 	return order, nil
 }
 
-// refuseCycles looks at components, since the library's sorts and its own cycle check are quadratic.
+// refuseCycles looks at components, since the library's own cycle check is quadratic.
 func (d *dag) refuseCycles() error {
-	g := graph.New(graph.StringHash, graph.Directed())
-	var err error
-	for _, n := range d.nodes {
-		err = errors.Join(err, g.AddVertex(n.Name))
-	}
-	for _, n := range d.nodes {
-		for _, need := range n.Needs {
-			if need == n {
-				return n.Pos.Errorf("a cycle: node %s reads itself; give it another input", n.Name)
-			}
-			err = errors.Join(err, g.AddEdge(n.Name, need.Name))
-		}
-	}
-	components, searchErr := graph.StronglyConnectedComponents(g)
-	cyclic := map[string][]string{}
-	for _, component := range components {
-		for i := 0; len(component) > 1 && i < len(component); i++ {
-			cyclic[component[i]] = component
-		}
-	}
-	for _, n := range d.nodes {
-		if component := cyclic[n.Name]; component != nil {
-			next := n.Needs[slices.IndexFunc(n.Needs, func(need *Node) bool { return slices.Contains(component, need.Name) })]
-			path, _ := graph.ShortestPath(g, next.Name, n.Name) // within a component there is one
-			return n.Pos.Errorf("a cycle: %s reads %s; remove one of these inputs", n.Name, strings.Join(path, ", which reads "))
-		}
-	}
-	return errors.Join(err, searchErr)
-}
-
-func (d *dag) wire(n *Node) error {
-	if n.Loop != nil {
-		return n.connectBodies()
-	}
-	var ports []string
-	for _, input := range n.Inputs {
-		ports = append(ports, input.Name)
-	}
-	var err error
-	switch {
-	case n.in.Absent():
-	case len(ports) == 0:
-		return n.in.Pos.Errorf(`%s takes no input; remove "in"`, n.Stage.Name)
-	case n.in.Shape == spec.Mapping:
-		err = n.in.Only("the inputs of "+n.Stage.Name, ports)
-		for i := 0; err == nil && i < len(ports); i++ {
-			err = d.feed(n, i, n.in.Get(ports[i]), false)
-		}
-	default:
-		err = d.feed(n, 0, n.in, true)
-	}
+	components, err := graph.StronglyConnectedComponents(d.graph)
 	if err != nil {
 		return err
 	}
-	for _, input := range n.Inputs {
-		if len(input.Sources) == 0 && !input.Optional {
-			return n.Pos.Errorf("%s needs the input %q; add in: {%s: NODE}", n.Stage.Name, input.Name, input.Name)
+	cycleOf := map[string][]string{}
+	for _, component := range components {
+		if len(component) > 1 {
+			for _, name := range component {
+				cycleOf[name] = component
+			}
+		}
+	}
+	for _, n := range d.nodes {
+		for _, need := range n.Needs {
+			if slices.Contains(cycleOf[n.Name], need.Name) {
+				path, _ := graph.ShortestPath(d.graph, need.Name, n.Name) // within a component there is one
+				return n.Pos.Errorf("a cycle: %s reads %s; remove one of these inputs", n.Name, strings.Join(path, ", which reads "))
+			}
 		}
 	}
 	return nil
-}
-
-// feed stacks outputs on a port. A bare node gives the output that has the port's
-// name, or else its first; with spread it also feeds the other ports by name.
-func (d *dag) feed(n *Node, port int, references *spec.Value, spread bool) error {
-	for _, reference := range references.AsList() {
-		if reference.Shape != spec.Scalar {
-			return reference.Pos.Errorf("an input is NODE or NODE.OUTPUT, not %s", reference)
-		}
-		name, output, _ := strings.Cut(reference.Text, ".")
-		from, local, err := d.find(name, n, reference.Pos)
-		if err != nil {
-			return err
-		}
-		if local {
-			n.need(from)
-		}
-		if output == "" && from.Loop == nil {
-			for i := range n.Inputs {
-				if input := &n.Inputs[i]; spread && i != port && slices.Contains(from.Outputs, input.Name) {
-					input.Sources = append(input.Sources, Source{from, input.Name})
-				}
-			}
-			if slices.Contains(from.Outputs, n.Inputs[port].Name) {
-				output = n.Inputs[port].Name
-			}
-		}
-		source, err := from.source(output, reference.Pos)
-		if err != nil {
-			return err
-		}
-		n.Inputs[port].Sources = append(n.Inputs[port].Sources, source)
-	}
-	return nil
-}
-
-// find looks in a body before the outer nodes, except for the reader's own name.
-func (d *dag) find(name string, reader *Node, pos spec.Pos) (n *Node, local bool, err error) {
-	n = d.named[name]
-	if d.outer != nil && (n == nil || n == reader) && d.outer.named[name] != nil {
-		return d.outer.named[name], false, nil
-	}
-	if n != nil {
-		return n, true, nil
-	}
-	names := d.names()
-	if d.outer != nil {
-		names = append(names, d.outer.names()...)
-	}
-	return nil, false, pos.Errorf("unknown node %q; %s", name, suggest.Hint(name, names))
-}
-
-// source resolves the name of an output; "" means the main one.
-func (n *Node) source(output string, pos spec.Pos) (Source, error) {
-	switch {
-	case n.Loop != nil:
-		return n.loopSource(output, pos)
-	case output == "":
-		return Source{n, n.Outputs[0]}, nil
-	case !slices.Contains(n.Outputs, output):
-		return Source{}, pos.Errorf("node %s has no output %q; %s", n.Name, output, suggest.Hint(output, n.Outputs))
-	}
-	return Source{n, output}, nil
-}
-
-func (n *Node) need(other *Node) {
-	if !slices.Contains(n.Needs, other) {
-		n.Needs = append(n.Needs, other)
-	}
-}
-
-// Sources lists all that the node's ports read.
-func (n *Node) Sources() []Source {
-	var sources []Source
-	for _, input := range n.Inputs {
-		sources = append(sources, input.Sources...)
-	}
-	return sources
-}
-
-// mentioned lists the node names in an "in".
-func mentioned(in *spec.Value) []string {
-	if in.Absent() {
-		return nil
-	}
-	if in.Shape == spec.Scalar {
-		name, _, _ := strings.Cut(in.Text, ".")
-		return []string{name}
-	}
-	var names []string
-	for _, item := range in.Items {
-		names = append(names, mentioned(item)...)
-	}
-	for _, entry := range in.Entries {
-		names = append(names, mentioned(entry.Value)...)
-	}
-	return names
 }

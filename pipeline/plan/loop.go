@@ -89,7 +89,10 @@ func (n *Node) keepResults() error {
 	kept := n.Loop.keep.AsList()
 	if len(kept) == 0 {
 		body := n.Loop.bodies[0]
-		unread := maps.Clone(body.named)
+		unread := map[string]bool{}
+		for _, name := range body.names() {
+			unread[name] = true
+		}
 		for _, inner := range body.nodes {
 			for _, name := range mentioned(inner.in) {
 				if name != inner.Name {
@@ -115,7 +118,7 @@ func (n *Node) keepResults() error {
 func (n *Node) result(reference string, pos spec.Pos) (string, error) {
 	name, output, _ := strings.Cut(reference, ".")
 	for _, body := range n.Loop.bodies {
-		inner := body.named[name]
+		inner := body.node(name)
 		if inner == nil {
 			return "", pos.Errorf("the body of %s has no node %q; %s", n.Name, name, suggest.Hint(name, body.names()))
 		}
@@ -147,14 +150,11 @@ func (n *Node) loopSource(output string, pos spec.Pos) (Source, error) {
 	return Source{n, n.Loop.main[0]}, nil
 }
 
-// connectBodies wires each cell's body, and notes the outer nodes that they read.
+// connectBodies wires each cell's body.
 func (n *Node) connectBodies() (err error) {
 	for i, body := range n.Loop.bodies {
 		if n.Cells[i].Body, err = body.connect(); err != nil {
 			return err
-		}
-		for _, source := range Outer(n.Cells[i].Body) {
-			n.need(source.Node)
 		}
 	}
 	return nil
@@ -175,14 +175,13 @@ func Outer(nodes []*Node) []Source {
 
 // Behind lists, in order, the nodes of the cell's body that the named results need.
 func (c *Cell) Behind(results ...string) []*Node {
-	needed := map[*Node]bool{}
-	for _, result := range results {
-		needed[c.Result(result).Node] = true
+	if len(results) == 0 {
+		return nil
 	}
-	for _, n := range slices.Backward(c.Body) {
-		for _, need := range n.Needs {
-			needed[need] = needed[need] || needed[n]
-		}
+	nodes := make([]*Node, len(results))
+	for i, result := range results {
+		nodes[i] = c.Result(result).Node
 	}
+	needed := nodes[0].dag.above(nodes)
 	return slices.DeleteFunc(slices.Clone(c.Body), func(n *Node) bool { return !needed[n] })
 }

@@ -19,13 +19,15 @@ type builder struct{ cells int }
 
 // declare builds nodes without their edges. outer is nil except in a Monte Carlo body.
 func (b *builder) declare(entries []spec.Entry, scope *spec.Scope, outer *dag) (*dag, error) {
-	d := &dag{named: make(map[string]*Node, len(entries)), outer: outer}
+	d := newDAG(outer)
 	for _, entry := range entries {
 		n, err := b.node(entry, scope, d)
 		if err != nil {
 			return nil, err
 		}
-		d.nodes, d.named[n.Name] = append(d.nodes, n), n
+		if err := d.add(n); err != nil {
+			return nil, n.Pos.Errorf("node %s: %v", n.Name, err)
+		}
 	}
 	return d, nil
 }
@@ -57,7 +59,8 @@ func (b *builder) node(entry spec.Entry, scope *spec.Scope, d *dag) (*Node, erro
 	if err != nil {
 		return nil, err
 	}
-	switch n.Stage = stage.Lookup(name); {
+	n.Stage = stage.Lookup(name)
+	switch {
 	case name == "":
 		return nil, n.Pos.Errorf(`%s needs the key "stage"; "tickpaper stages" lists them`, what)
 	case name == MonteCarlo && d.outer != nil:

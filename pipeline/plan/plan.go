@@ -23,7 +23,7 @@ type Plan struct {
 	TakesData bool
 	// Resources yield to a node's own and to the command line's.
 	Resources Resources
-	named     map[string]*Node
+	dag       *dag
 }
 
 // Node is one entry of a spec's nodes, or of a Monte Carlo body.
@@ -43,8 +43,12 @@ type Node struct {
 	Cells     []Cell
 	// Needs lists the nodes of the same DAG that this one reads, through its body too.
 	Needs []*Node
+	// SingleValued names the matrix axes, at or above the node, that are declared with one value.
+	SingleValued []string
 
-	in *spec.Value
+	dag  *dag
+	in   *spec.Value
+	axes map[string]axisValues
 }
 
 // Input is a port and the outputs that are stacked on it, if any.
@@ -113,9 +117,12 @@ func Build(e *spec.Experiment) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.named = d.named
+	p.dag = d
 	if p.Nodes, err = d.connect(); err != nil {
 		return nil, err
+	}
+	for _, n := range p.Nodes {
+		n.noteAxes()
 	}
 	return p, p.checkOwnData()
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf16"
@@ -162,4 +163,48 @@ func FuzzSpec(f *testing.F) {
 			t.Errorf("an error with no place: %v", err)
 		}
 	})
+}
+
+func TestSelectionFollowsTheGraph(t *testing.T) {
+	t.Chdir(t.TempDir())
+	p, err := build("e.yaml", `
+nodes:
+  last:  {stage: probe, in: [mc.x, a, a]}
+  mc:    {stage: montecarlo, body: {x: {stage: probe, in: w}, w: {stage: probe, in: b}, y: {stage: probe, in: c}}}
+  b:     {stage: probe, in: a}
+  a:     {stage: probe}
+  c:     {stage: probe}`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := fmt.Sprint(p.Names(), p.Node("last").Reads(), p.Node("mc").Reads()); got != "[a b c mc last] [mc.x.out a.out] [b.out c.out]" {
+		t.Errorf("the order and edges are %s", got)
+	}
+	for reference, want := range map[string]string{"last": "a b mc last", "b": "a b", "mc.y": "c mc", "mc.failures": "a b c mc"} {
+		source, err := p.Find(reference, spec.Pos{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		selection := plan.Select(source)
+		names := slices.DeleteFunc(p.Names(), func(name string) bool { return !selection.Has(p.Node(name)) })
+		if got := strings.Join(names, " "); got != want {
+			t.Errorf("%s selects %s, want %s", reference, got, want)
+		}
+	}
+}
+
+// BenchmarkChain should take ten times as long for ten times the nodes.
+func BenchmarkChain(b *testing.B) {
+	for _, n := range []int{1000, 10000} {
+		text := "nodes:\n  n0: {stage: probe}\n" + doubling("  n%d: {stage: probe, in: n%d}\n", n)
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			for b.Loop() {
+				p, err := build(b.TempDir()+"/e.yaml", text)
+				if err != nil {
+					b.Fatal(err)
+				}
+				p.Attach(plan.Select(p.Nodes[n].All()...))
+			}
+		})
+	}
 }

@@ -15,16 +15,17 @@ type Selection map[Source]bool
 func (p *Plan) Names() []string { return (&dag{nodes: p.Nodes}).names() }
 
 // Node returns the named node, or nil.
-func (p *Plan) Node(name string) *Node { return p.named[name] }
+func (p *Plan) Node(name string) *Node { return p.dag.node(name) }
 
 // Find resolves NODE or NODE.OUTPUT, as "in" does. Naming a node of a Monte Carlo
 // body makes it one of the results.
 func (p *Plan) Find(reference string, pos spec.Pos) (Source, error) {
 	name, output, _ := strings.Cut(reference, ".")
-	if p.named[name] == nil {
+	n := p.Node(name)
+	if n == nil {
 		return Source{}, pos.Errorf("unknown node %q; %s", name, suggest.Hint(name, p.Names()))
 	}
-	return p.named[name].source(output, pos)
+	return n.source(output, pos)
 }
 
 // All lists a node's outputs.
@@ -59,11 +60,16 @@ func (s Selection) add(sources []Source) {
 		}
 		s[source] = true
 		n := source.Node
-		if n.Loop == nil || source.Output == Failures {
+		if n.Loop == nil {
 			s.add(n.All())
-			s.add(n.Sources())
+			s.add(n.Reads())
 			continue
 		}
+		if source.Output == Failures {
+			s.add(n.All())
+			continue
+		}
+		// One result needs only what leads to it in the body.
 		for i := range n.Cells {
 			s.add(Outer(n.Cells[i].Behind(source.Output)))
 		}
