@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"runtime/debug"
 	"strconv"
@@ -17,12 +18,18 @@ const units = "KMGT"
 func (b *byteSize) Type() string { return "size" }
 
 func (b *byteSize) Set(text string) error {
-	number, scale := strings.TrimSuffix(strings.TrimSuffix(strings.ToUpper(strings.TrimSpace(text)), "B"), "I"), 1.0
+	number := strings.ToUpper(strings.TrimSpace(text))
+	number = strings.TrimSuffix(number, "B")
+	number = strings.TrimSuffix(number, "I") // as in GiB
+	scale := 1.0
 	if i := strings.IndexAny(number, units); i >= 0 && i == len(number)-1 {
-		number, scale = number[:i], float64(int64(1)<<(10*(1+strings.IndexByte(units, number[i]))))
+		power := 1 + strings.IndexByte(units, number[i])
+		scale = math.Pow(1024, float64(power))
+		number = number[:i]
 	}
 	x, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
-	if x *= scale; err != nil || !(x >= 0 && x < 1<<62) {
+	x *= scale
+	if err != nil || !(x >= 0 && x < 1<<62) {
 		return errors.New("write a size such as 500MB or 4GB")
 	}
 	*b = byteSize(x)
@@ -30,9 +37,11 @@ func (b *byteSize) Set(text string) error {
 }
 
 func (b *byteSize) String() string {
-	size, unit := float64(*b), ""
+	size := float64(*b)
+	unit := ""
 	for i := 0; size >= 1024 && i < len(units); i++ {
-		size, unit = size/1024, units[i:i+1]
+		size /= 1024
+		unit = units[i : i+1]
 	}
 	return strings.TrimSuffix(fmt.Sprintf("%.1f", size), ".0") + unit + "B"
 }

@@ -8,13 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tickpaper/tickpaper/pipeline/cache"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 	"github.com/tickpaper/tickpaper/pipeline/task"
 )
-
-type keyFunc func(*Task) cache.Key
 
 // Job is what runs as one: an ordinary task, or the results of one Monte Carlo block.
 type Job struct {
@@ -24,14 +21,19 @@ type Job struct {
 	Inputs [][]task.Part
 }
 
+// with returns the job for some of its tasks.
+func (j *Job) with(tasks []*Task) *Job { return &Job{Node: j.Node, Tasks: tasks, Inputs: j.Inputs} }
+
+func (j *Job) cell() *plan.Cell { return &j.Node.Cells[j.Tasks[0].Cell] }
+
 // A job is expected to need this many times its inputs' size, and to read at most so much of its files at once.
 const (
 	workingCopies = 4
 	fileWindow    = 256 << 20
 )
 
-// weight estimates the memory that the job needs.
-func (j *Job) weight() int64 {
+// memoryNeeded is an estimate, in bytes.
+func (j *Job) memoryNeeded() int64 {
 	var tables, files int64
 	for _, parts := range j.Inputs {
 		for _, part := range parts {
@@ -39,24 +41,27 @@ func (j *Job) weight() int64 {
 		}
 	}
 	if j.Node.Loop == nil {
-		for _, file := range j.Node.Files[&j.Node.Cells[j.Tasks[0].Cell]] {
+		for _, file := range j.Node.Files[j.cell()] {
 			files += file.Size
 		}
 	}
 	return workingCopies * (tables + min(files, fileWindow))
 }
 
-// settle computes the job's tasks, unless another node or process has by now.
-func (j *Job) settle(ctx context.Context) {
+// run computes the job's tasks, unless another node or process has by now.
+func (j *Job) run(ctx context.Context) {
+	j.recheck(ctx)
 	r := j.Node.outcome.runner
-	if slices.ContainsFunc(j.Tasks, func(t *Task) bool { return t.Record != nil }) {
-		j.recheck(ctx)
-	}
-	open := &Job{Node: j.Node, Inputs: j.Inputs}
-	for open.Tasks = j.unsettled(); len(open.Tasks) > 0; open.Tasks = j.unsettled() {
-		_, _, _ = r.flights.Do(string(open.Tasks[0].Key), func() (any, error) { // of equal jobs one runs, and the others look again
-			if open.Tasks = j.unsettled(); len(open.Tasks) > 0 {
-				open.record(ctx)
+	for {
+		open := j.takeCached()
+		if len(open) == 0 {
+			return
+		}
+		// Of several jobs with one key, one computes. The others wait, and then look again.
+		_, _, _ = r.flights.Do(string(open[0].Key), func() (any, error) {
+			open := j.takeCached()
+			if len(open) > 0 {
+				j.with(open).computeAndRecord(ctx)
 			}
 			return nil, nil
 		})
@@ -66,51 +71,65 @@ func (j *Job) settle(ctx context.Context) {
 	}
 }
 
-func (j *Job) unsettled() []*Task {
-	r := j.Node.outcome.runner
-	var open []*Task
+// takeCached finishes the pending tasks that the cache has by now, and returns the others.
+func (j *Job) takeCached() []*Task { return j.takeRecords(Cached) }
+
+func (j *Job) takeRecords(state State) (open []*Task) {
 	for _, t := range j.Tasks {
 		if t.State != Pending {
 			continue
 		}
-		if record, _ := r.read(t.Key); record != nil { // damage was reported at the first look
-			t.settle(record, Cached)
-			r.register(record, maker{job: j, task: t})
-		} else {
+		// A damaged record counts as none. It was reported at the first look.
+		record, _ := ReadRecord(j.Node.outcome.runner.Cache, t.Key)
+		if record == nil {
 			open = append(open, t)
+		} else {
+			j.finish(t, record, state)
 		}
 	}
 	return open
 }
 
-func (j *Job) record(ctx context.Context) {
+// finish gives a task its record, and notes that it can make the record's tables again.
+func (j *Job) finish(t *Task, record *task.Record, state State) {
+	t.Record = record
+	t.State = state
+	if record.Skip != "" {
+		t.end(Skipped, record.Skip)
+	}
+	j.Node.outcome.runner.noteMaker(record, maker{job: j, task: t})
+}
+
+func (j *Job) computeAndRecord(ctx context.Context) {
 	r := j.Node.outcome.runner
 	records, err := j.compute(ctx)
 	for i, t := range j.Tasks {
 		if err == nil {
-			err = r.remember(t.Key, records[i])
+			err = r.putRecord(t.Key, records[i])
 		}
 		if err != nil {
 			j.Node.fail(ctx, t, err)
 			continue
 		}
-		t.settle(records[i], Computed)
-		r.register(records[i], maker{job: j, task: t})
+		j.finish(t, records[i], Computed)
 	}
 }
 
 // recheck computes cached tasks again, and fails those whose bytes differ.
 func (j *Job) recheck(ctx context.Context) {
-	cached := &Job{Node: j.Node, Inputs: j.Inputs, Tasks: slices.DeleteFunc(slices.Clone(j.Tasks), func(t *Task) bool { return t.Record == nil })}
-	records, err := cached.compute(ctx)
-	for i, t := range cached.Tasks {
+	cached := slices.DeleteFunc(slices.Clone(j.Tasks), func(t *Task) bool { return t.Record == nil })
+	if len(cached) == 0 {
+		return
+	}
+	records, err := j.with(cached).compute(ctx)
+	for i, t := range cached {
 		switch {
 		case err != nil:
 			j.Node.fail(ctx, t, err)
 		case !sameBytes(records[i], t.Record):
 			j.Node.fail(ctx, t, errors.New("computed again, it gives other bytes than the cache holds"))
 		default:
-			t.settle(t.Record, Computed)
+			j.finish(t, t.Record, Computed)
 		}
 	}
 }
@@ -123,39 +142,55 @@ func sameBytes(a, b *task.Record) bool {
 
 // compute stores the job's tables and returns a record for each task, not yet stored.
 func (j *Job) compute(ctx context.Context) (records []*task.Record, err error) {
-	began, n := time.Now(), j.Node
-	nodes := []*plan.Node{n.Node}
-	if n.Loop != nil {
-		nodes = n.Cells[j.Tasks[0].Cell].Behind(j.results()...)
-	}
-	if err := n.outcome.runner.permit(nodes); err != nil {
+	began := time.Now()
+	nodes := j.nodes()
+	if err := j.Node.outcome.runner.checkCommands(nodes); err != nil {
 		return nil, err
 	}
-	if n.Loop != nil {
+	if j.Node.Loop != nil {
 		records, err = j.replicate(ctx, nodes)
 	} else {
 		records, err = j.execute(ctx)
 	}
+	// A file that changed may also be the cause of the error, so it is reported first.
+	if changed := j.checkFiles(nodes); changed != nil {
+		return nil, changed
+	}
+	if err != nil {
+		return nil, err
+	}
+	each := time.Since(began) / time.Duration(len(records))
+	for _, record := range records {
+		record.Seconds = each.Round(time.Microsecond).Seconds()
+	}
+	return records, nil
+}
+
+// nodes lists those whose stages the job runs: its own, or some of its body's.
+func (j *Job) nodes() []*plan.Node {
+	if j.Node.Loop != nil {
+		return j.cell().Behind(j.results()...)
+	}
+	return []*plan.Node{j.Node.Node}
+}
+
+// checkFiles returns an error if a file that the job read has changed since it was hashed.
+func (j *Job) checkFiles(nodes []*plan.Node) error {
+	if j.Node.Loop == nil {
+		return j.Node.checkFiles(j.cell())
+	}
 	for _, inner := range nodes {
-		cells := inner.Cells
-		if n.Loop == nil {
-			cells = cells[j.Tasks[0].Cell:][:1]
-		}
-		for i := range cells {
-			if files, read := n.Files[&cells[i]]; read {
-				if changed := unchanged(&cells[i], files); changed != nil {
-					return nil, changed
-				}
+		for i := range inner.Cells {
+			if err := j.Node.checkFiles(&inner.Cells[i]); err != nil {
+				return err
 			}
 		}
 	}
-	for i := 0; err == nil && i < len(records); i++ {
-		records[i].Seconds = (time.Since(began) / time.Duration(len(records))).Round(time.Microsecond).Seconds()
-	}
-	return records, err
+	return nil
 }
 
-func (r *Runner) permit(nodes []*plan.Node) error {
+// checkCommands refuses nodes that run commands, unless that is allowed.
+func (r *Runner) checkCommands(nodes []*plan.Node) error {
 	for _, n := range nodes {
 		if n.Stage.RunsCommands && !r.AllowExec {
 			return fmt.Errorf("node %s runs a command; read it, and if you trust it add --allow-exec", n.Name)
@@ -165,17 +200,20 @@ func (r *Runner) permit(nodes []*plan.Node) error {
 }
 
 func (j *Job) execute(ctx context.Context) ([]*task.Record, error) {
-	n, t, r := j.Node, j.Tasks[0], j.Node.outcome.runner
+	n := j.Node
+	r := n.outcome.runner
+	t := j.Tasks[0]
 	inputs := make([]*table.Table, len(j.Inputs))
 	for i, parts := range j.Inputs {
-		var err error
-		if inputs[i], err = r.Load(ctx, parts); err != nil {
+		input, err := r.Load(ctx, parts)
+		if err != nil {
 			return nil, err
 		}
+		inputs[i] = input
 	}
 	record, err := task.Execute(ctx, task.Call{
-		Services: n.services(t.Labels), Node: n.Node, Cell: &n.Cells[t.Cell], Labels: t.Labels,
-		Seed: n.stream(t.Cell).For(n.Node, t.Labels), Name: n.publishedName(), Inputs: inputs,
+		Services: n.services(t.Labels), Node: n.Node, Cell: j.cell(), Labels: t.Labels,
+		Seed: n.stream(t.Cell).For(n.Node, t.Labels), Name: n.publishedName(), Inputs: inputs, Axes: t.axes,
 		Store: func(part task.Part) (task.Part, error) { return part.Store(r.Cache) },
 	})
 	return []*task.Record{record}, err

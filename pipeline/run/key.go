@@ -1,11 +1,6 @@
 package run
 
 import (
-	"errors"
-	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 
@@ -38,60 +33,6 @@ func (r *Runner) Fingerprint(s *stage.Stage) (code.Print, cache.Key) {
 	return f.Print, f.key
 }
 
-// File is a user's file that a cell reads.
-type File struct {
-	cache.Input
-	// Name is its base name, or its path within the folder that the spec names or above its wildcards.
-	Name string
-}
-
-func (r *Runner) files(n *plan.Node, cell *plan.Cell) ([]File, error) {
-	paths, err := cell.Files()
-	files := make([]File, len(paths))
-	for i := 0; err == nil && i < len(paths); i++ {
-		files[i].Name = nameOf(paths[i], cell.Paths, n.Stage.RunsCommands)
-		files[i].Input, err = r.Cache.Input(paths[i])
-	}
-	if failure, ok := errors.AsType[*fs.PathError](err); ok {
-		return nil, fmt.Errorf("cannot read %s: %w", failure.Path, failure.Err)
-	}
-	return files, err
-}
-
-// nameOf keeps all of a file's path that a stage may go by, as in finding its dataset.yaml.
-// A command also sees the name of a folder that it is given.
-func nameOf(path string, given []string, withFolder bool) string {
-	for _, folder := range given {
-		if folder == path {
-			continue
-		}
-		for _, err := os.Stat(folder); err != nil && folder != filepath.Dir(folder); _, err = os.Stat(folder) {
-			folder = filepath.Dir(folder) // above a wildcard
-		}
-		if relative, err := filepath.Rel(folder, path); err == nil && relative != "." && filepath.IsLocal(relative) {
-			if absolute, _ := filepath.Abs(folder); withFolder { // it has just been listed
-				relative = filepath.Join(filepath.Base(absolute), relative)
-			}
-			return filepath.ToSlash(relative)
-		}
-	}
-	return filepath.Base(path)
-}
-
-// unchanged refuses a result whose files are no longer those that its key names.
-func unchanged(cell *plan.Cell, files []File) error {
-	paths, _ := cell.Files() // an error leaves the list short
-	for i, file := range files {
-		if i >= len(paths) || paths[i] != file.Path || !file.Unchanged() {
-			return fmt.Errorf("%s changed during the run, so nothing was recorded; run again", file.Path)
-		}
-	}
-	if len(paths) > len(files) {
-		return fmt.Errorf("%s appeared during the run, so nothing was recorded; run again", paths[len(files)])
-	}
-	return nil
-}
-
 // recipe starts a key with all that a cell's tasks share: code, parameters and files.
 func (r *Runner) recipe(n *plan.Node, cell *plan.Cell, files []File) cache.Recipe {
 	_, codeKey := r.Fingerprint(n.Stage)
@@ -110,6 +51,16 @@ func addLabels(recipe *cache.Recipe, labels plan.Labels) {
 	}
 }
 
+func addAxes(recipe *cache.Recipe, axes task.Axes) {
+	addList(recipe, axes.Columns)
+	addList(recipe, axes.Lost)
+}
+
+func addList(recipe *cache.Recipe, texts []string) {
+	recipe.Add(strconv.Itoa(len(texts)))
+	recipe.Add(texts...)
+}
+
 // digest names the rows on a port: the hash of its one part, or a hash of several.
 func digest(parts []task.Part) string {
 	switch len(parts) {
@@ -125,10 +76,19 @@ func digest(parts []task.Part) string {
 	return string(recipe.Key())
 }
 
+func digests(ports [][]task.Part) []string {
+	all := make([]string, len(ports))
+	for i, parts := range ports {
+		all[i] = digest(parts)
+	}
+	return all
+}
+
 func (n *Node) stream(cell int) task.Stream {
 	s := task.Stream{Seed: n.outcome.Plan.Spec.Seed}
 	if n.Loop != nil {
-		s.Within, s.Cell = n.Stream, n.Cells[cell].Labels
+		s.Within = n.Stream
+		s.Cell = n.Cells[cell].Labels
 	}
 	return s
 }
@@ -148,6 +108,10 @@ func (n *Node) key(t *Task) cache.Key {
 	addLabels(&recipe, t.Labels)
 	recipe.Add(n.publishedName())
 	recipe.Add(t.Inputs...)
+	addAxes(&recipe, t.axes)
+	if n.Stage.RunsCommands && len(t.axes.Columns) > 0 { // only its default grouping warns of pooling
+		recipe.Add(strconv.FormatBool(n.ByDefault))
+	}
 	if seed := n.stream(t.Cell).For(n.Node, t.Labels); seed != nil {
 		recipe.Add(string(seed[:]))
 	}
@@ -156,10 +120,9 @@ func (n *Node) key(t *Task) cache.Key {
 
 // outerDigest names all that a body reads from one outer source.
 func outerDigest(output task.Output) string {
-	if len(output.Gaps) == 0 {
-		return digest(output.Parts)
-	}
-	recipe := cache.Recipe(digest(output.Parts))
+	var recipe cache.Recipe
+	recipe.Add(digest(output.Parts))
+	addAxes(&recipe, output.Axes)
 	for _, gap := range output.Gaps {
 		recipe.Add(gap.Labels.String(), gap.Reason)
 	}
@@ -176,8 +139,9 @@ func (n *Node) bodyKey(cell int, result string) cache.Key {
 			recipe.Add(string(n.outcome.runner.recipe(inner, c, n.Files[c])))
 			addLabels(&recipe, c.Labels)
 		}
-		recipe.Add(strconv.FormatBool(inner.ByDefault), strconv.Itoa(len(inner.By)))
-		recipe.Add(inner.By...)
+		recipe.Add(strconv.FormatBool(inner.ByDefault))
+		addList(&recipe, inner.By)
+		addList(&recipe, inner.SingleValued)
 		if seed := n.stream(cell).For(inner, nil); seed != nil {
 			recipe.Add(string(seed[:]))
 		}

@@ -3,7 +3,6 @@ package run
 import (
 	"context"
 	"errors"
-	"slices"
 	"strconv"
 
 	"github.com/tickpaper/tickpaper/pipeline/cache"
@@ -21,42 +20,46 @@ type series struct {
 // prepareLoop is prepare for a Monte Carlo node. Each block of each result is a
 // task, and those of one block run together, sharing the body's common work.
 func (n *Node) prepareLoop(ctx context.Context) (jobs []*Job, assemble func()) {
-	blocks := task.Blocks(n.Loop)
-	var all []series
 	type cellResult struct {
 		cell   int
 		result string
 	}
-	keys := map[cellResult]cache.Key{}
+	bodyKeys := map[cellResult]cache.Key{}
+	blocks := task.Blocks(n.Loop)
+	var all []series
 	for cell := range n.Cells {
-		byBlock := make([]*Job, len(blocks))
-		for i := range byBlock {
-			byBlock[i] = &Job{Node: n}
+		blockJobs := make([]*Job, len(blocks))
+		for i := range blockJobs {
+			blockJobs[i] = &Job{Node: n}
 		}
 		for result, name := range n.Results() {
-			pattern, ready := n.prepareSeries(ctx, cell, name)
+			template, ready := n.prepareSeries(ctx, cell, name)
 			if ready {
-				keys[cellResult{cell, name}] = n.bodyKey(cell, name)
+				bodyKeys[cellResult{cell, name}] = n.bodyKey(cell, name)
 			}
 			s := series{cell: cell, result: result}
 			for i, block := range blocks {
-				t := new(pattern)
-				if t.Block, s.blocks = block, append(s.blocks, t); ready {
-					byBlock[i].Tasks = append(byBlock[i].Tasks, t)
+				t := new(template)
+				t.Block = block
+				s.blocks = append(s.blocks, t)
+				if ready {
+					blockJobs[i].Tasks = append(blockJobs[i].Tasks, t)
 				}
 			}
-			all, n.Tasks = append(all, s), append(n.Tasks, s.blocks...)
+			all = append(all, s)
+			n.Tasks = append(n.Tasks, s.blocks...)
 		}
-		jobs = append(jobs, byBlock...)
+		jobs = append(jobs, blockJobs...)
 	}
 	n.lookUp(jobs, func(t *Task) cache.Key {
-		return blockKey(keys[cellResult{t.Cell, t.Result}], t.Block)
+		return blockKey(bodyKeys[cellResult{t.Cell, t.Result}], t.Block)
 	})
-	return missing(jobs), func() {
+	assemble = func() {
 		for _, s := range all {
 			n.gather(ctx, s)
 		}
 	}
+	return toCompute(jobs), assemble
 }
 
 func blockKey(body cache.Key, block task.Block) cache.Key {
@@ -65,24 +68,23 @@ func blockKey(body cache.Key, block task.Block) cache.Key {
 
 // prepareSeries returns what the series' tasks have in common, and whether they can run.
 func (n *Node) prepareSeries(ctx context.Context, cell int, result string) (t Task, ready bool) {
-	t = Task{Labels: n.Cells[cell].Labels, Cell: cell, Result: result, selected: n.outcome.selected[plan.Source{Node: n.Node, Output: result}]}
+	selected := n.outcome.selected[plan.Source{Node: n.Node, Output: result}]
+	t = Task{Labels: n.Cells[cell].Labels, Cell: cell, Result: result, selected: selected}
 	nodes := n.Cells[cell].Behind(result)
 	var outer []task.Output
 	for _, source := range plan.Outer(nodes) {
-		outer = append(outer, n.outcome.Output(source))
-		t.Inputs = append(t.Inputs, outerDigest(n.outcome.Output(source)))
+		output := n.outcome.Output(source)
+		outer = append(outer, output)
+		t.Inputs = append(t.Inputs, outerDigest(output))
 	}
-	if gap := task.Stack(outer...).Worst(); gap.Kind > task.Skipped {
-		t.hinder(gap)
+	gap := task.Stack(outer...).Worst()
+	if gap.Kind > task.Skipped {
+		t.stopAt(gap)
 		return t, false
 	}
-	for _, inner := range nodes {
-		for i := range inner.Cells {
-			if err := n.hashFiles(inner, &inner.Cells[i]); err != nil {
-				n.fail(ctx, &t, err)
-				return t, false
-			}
-		}
+	if err := n.hashBodyFiles(nodes); err != nil {
+		n.fail(ctx, &t, err)
+		return t, false
 	}
 	return t, true
 }
@@ -100,37 +102,45 @@ func (n *Node) body(ctx context.Context, cell int, nodes []*plan.Node) (*task.Me
 	m := &task.Memory{Services: n.services(n.Cells[cell].Labels), Nodes: nodes, Outer: map[plan.Source]task.Output{}}
 	for _, source := range plan.Outer(nodes) {
 		output := n.outcome.Output(source)
-		var err error
-		if output.Parts, err = n.outcome.runner.hold(ctx, output.Parts); err != nil {
+		parts, err := n.outcome.runner.loadParts(ctx, output.Parts)
+		if err != nil {
 			return nil, err
 		}
+		output.Parts = parts
 		m.Outer[source] = output
 	}
 	return m, nil
 }
 
 func (j *Job) replicate(ctx context.Context, nodes []*plan.Node) ([]*task.Record, error) {
-	n, first := j.Node, j.Tasks[0]
+	n := j.Node
+	first := j.Tasks[0]
 	body, err := n.body(ctx, first.Cell, nodes)
 	if err != nil {
 		return nil, err
 	}
 	var results []plan.Source
 	for _, name := range j.results() {
-		results = append(results, n.Cells[first.Cell].Result(name))
+		results = append(results, j.cell().Result(name))
 	}
 	records, err := body.Replicate(ctx, n.stream(first.Cell), first.Block, results...)
-	for i := 0; err == nil && i < len(records); i++ {
-		err = n.outcome.runner.store(records[i])
+	if err != nil {
+		return nil, err
 	}
-	return records, err
+	for _, record := range records {
+		if err := n.outcome.runner.storeParts(record); err != nil {
+			return nil, err
+		}
+	}
+	return records, nil
 }
 
 // gather adds one series to the node's outputs, as a single part.
 func (n *Node) gather(ctx context.Context, s series) {
 	labels := n.Cells[s.cell].Labels
-	result, failures := n.Out[s.result:s.result+1], n.Out[len(n.Out)-1:]
-	record, err := n.gathered(ctx, s)
+	result := n.Out[s.result : s.result+1]
+	failures := n.Out[len(n.Out)-1:]
+	record, err := n.joinBlocks(ctx, s)
 	if err != nil {
 		n.fail(ctx, s.blocks[0], err)
 	}
@@ -145,36 +155,51 @@ func (n *Node) gather(ctx context.Context, s series) {
 		gaps.Worst().AddTo(failures, labels)
 		return
 	}
-	n.noteShadows(s.blocks[0], record)
+	n.warnOfHiddenAxes(s.blocks[0], record)
 	failures[0].Parts = append(failures[0].Parts, record.Parts(plan.Failures)...)
 	result[0].Parts = append(result[0].Parts, record.Parts(task.Rows)...)
+	result[0].Axes = result[0].Axes.Union(rowAxes(record))
 	for _, t := range s.blocks {
+		result[0].Axes = result[0].Axes.Union(rowAxes(t.Record))
 		if record.Failure != "" {
-			t.State, t.Reason = Failed, record.Failure
+			t.end(Failed, record.Failure)
 		} else if record.Skip != "" {
-			t.State, t.Reason = Skipped, record.Skip
+			t.end(Skipped, record.Skip)
 		}
 	}
-	if record.Failure+record.Skip != "" {
+	if record.Failure != "" || record.Skip != "" {
 		s.blocks[0].gap(n.Name).AddTo(result, labels)
 	}
-	for _, warning := range record.Warnings {
-		if s.blocks[0].selected && !slices.Contains(n.Warnings, warning) {
-			n.Warnings = append(n.Warnings, warning)
+	if s.blocks[0].selected {
+		for _, warning := range record.Warnings {
+			n.warn(warning)
 		}
 	}
 }
 
-// gathered returns nil if a block is missing.
-func (n *Node) gathered(ctx context.Context, s series) (*task.Record, error) {
+// rowAxes returns the axes of the rows in a Monte Carlo record.
+func rowAxes(record *task.Record) task.Axes {
+	for _, made := range record.Outputs {
+		if made.Port == task.Rows {
+			return made.Axes
+		}
+	}
+	return task.Axes{}
+}
+
+// joinBlocks is task.Gather through the cache. It returns nil if a block is missing.
+func (n *Node) joinBlocks(ctx context.Context, s series) (*task.Record, error) {
 	var rows, events []task.Part
 	for _, t := range s.blocks {
 		if t.Record == nil {
 			return nil, nil
 		}
-		rows, events = append(rows, t.Record.Parts(task.Rows)...), append(events, t.Record.Parts(task.Events)...)
+		rows = append(rows, t.Record.Parts(task.Rows)...)
+		events = append(events, t.Record.Parts(task.Events)...)
 	}
-	r, result, labels := n.outcome.runner, n.Outputs[s.result], n.Cells[s.cell].Labels
+	r := n.outcome.runner
+	result := n.Outputs[s.result]
+	labels := n.Cells[s.cell].Labels
 	var recipe cache.Recipe
 	recipe.Add("gather", result, strconv.Itoa(n.Loop.Reps), digest(rows), digest(events))
 	addLabels(&recipe, labels)
@@ -192,7 +217,7 @@ func (n *Node) gathered(ctx context.Context, s series) (*task.Record, error) {
 // body, with the cell's labels. The outer nodes that it reads must have been run.
 func (n *Node) Replay(ctx context.Context, cell, rep int, result string) (*table.Table, []task.Gap, error) {
 	nodes := n.Cells[cell].Behind(result)
-	if err := n.outcome.runner.permit(nodes); err != nil {
+	if err := n.outcome.runner.checkCommands(nodes); err != nil {
 		return nil, nil, err
 	}
 	body, err := n.body(ctx, cell, nodes)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/tickpaper/tickpaper/pipeline/cache"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 	"github.com/tickpaper/tickpaper/pipeline/task"
@@ -15,35 +16,36 @@ import (
 // function that fills the node's outputs once they are.
 func (n *Node) prepare(ctx context.Context) (jobs []*Job, assemble func()) {
 	selected := n.outcome.selected.Has(n.Node)
-	groups, err := task.Groups(n.Node, task.Inputs(n.Node, n.outcome.Output), func(part task.Part, by []string) ([]task.Part, error) {
-		return n.split(ctx, part, by)
-	})
+	inputs := task.Inputs(n.Node, n.outcome.Output)
+	split := func(part task.Part, by []string) ([]task.Part, error) { return n.split(ctx, part, by) }
+	groups, err := task.Groups(n.Node, inputs, split)
 	if err != nil {
 		t := &Task{selected: selected}
 		n.fail(ctx, t, err)
 		n.Tasks = []*Task{t}
 	}
-	all := make([]*Job, 0, len(groups)*len(n.Cells))
+	axes := task.AxesOf(n.Node, inputs)
+	runnable := make([]*Job, 0, len(groups)*len(n.Cells))
 	for _, group := range groups {
-		inputs := make([]string, len(group.Inputs))
-		for i, parts := range group.Inputs {
-			inputs[i] = digest(parts)
-		}
+		inputDigests := digests(group.Inputs)
 		for i := range n.Cells {
-			t := &Task{Labels: slices.Concat(group.Labels, n.Cells[i].Labels), Cell: i, selected: selected}
+			t := &Task{Labels: slices.Concat(group.Labels, n.Cells[i].Labels), Cell: i, axes: axes, selected: selected}
 			n.Tasks = append(n.Tasks, t)
-			if err := n.hashFiles(n.Node, &n.Cells[i]); group.Gap.Kind != 0 { // the manifest lists even a hindered task's files
-				t.hinder(group.Gap)
-			} else if err != nil {
+			// The manifest lists a task's files even if it cannot run.
+			err := n.hashFiles(n.Node, &n.Cells[i])
+			switch {
+			case group.Gap.Kind != 0:
+				t.stopAt(group.Gap)
+			case err != nil:
 				n.fail(ctx, t, err)
-			} else {
-				t.Inputs = inputs
-				all = append(all, &Job{Node: n, Tasks: []*Task{t}, Inputs: group.Inputs})
+			default:
+				t.Inputs = inputDigests
+				runnable = append(runnable, &Job{Node: n, Tasks: []*Task{t}, Inputs: group.Inputs})
 			}
 		}
 	}
-	n.lookUp(all, n.key)
-	return missing(all), n.assemble
+	n.lookUp(runnable, n.key)
+	return toCompute(runnable), n.assemble
 }
 
 func (n *Node) assemble() {
@@ -51,104 +53,112 @@ func (n *Node) assemble() {
 	for _, t := range n.Tasks {
 		if t.Record != nil {
 			t.Record.AddTo(n.Node, n.Out, t.Labels)
-			n.noteShadows(t, t.Record)
+			n.warnOfHiddenAxes(t, t.Record)
 		} else {
 			t.gap(n.Name).AddTo(n.Out, t.Labels)
 		}
 	}
 }
 
-// noteShadows warns of a matrix axis whose name an output has for other values. Such
+// warnOfHiddenAxes warns of a matrix axis whose name an output has for other values. Such
 // a column stays as it is, so a later "by" or summary on it would mix the cells.
-func (n *Node) noteShadows(t *Task, record *task.Record) {
+func (n *Node) warnOfHiddenAxes(t *Task, record *task.Record) {
 	if t.State != Computed || len(n.Cells) == 1 {
 		return
 	}
 	for _, label := range n.Cells[t.Cell].Labels {
-		shadows := func(part task.Part) bool {
-			found, constant := part.Constant.Get(label.Name)
-			return part.Rows > 0 && found.Text != label.Text && (constant || label.Kind == table.String) // no float is known as a constant
-		}
-		if !slices.ContainsFunc(record.Outputs, func(made task.Made) bool { return slices.ContainsFunc(made.Parts, shadows) }) {
-			continue
-		}
-		warning := fmt.Sprintf("has a column %q of its own, which hides that axis of the matrix; rename the axis and use it as ${NAME}", label.Name)
-		if !slices.Contains(n.Warnings, warning) {
-			n.Warnings = append(n.Warnings, warning)
+		if hides(record, label) {
+			n.warn(fmt.Sprintf("has a column %q of its own, which hides that axis of the matrix; rename the axis and use it as ${NAME}", label.Name))
 		}
 	}
 }
 
-func (n *Node) hashFiles(of *plan.Node, cell *plan.Cell) error {
-	if _, done := n.Files[cell]; done || (len(cell.Paths) == 0 && cell.Bound.Files == nil) {
-		return nil
+// hides reports whether a record has rows with another value under a label's name.
+func hides(record *task.Record, label plan.Label) bool {
+	for _, made := range record.Outputs {
+		for _, part := range made.Parts {
+			found, constant := part.Constant.Get(label.Name)
+			// A column of floats is never listed as constant, so its absence proves nothing.
+			known := constant || label.Kind == table.String
+			if part.Rows > 0 && known && found.Text != label.Text {
+				return true
+			}
+		}
 	}
-	files, err := n.outcome.runner.files(of, cell)
-	if err != nil {
-		return err
+	return false
+}
+
+// warn adds a warning about the node, once.
+func (n *Node) warn(text string) {
+	if n.warned[text] {
+		return
 	}
-	if n.Files == nil {
-		n.Files = map[*plan.Cell][]File{}
+	if n.warned == nil {
+		n.warned = map[string]bool{}
 	}
-	n.Files[cell] = files
-	return nil
+	n.warned[text] = true
+	n.Warnings = append(n.Warnings, text)
 }
 
 // fail records an error, unless the task was interrupted or not asked for.
 func (n *Node) fail(ctx context.Context, t *Task, err error) {
-	switch t.Record = nil; {
+	t.Record = nil
+	switch {
 	case ctx.Err() != nil:
 		t.State = Pending
 	case !t.selected:
-		t.State, t.Reason = Pending, err.Error()
+		t.end(Pending, err.Error())
 	default:
-		t.State, t.Reason = Failed, err.Error()
+		t.end(Failed, err.Error())
 	}
 }
 
 // lookUp gives the jobs' tasks their keys and what the cache has under them.
-func (n *Node) lookUp(jobs []*Job, key keyFunc) {
+func (n *Node) lookUp(jobs []*Job, key func(*Task) cache.Key) {
 	r := n.outcome.runner
 	look := func(jobs []*Job) {
 		for _, job := range jobs {
 			for _, t := range job.Tasks {
 				t.Key = key(t)
-				if record := r.recall(t.Key); record != nil {
-					t.settle(record, Cached)
-					r.register(record, maker{job: job, task: t})
+				record := r.recordOrWarn(t.Key)
+				if record != nil {
+					job.finish(t, record, Cached)
 				}
 			}
 		}
 	}
-	const worthSharing = 256
-	if len(jobs) < worthSharing {
+	const parallelFrom = 256 // jobs; fewer are not worth the goroutines
+	if len(jobs) < parallelFrom {
 		look(jobs)
 		return
 	}
-	var lookers sync.WaitGroup
-	for chunk := range slices.Chunk(jobs, (len(jobs)+r.Jobs-1)/r.Jobs) {
-		lookers.Go(func() { look(chunk) })
+	var running sync.WaitGroup
+	chunkSize := (len(jobs) + r.Jobs - 1) / r.Jobs
+	for chunk := range slices.Chunk(jobs, chunkSize) {
+		running.Go(func() { look(chunk) })
 	}
-	lookers.Wait()
+	running.Wait()
 }
 
-// missing narrows jobs to the selected tasks that must be computed.
-func missing(jobs []*Job) []*Job {
+// toCompute narrows jobs to the selected tasks that must be computed.
+func toCompute(jobs []*Job) []*Job {
 	var open []*Job
 	for _, job := range jobs {
 		r := job.Node.outcome.runner
 		var tasks []*Task
 		for _, t := range job.Tasks {
-			if t.selected && (t.Record == nil || (r.Recheck != nil && r.Recheck(t.Key))) {
+			if t.selected && (t.Record == nil || r.rechecks(t.Key)) {
 				tasks = append(tasks, t)
 			}
 		}
 		if len(tasks) > 0 {
-			open = append(open, &Job{Node: job.Node, Tasks: tasks, Inputs: job.Inputs})
+			open = append(open, job.with(tasks))
 		}
 	}
 	return open
 }
+
+func (r *Runner) rechecks(key cache.Key) bool { return r.Recheck != nil && r.Recheck(key) }
 
 // dispatch runs jobs on the pool. Asking for one slot at a time lets nodes take turns.
 func (n *Node) dispatch(ctx context.Context, jobs []*Job) {
@@ -163,13 +173,13 @@ func (n *Node) dispatch(ctx context.Context, jobs []*Job) {
 	step := r.Observer.Begin(n.Title(), count)
 	var running sync.WaitGroup
 	for _, job := range n.delegate(ctx, jobs, step) {
-		release, err := r.admit(ctx, job.weight())
+		release, err := r.admit(ctx, job.memoryNeeded())
 		if err != nil {
 			break
 		}
 		running.Go(func() {
 			defer release()
-			job.settle(ctx)
+			job.run(ctx)
 			step(len(job.Tasks))
 		})
 	}
@@ -186,5 +196,9 @@ func (r *Runner) admit(ctx context.Context, bytes int64) (release func(), err er
 		r.slots.Release(1)
 		return nil, err
 	}
-	return func() { r.memory.Release(bytes); r.slots.Release(1) }, nil
+	release = func() {
+		r.memory.Release(bytes)
+		r.slots.Release(1)
+	}
+	return release, nil
 }

@@ -41,25 +41,13 @@ func (j *Job) Open() (keys []cache.Key) {
 }
 
 // Collect takes from the cache what another process computed, and reports whether that is all.
-func (j *Job) Collect() bool {
-	r := j.Node.outcome.runner
-	for _, t := range j.Tasks {
-		if t.State != Pending {
-			continue
-		}
-		if record, _ := r.read(t.Key); record != nil { // a damaged record counts as none
-			t.settle(record, Computed)
-			r.register(record, maker{job: j, task: t})
-		}
-	}
-	return len(j.Open()) == 0
-}
+func (j *Job) Collect() bool { return len(j.takeRecords(Computed)) == 0 }
 
 // Fail ends the job's open tasks.
 func (j *Job) Fail(reason string) {
 	for _, t := range j.Tasks {
 		if t.State == Pending {
-			t.State, t.Reason = Failed, reason
+			t.end(Failed, reason)
 		}
 	}
 }
@@ -78,7 +66,8 @@ func (n *Node) delegate(ctx context.Context, jobs []*Job, step func(int)) []*Job
 	if n.Resources == (plan.Resources{}) {
 		sampled = n.sample(ctx, jobs, step)
 	}
-	if jobs = stillOpen(jobs); len(jobs) > 0 && ctx.Err() == nil {
+	jobs = stillOpen(jobs)
+	if len(jobs) > 0 && ctx.Err() == nil {
 		r.Executor.Compute(Request{Node: n, Jobs: jobs, Defaults: n.outcome.Plan.Resources, Seconds: n.expected(jobs, sampled), Step: step})
 	}
 	return stillOpen(jobs)
@@ -88,7 +77,8 @@ func (n *Node) delegate(ctx context.Context, jobs []*Job, step func(int)) []*Job
 // finishes a small node and times a large one. It returns the mean time of a job, or 0 if
 // one had to be stopped.
 func (n *Node) sample(ctx context.Context, jobs []*Job, step func(int)) (seconds float64) {
-	r, expected := n.outcome.runner, n.expected(jobs, 0)
+	r := n.outcome.runner
+	expected := n.expected(jobs, 0)
 	var (
 		mutex   sync.Mutex
 		spent   time.Duration
@@ -96,12 +86,13 @@ func (n *Node) sample(ctx context.Context, jobs []*Job, step func(int)) (seconds
 		stopped bool
 		running sync.WaitGroup
 	)
-	for _, i := range rand.New(rand.NewPCG(1, 1)).Perm(len(jobs)) {
+	order := rand.New(rand.NewPCG(1, 1)).Perm(len(jobs))
+	for _, i := range order {
 		job := jobs[i]
-		if expected[i] >= r.Allowance.Seconds() || job.weight() > r.Memory {
+		if expected[i] >= r.Allowance.Seconds() || job.memoryNeeded() > r.Memory {
 			continue
 		}
-		release, err := r.admit(ctx, job.weight())
+		release, err := r.admit(ctx, job.memoryNeeded())
 		if err != nil {
 			break
 		}
@@ -117,14 +108,16 @@ func (n *Node) sample(ctx context.Context, jobs []*Job, step func(int)) (seconds
 			began := time.Now()
 			trial, cancel := context.WithTimeout(ctx, r.Allowance)
 			defer cancel()
-			job.settle(trial)
+			job.run(trial)
 			done := len(job.Open()) == 0
 			if done {
 				step(len(job.Tasks))
 			}
 			mutex.Lock()
 			defer mutex.Unlock()
-			spent, ended, stopped = spent+time.Since(began), ended+1, stopped || !done
+			spent += time.Since(began)
+			ended++
+			stopped = stopped || !done
 		})
 	}
 	running.Wait()
@@ -140,7 +133,8 @@ func (n *Node) expected(jobs []*Job, fallback float64) []float64 {
 		cell   int
 		result string
 	}
-	sums, counts := map[kind]float64{}, map[kind]float64{}
+	sums := map[kind]float64{}
+	counts := map[kind]float64{}
 	for _, t := range n.Tasks {
 		if t.Record != nil && t.Record.Skip == "" {
 			sums[kind{t.Cell, t.Result}] += t.Record.Seconds

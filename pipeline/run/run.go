@@ -82,11 +82,15 @@ type Outcome struct {
 // tasks are left Pending.
 func (r *Runner) Run(ctx context.Context, p *plan.Plan, selected plan.Selection) *Outcome {
 	o := &Outcome{Plan: p, runner: r, selected: selected, byNode: make(map[*plan.Node]*Node, len(p.Nodes))}
-	readers, waiting := make(map[*plan.Node][]*Node, len(p.Nodes)), make(map[*Node]int, len(p.Nodes))
-	ready, ended := make(chan *Node, len(p.Nodes)), make(chan *Node, len(p.Nodes))
+	readers := make(map[*plan.Node][]*Node, len(p.Nodes))
+	waitsFor := make(map[*Node]int, len(p.Nodes)) // how many of the nodes that it reads have not ended
+	ready := make(chan *Node, len(p.Nodes))
+	ended := make(chan *Node, len(p.Nodes))
 	for _, n := range p.Nodes {
 		result := &Node{Node: n, Out: make([]task.Output, len(n.Outputs)), outcome: o}
-		o.Nodes, o.byNode[n], waiting[result] = append(o.Nodes, result), result, len(n.Needs)
+		o.Nodes = append(o.Nodes, result)
+		o.byNode[n] = result
+		waitsFor[result] = len(n.Needs)
 		for _, need := range n.Needs {
 			readers[need] = append(readers[need], result)
 		}
@@ -103,8 +107,10 @@ func (r *Runner) Run(ctx context.Context, p *plan.Plan, selected plan.Selection)
 		}()
 	}
 	for range p.Nodes {
-		for _, reader := range readers[(<-ended).Node] {
-			if waiting[reader]--; waiting[reader] == 0 {
+		n := <-ended
+		for _, reader := range readers[n.Node] {
+			waitsFor[reader]--
+			if waitsFor[reader] == 0 {
 				ready <- reader
 			}
 		}
@@ -125,7 +131,8 @@ func (n *Node) start(ctx context.Context, ended chan<- *Node) {
 	finish := func() {
 		n.dispatch(ctx, jobs)
 		assemble()
-		if n.Elapsed = time.Since(began); n.outcome.selected.Has(n.Node) {
+		n.Elapsed = time.Since(began)
+		if n.outcome.selected.Has(n.Node) {
 			n.outcome.runner.Observer.End(n.Title(), n)
 		}
 		ended <- n

@@ -38,8 +38,9 @@ type Task struct {
 	Reason string
 	Record *task.Record
 
+	axes     task.Axes
 	selected bool
-	healed   bool // computed again because a table of its was damaged; guarded by the runner's mutex
+	repaired bool // computed again because one of its tables was damaged; guarded by the runner's mutex
 }
 
 // Selected reports whether the run was asked for the task.
@@ -53,14 +54,22 @@ func (t *Task) String() string {
 	return strings.TrimSpace(text)
 }
 
-func (t *Task) settle(record *task.Record, state State) {
-	if t.Record, t.State = record, state; record.Skip != "" {
-		t.State, t.Reason = Skipped, record.Skip
-	}
+// end gives a state to a task that made no rows.
+func (t *Task) end(state State, reason string) {
+	t.State = state
+	t.Reason = reason
 }
 
-func (t *Task) hinder(gap task.Gap) {
-	t.State, t.Reason = [...]State{task.Skipped: Skipped, task.Pending: Pending, task.Failed: Blocked}[gap.Kind], gap.Reason
+// stopAt ends a task whose input has a gap.
+func (t *Task) stopAt(gap task.Gap) {
+	switch gap.Kind {
+	case task.Skipped:
+		t.end(Skipped, gap.Reason)
+	case task.Failed:
+		t.end(Blocked, gap.Reason)
+	default:
+		t.end(Pending, gap.Reason)
+	}
 }
 
 // gap says why a task with no record gave nothing, in words for the nodes below.
@@ -91,6 +100,7 @@ type Node struct {
 	Elapsed  time.Duration
 
 	outcome *Outcome
+	warned  map[string]bool
 }
 
 // Title names the node among those of all experiments.
@@ -102,7 +112,7 @@ func (n *Node) Tally() Tally {
 	defer n.outcome.runner.mutex.Unlock()
 	var tally Tally
 	for _, t := range n.Tasks {
-		if t.healed {
+		if t.repaired {
 			tally[Computed]++
 		} else if t.selected {
 			tally[t.State]++

@@ -18,12 +18,12 @@ import (
 type maker struct {
 	job    *Job
 	task   *Task
-	derive func(context.Context) error
+	derive func(context.Context) (*task.Record, error)
 }
 
-// register notes who made a record's tables. The first maker of a hash stays: it
+// noteMaker notes what made a record's tables. The first maker of a hash stays: it
 // cannot itself need that table.
-func (r *Runner) register(record *task.Record, m maker) {
+func (r *Runner) noteMaker(record *task.Record, m maker) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	for _, made := range record.Outputs {
@@ -42,23 +42,23 @@ func ReadRecord(c *cache.Cache, key cache.Key) (*task.Record, error) {
 		return nil, err
 	}
 	record := new(task.Record)
-	if err := fastjson.Unmarshal(content, record); err != nil { // much of a run that has nothing to do
+	// Decoding JSON dominates a run with nothing to do, hence the faster library.
+	if err := fastjson.Unmarshal(content, record); err != nil {
 		return nil, fmt.Errorf("the record %s %w", key, cache.ErrDamaged)
 	}
 	return record, nil
 }
 
-func (r *Runner) read(key cache.Key) (*task.Record, error) { return ReadRecord(r.Cache, key) }
-
-func (r *Runner) recall(key cache.Key) *task.Record {
-	record, err := r.read(key)
+// recordOrWarn is ReadRecord that reports a damaged record, and takes it for none.
+func (r *Runner) recordOrWarn(key cache.Key) *task.Record {
+	record, err := ReadRecord(r.Cache, key)
 	if err != nil {
 		r.Observer.Say(fmt.Sprintf("warning: %v; its task counts as not run", err))
 	}
 	return record
 }
 
-func (r *Runner) remember(key cache.Key, record *task.Record) error {
+func (r *Runner) putRecord(key cache.Key, record *task.Record) error {
 	content, err := json.Marshal(record)
 	if err == nil {
 		err = r.Cache.PutRecord(key, content)
@@ -73,44 +73,57 @@ func cannotWrite(err error) error {
 	return nil
 }
 
-// store moves a record's parts from memory to the cache.
-func (r *Runner) store(record *task.Record) (err error) {
+// storeParts moves a record's parts from memory to the cache.
+func (r *Runner) storeParts(record *task.Record) error {
 	for _, made := range record.Outputs {
-		for i := 0; err == nil && i < len(made.Parts); i++ {
-			made.Parts[i], err = made.Parts[i].Store(r.Cache)
+		for i, part := range made.Parts {
+			stored, err := part.Store(r.Cache)
+			if err != nil {
+				return cannotWrite(err)
+			}
+			made.Parts[i] = stored
 		}
 	}
-	return cannotWrite(err)
+	return nil
 }
 
 // Load reads and stacks parts, making again any that are damaged. It returns nil for none.
 func (r *Runner) Load(ctx context.Context, parts []task.Part) (*table.Table, error) {
-	parts, err := r.hold(ctx, parts)
+	parts, err := r.loadParts(ctx, parts)
 	if err != nil {
 		return nil, err
 	}
 	return task.Join(parts), nil
 }
 
-// hold returns the parts with their tables in memory.
-func (r *Runner) hold(ctx context.Context, parts []task.Part) (held []task.Part, err error) {
-	held = slices.Clone(parts)
-	for i := 0; err == nil && i < len(held); i++ {
-		if held[i].Table, err = r.Cache.Get(held[i].Hash); errors.Is(err, cache.ErrDamaged) {
-			held[i].Table, err = r.heal(ctx, held[i].Hash, err)
+// loadParts returns the parts with their tables in memory.
+func (r *Runner) loadParts(ctx context.Context, parts []task.Part) ([]task.Part, error) {
+	loaded := slices.Clone(parts)
+	for i, part := range parts {
+		t, err := r.Cache.Get(part.Hash)
+		if errors.Is(err, cache.ErrDamaged) {
+			t, err = r.repair(ctx, part.Hash, err)
 		}
+		if err != nil {
+			return nil, err
+		}
+		loaded[i].Table = t
 	}
-	return held, err
+	return loaded, nil
 }
 
-func (r *Runner) heal(ctx context.Context, hash cache.Hash, damage error) (*table.Table, error) {
+// repair makes a damaged table again.
+func (r *Runner) repair(ctx context.Context, hash cache.Hash, damage error) (*table.Table, error) {
 	r.mutex.Lock()
 	m, known := r.makers[hash]
 	r.mutex.Unlock()
-	if !known || (m.job != nil && len(m.job.Node.outcome.selected) == 0) {
+	if !known {
 		return nil, damage
 	}
-	_, err, _ := r.flights.Do("heal "+string(hash), func() (any, error) {
+	if m.job != nil && len(m.job.Node.outcome.selected) == 0 { // the run only looks tasks up
+		return nil, damage
+	}
+	_, err, _ := r.flights.Do("repair "+string(hash), func() (any, error) {
 		if _, err := r.Cache.Get(hash); err == nil {
 			return nil, nil
 		}
@@ -129,16 +142,17 @@ func (r *Runner) heal(ctx context.Context, hash cache.Hash, damage error) (*tabl
 
 func (r *Runner) remake(ctx context.Context, m maker) error {
 	if m.job == nil {
-		return m.derive(ctx)
+		_, err := m.derive(ctx)
+		return err
 	}
-	records, err := (&Job{Node: m.job.Node, Tasks: []*Task{m.task}, Inputs: m.job.Inputs}).compute(ctx)
+	records, err := m.job.with([]*Task{m.task}).compute(ctx)
 	if err != nil {
 		return err
 	}
 	r.mutex.Lock()
-	m.task.healed = true
+	m.task.repaired = true
 	r.mutex.Unlock()
-	return r.remember(m.task.Key, records[0])
+	return r.putRecord(m.task.Key, records[0])
 }
 
 // derive caches work of the runner's own, which counts as no task.
@@ -150,22 +164,23 @@ func (n *Node) derive(ctx context.Context, recipe cache.Recipe, work func(contex
 	produce := func(ctx context.Context) (*task.Record, error) {
 		record, err := work(ctx)
 		if err == nil {
-			err = r.store(record)
+			err = r.storeParts(record)
 		}
 		if err == nil {
-			err = r.remember(key, record)
+			err = r.putRecord(key, record)
 		}
 		return record, err
 	}
-	record := r.recall(key)
+	record := r.recordOrWarn(key)
 	if record == nil {
 		var err error
-		if record, err = produce(ctx); err != nil {
+		record, err = produce(ctx)
+		if err != nil {
 			return nil, err
 		}
 	}
 	n.Derived = append(n.Derived, key)
-	r.register(record, maker{derive: func(ctx context.Context) error { _, err := produce(ctx); return err }})
+	r.noteMaker(record, maker{derive: produce})
 	return record, nil
 }
 

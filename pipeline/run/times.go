@@ -33,8 +33,10 @@ func (n *Node) Times(seen map[cache.Key]bool) Times {
 			job.cell = i
 		}
 		jobs[job] += t.Record.Seconds
-		if times.Longest = max(times.Longest, jobs[job]); !seen[t.Key] {
-			times.Work, seen[t.Key] = times.Work+t.Record.Seconds, true
+		times.Longest = max(times.Longest, jobs[job])
+		if !seen[t.Key] {
+			seen[t.Key] = true
+			times.Work += t.Record.Seconds
 		}
 	}
 	times.Jobs = len(jobs)

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/tickpaper/tickpaper/pipeline/cache"
+	"github.com/tickpaper/tickpaper/pipeline/code"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
 	"github.com/tickpaper/tickpaper/pipeline/task"
@@ -19,6 +20,8 @@ type Setting struct {
 	// Outer holds what a Monte Carlo body reads from other nodes, by NODE.OUTPUT.
 	Outer     map[string]task.Output `json:",omitempty"`
 	AllowExec bool
+	// Processor is the family that the keys were made for.
+	Processor string `json:",omitempty"`
 }
 
 // Order is a job as it travels.
@@ -27,6 +30,7 @@ type Order struct {
 	Cell   int
 	Block  task.Block    `json:",omitzero"`
 	Inputs [][]task.Part `json:",omitempty"`
+	Axes   task.Axes     `json:",omitzero"`
 	// Results and Keys have an element for each task.
 	Results []string
 	Keys    []cache.Key
@@ -42,6 +46,7 @@ type Refusal struct {
 // Setting describes the node to another process.
 func (n *Node) Setting() Setting {
 	s := Setting{Spec: n.outcome.Plan.Spec, Node: n.Name, AllowExec: n.outcome.runner.AllowExec, Outer: map[string]task.Output{}}
+	s.Processor = code.Processor()
 	for _, cell := range n.Cells {
 		for _, source := range plan.Outer(cell.Body) {
 			s.Outer[source.String()] = n.outcome.Output(source)
@@ -53,10 +58,11 @@ func (n *Node) Setting() Setting {
 // Order describes the job's open tasks to another process.
 func (j *Job) Order() Order {
 	first := j.Tasks[0]
-	o := Order{Labels: first.Labels, Cell: first.Cell, Block: first.Block, Inputs: j.Inputs}
+	o := Order{Labels: first.Labels, Cell: first.Cell, Block: first.Block, Inputs: j.Inputs, Axes: first.axes}
 	for _, t := range j.Tasks {
 		if t.State == Pending {
-			o.Results, o.Keys = append(o.Results, t.Result), append(o.Keys, t.Key)
+			o.Results = append(o.Results, t.Result)
+			o.Keys = append(o.Keys, t.Key)
 		}
 	}
 	return o
@@ -69,19 +75,25 @@ func (r *Runner) Work(ctx context.Context, s Setting, orders []Order) map[cache.
 	var mutex sync.Mutex
 	refusals := map[cache.Key]Refusal{}
 	refuse := func(o Order, err error) {
+		if err == nil || ctx.Err() != nil {
+			return
+		}
 		mutex.Lock()
 		defer mutex.Unlock()
-		for i := 0; err != nil && ctx.Err() == nil && i < len(o.Keys); i++ {
-			refusals[o.Keys[i]] = Refusal{Reason: err.Error(), Damage: errors.Is(err, cache.ErrDamaged)}
+		for _, key := range o.Keys {
+			refusals[key] = Refusal{Reason: err.Error(), Damage: errors.Is(err, cache.ErrDamaged)}
 		}
 	}
-	n, rebuildErr := r.rebuild(s)
+	n, err := r.rebuild(s)
+	if err != nil {
+		for _, o := range orders {
+			refuse(o, err)
+		}
+		return refusals
+	}
 	jobs := make([]*Job, len(orders))
 	for i, o := range orders {
-		err := rebuildErr
-		if err == nil {
-			jobs[i], err = n.accept(o)
-		}
+		jobs[i], err = n.accept(o)
 		refuse(o, err)
 	}
 	var running sync.WaitGroup
@@ -89,13 +101,13 @@ func (r *Runner) Work(ctx context.Context, s Setting, orders []Order) map[cache.
 		if job == nil {
 			continue
 		}
-		release, err := r.admit(ctx, job.weight())
+		release, err := r.admit(ctx, job.memoryNeeded())
 		if err != nil {
 			break
 		}
 		running.Go(func() {
 			defer release()
-			refuse(orders[i], job.fulfil(ctx))
+			refuse(orders[i], job.computeOrder(ctx))
 		})
 	}
 	running.Wait()
@@ -103,6 +115,10 @@ func (r *Runner) Work(ctx context.Context, s Setting, orders []Order) map[cache.
 }
 
 func (r *Runner) rebuild(s Setting) (*Node, error) {
+	if s.Processor != "" && s.Processor != code.Processor() {
+		return nil, fmt.Errorf("the job's processor is %s and the run's is %s, which can change last digits, so nothing was recorded; "+
+			"start the run on the kind of node that computes it, or with GODEBUG=cpu.fma=off", code.Processor(), s.Processor)
+	}
 	p, err := plan.Build(s.Spec)
 	if err != nil {
 		return nil, err
@@ -130,45 +146,50 @@ func (n *Node) accept(o Order) (*Job, error) {
 	}
 	job := &Job{Node: n, Inputs: o.Inputs}
 	for i, result := range o.Results {
-		t := &Task{Labels: o.Labels, Cell: o.Cell, Result: result, Block: o.Block}
-		if err := n.rekey(t, o.Inputs); err != nil {
+		t := &Task{Labels: o.Labels, Cell: o.Cell, Result: result, Block: o.Block, axes: o.Axes}
+		if err := n.setKey(t, o.Inputs); err != nil {
 			return nil, err
 		}
-		if job.Tasks = append(job.Tasks, t); t.Key != o.Keys[i] {
+		if t.Key != o.Keys[i] {
 			return nil, errOtherKey
 		}
+		job.Tasks = append(job.Tasks, t)
 	}
 	return job, nil
 }
 
-func (n *Node) rekey(t *Task, inputs [][]task.Part) error {
-	if n.Loop == nil {
-		for _, parts := range inputs {
-			t.Inputs = append(t.Inputs, digest(parts))
+// setKey works out the key of an ordered task from this process's own code and files.
+func (n *Node) setKey(t *Task, inputs [][]task.Part) error {
+	cell := &n.Cells[t.Cell]
+	if n.Loop != nil {
+		if err := n.hashBodyFiles(cell.Behind(t.Result)); err != nil {
+			return err
 		}
-		err := n.hashFiles(n.Node, &n.Cells[t.Cell])
-		t.Key = n.key(t)
+		t.Key = blockKey(n.bodyKey(t.Cell, t.Result), t.Block)
+		return nil
+	}
+	if err := n.hashFiles(n.Node, cell); err != nil {
 		return err
 	}
-	for _, inner := range n.Cells[t.Cell].Behind(t.Result) {
-		for i := range inner.Cells {
-			if err := n.hashFiles(inner, &inner.Cells[i]); err != nil {
-				return err
-			}
-		}
-	}
-	t.Key = blockKey(n.bodyKey(t.Cell, t.Result), t.Block)
+	t.Inputs = digests(inputs)
+	t.Key = n.key(t)
 	return nil
 }
 
-// fulfil records those of the job's tasks that nobody has by now.
-func (j *Job) fulfil(ctx context.Context) error {
-	if j.Tasks = j.unsettled(); len(j.Tasks) == 0 {
+// computeOrder records those of the job's tasks that the cache still lacks.
+func (j *Job) computeOrder(ctx context.Context) error {
+	open := j.takeCached()
+	if len(open) == 0 {
 		return nil
 	}
-	records, err := j.compute(ctx)
-	for i := 0; err == nil && i < len(records); i++ {
-		err = j.Node.outcome.runner.remember(j.Tasks[i].Key, records[i])
+	records, err := j.with(open).compute(ctx)
+	if err != nil {
+		return err
 	}
-	return err
+	for i, t := range open {
+		if err := j.Node.outcome.runner.putRecord(t.Key, records[i]); err != nil {
+			return err
+		}
+	}
+	return nil
 }

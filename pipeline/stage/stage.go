@@ -63,7 +63,10 @@ type Info struct {
 	// Inputs and Outputs list the ports, the main one first.
 	Inputs, Outputs []Port
 	// By is the grouping of a node that gives none. Columns that the input lacks are ignored.
+	// A stage that has one needs a single series, so the matrix axes above the node are added to it.
 	By []string
+	// Series says the same of a stage with no By.
+	Series bool
 	// Random stages may call Task.Seed, and rerun when the seed changes.
 	Random bool
 	// Simulates marks the outputs, and all that is made from them, as simulated data.

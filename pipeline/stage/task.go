@@ -15,6 +15,7 @@ type Host struct {
 	Seed     *[32]byte // nil unless the stage is Random
 	Inputs   map[string]*table.Table
 	Marks    table.Marks
+	Axes     []string // the inputs' columns that hold matrix axes
 	Emit     func(port string, t *table.Table)
 	Omit     func(port, reason string)
 	Warn     func(text string)

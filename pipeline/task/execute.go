@@ -9,6 +9,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/tickpaper/tickpaper/pipeline/cache"
@@ -34,6 +35,7 @@ type Made struct {
 	Port    string `json:"port"`
 	Parts   []Part `json:"parts,omitempty"`
 	Omitted string `json:"omitted,omitempty"`
+	Axes    Axes   `json:"axes,omitzero"`
 }
 
 // Parts returns what the task gave on a port.
@@ -53,7 +55,9 @@ func (r *Record) AddTo(n *plan.Node, outputs []Output, labels plan.Labels) {
 	}
 	for _, made := range r.Outputs {
 		o := &outputs[slices.Index(n.Outputs, made.Port)]
-		if o.Parts = append(o.Parts, made.Parts...); len(made.Parts) == 0 {
+		o.Parts = append(o.Parts, made.Parts...)
+		o.Axes = o.Axes.Union(made.Axes)
+		if len(made.Parts) == 0 {
 			o.Gaps = append(o.Gaps, Gap{Skipped, labels.Plain(), made.Omitted})
 		}
 	}
@@ -82,7 +86,7 @@ func (s Stream) For(n *plan.Node, labels plan.Labels) *[32]byte {
 		return nil
 	}
 	var recipe cache.Recipe
-	recipe.Add(strconv.FormatInt(s.Seed, 10), s.Within, s.Cell.String(), n.Stream, labels.String(), strconv.Itoa(s.Rep))
+	recipe.Add(strconv.FormatInt(s.Seed, 10), s.Within, s.Cell.String(), n.Stream, streamLabels(n, labels).String(), strconv.Itoa(s.Rep))
 	return new(sha256.Sum256(recipe))
 }
 
@@ -104,6 +108,7 @@ type Call struct {
 	Seed   *[32]byte
 	Name   string
 	Inputs []*table.Table // nil where absent
+	Axes   Axes           // from AxesOf
 	// Store, if set, takes each part out of memory.
 	Store   func(Part) (Part, error)
 	Repeats Repeats
@@ -121,6 +126,7 @@ type execution struct {
 	restated *table.Marks
 	mutex    sync.Mutex
 	record   Record
+	warned   map[string]bool
 	held     []heldTable
 	size     int64
 	temp     string
@@ -143,11 +149,12 @@ func Execute(ctx context.Context, call Call) (*Record, error) {
 	inputs := map[string]*table.Table{}
 	for i, t := range call.Inputs {
 		if t != nil {
-			inputs[call.Node.Inputs[i].Name], e.marks = t, table.Merge(e.marks, t.Marks())
+			inputs[call.Node.Inputs[i].Name] = t
+			e.marks = table.Merge(e.marks, t.Marks())
 		}
 	}
 	err := e.run(stage.NewTask(stage.Host{
-		Context: ctx, Name: call.Name, Labels: call.Labels.Plain(), Seed: call.Seed, Inputs: inputs, Marks: e.marks,
+		Context: ctx, Name: call.Name, Labels: call.Labels.Plain(), Seed: call.Seed, Inputs: inputs, Marks: e.marks, Axes: call.Axes.Columns,
 		Emit: e.emit, Omit: e.omit, Warn: e.warn, Restate: e.restate, Log: call.Log, TempDir: e.tempDir, StoreDir: call.StoreDir, Memory: call.Memory,
 	}))
 	if ctx.Err() != nil { // whatever the stage says, it may have stopped short
@@ -172,10 +179,22 @@ func (e *execution) run(t *stage.Task) (err error) {
 			err = &stage.TransientError{Err: fmt.Errorf("a fault in %s itself: %v\n%s", e.Node.Stage.Name, cause, debug.Stack())}
 		}
 	}()
-	if err = e.Cell.Bound.Run(t); err == nil {
-		e.flush()
+	if needsOneSeries(e.Node) {
+		e.warnOfPooling(t)
 	}
-	return err
+	pooling := slices.Clone(e.record.Warnings)
+	err = e.Cell.Bound.Run(t)
+	if err != nil && len(pooling) > 0 { // a likely cause
+		return fmt.Errorf("%w (%s)", err, strings.Join(pooling, "; "))
+	}
+	if err != nil {
+		return err
+	}
+	if e.Node.Stage.RunsCommands && e.Node.ByDefault {
+		e.warnOfPoolingScript(t)
+	}
+	e.flush()
+	return nil
 }
 
 func (e *execution) port(name string) int {
@@ -192,7 +211,8 @@ func (e *execution) emit(port string, rows *table.Table) {
 	if e.Store != nil && e.size > heldBytes {
 		e.flush()
 	}
-	e.held, e.size = append(e.held, heldTable{e.port(port), rows}), e.size+rows.Size()
+	e.held = append(e.held, heldTable{e.port(port), rows})
+	e.size += rows.Size()
 }
 
 func (e *execution) flush() {
@@ -209,12 +229,14 @@ func (e *execution) flush() {
 		part := Hold(rows.Marked(table.Merge(marks)), added)
 		if e.Store != nil {
 			var err error
-			if part, err = e.Store(part); err != nil {
+			part, err = e.Store(part)
+			if err != nil {
 				e.cancel(fmt.Errorf("cannot write to the cache: %w", err))
 			}
 		}
 		made := &e.record.Outputs[held.port]
 		made.Parts = append(made.Parts, part)
+		made.Axes = made.Axes.Union(e.axesOf(rows))
 	}
 	e.held, e.size = nil, 0
 }
@@ -242,9 +264,14 @@ func (e *execution) omit(port, reason string) {
 func (e *execution) warn(text string) {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
-	if !slices.Contains(e.record.Warnings, text) {
-		e.record.Warnings = append(e.record.Warnings, text)
+	if e.warned[text] {
+		return
 	}
+	if e.warned == nil {
+		e.warned = map[string]bool{}
+	}
+	e.warned[text] = true
+	e.record.Warnings = append(e.record.Warnings, text)
 }
 
 func (e *execution) tempDir() (dir string, err error) {

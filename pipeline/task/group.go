@@ -10,6 +10,8 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
+const noRows = "its input has no rows"
+
 // Group is the rows of one value of a node's "by".
 type Group struct {
 	Labels plan.Labels `json:"labels,omitempty"`
@@ -19,61 +21,86 @@ type Group struct {
 	Gap Gap `json:"-"`
 }
 
-// Splitter is Split for a part, wherever it lies.
+// Splitter is Split for a part, in memory or in the cache.
 type Splitter func(part Part, by []string) ([]Part, error)
 
-// Groups deals a node's inputs out to groups, in order of first appearance. The
+// grouping is a node's inputs, indexed by its grouping columns.
+type grouping struct {
+	// by is the node's own columns, then the inherited axes.
+	by, own []string
+	ports   []*port
+	// leaders are the ports that decide which groups there are.
+	leaders []*port
+	split   Splitter
+}
+
+// Groups divides a node's inputs into groups, in order of first appearance. The
 // first input decides which groups there are; if it is optional, all inputs do.
+// The default grouping of a stage that needs one series inherits the matrix axes
+// of all its inputs.
 func Groups(n *plan.Node, inputs []Output, split Splitter) ([]Group, error) {
-	leaders := inputs
-	if len(inputs) > 0 && !n.Inputs[0].Optional {
-		leaders = inputs[:1]
-	}
-	by, err := groupingColumns(n, Stack(leaders...))
+	g, err := newGrouping(n, inputs, split)
 	if err != nil {
 		return nil, err
 	}
-	ports := make([]*port, len(inputs))
 	var groups []Group
-	seen := map[string]bool{}
-	for i, input := range inputs {
-		if ports[i], err = newPort(n.Inputs[i], input, by, split); err != nil {
+	for _, labels := range g.labels() {
+		group, err := g.group(labels)
+		if err != nil {
 			return nil, err
 		}
-		for _, labels := range ports[i].groups {
-			if id := identity(labels.Plain(), by); i < len(leaders) && len(labels) == len(by) && !seen[id] {
-				groups, seen[id] = append(groups, Group{Labels: labels}), true
-			}
-		}
+		groups = append(groups, group)
 	}
-	if len(by) == 0 {
-		groups = []Group{{}}
-	}
-	for i := range groups {
-		if err := groups[i].fill(ports, split); err != nil {
-			return nil, err
-		}
-	}
-	groups = append(groups, absentGroups(ports, len(leaders), by, seen)...)
+	groups = append(groups, g.absent(groups)...)
 	if len(groups) == 0 {
-		groups = []Group{{Gap: Gap{Kind: Skipped, Reason: "its input has no rows"}}}
+		groups = []Group{{Gap: Gap{Kind: Skipped, Reason: noRows}}}
 	}
 	return groups, nil
 }
 
-func groupingColumns(n *plan.Node, lead Output) ([]string, error) {
-	if len(lead.Parts) == 0 && len(lead.Gaps) > 0 {
-		return n.By, nil
+func newGrouping(n *plan.Node, inputs []Output, split Splitter) (*grouping, error) {
+	leaders := len(inputs)
+	if leaders > 0 && !n.Inputs[0].Optional {
+		leaders = 1
 	}
-	var by []string
-	for _, name := range n.By {
-		if lead.has(name) {
-			by = append(by, name)
-		} else if !n.ByDefault && len(lead.Parts) > 0 {
-			return nil, fmt.Errorf("by: the input has no column %q; %s", name, suggest.Hint(name, lead.Parts[0].Columns))
+	own, err := ownColumns(n, Stack(inputs[:leaders]...))
+	if err != nil {
+		return nil, err
+	}
+	candidates := inheritable(n, inputs, own)
+	if len(candidates) > 0 && leaders == 1 {
+		inputs = slices.Clone(inputs)
+		inputs[0] = withEmptyCells(inputs[0], candidates)
+	}
+	ports, err := newPorts(n, inputs, slices.Concat(own, candidates), split)
+	if err != nil {
+		return nil, err
+	}
+	axes := inherited(n, ports, own, candidates)
+	by := slices.Concat(own, axes)
+	if len(axes) < len(candidates) {
+		ports, err = newPorts(n, inputs, by, split)
+		if err != nil {
+			return nil, err
 		}
 	}
-	return by, nil
+	return &grouping{by: by, own: own, ports: ports, leaders: ports[:leaders], split: split}, nil
+}
+
+// ownColumns returns the node's "by", less the default columns that the leading inputs lack.
+func ownColumns(n *plan.Node, leading Output) ([]string, error) {
+	if len(leading.Parts) == 0 && len(leading.Gaps) > 0 {
+		return n.By, nil
+	}
+	var own []string
+	for _, name := range n.By {
+		if leading.has(name) {
+			own = append(own, name)
+		} else if !n.ByDefault && len(leading.Parts) > 0 {
+			return nil, fmt.Errorf("by: the input has no column %q; %s", name, suggest.Hint(name, leading.Parts[0].Columns))
+		}
+	}
+	return own, nil
 }
 
 // identity is equal for labels that have the same values under the names.
@@ -87,138 +114,108 @@ func identity(labels table.Labels, names []string) string {
 	return id.String()
 }
 
-// port is one input, indexed by those of the grouping columns that it has.
-type port struct {
-	plan.Input
-	all     Output
-	columns []string
-	groups  []plan.Labels
-	parts   map[string][]Part
-	// A gap's labels may have any subset of the grouping columns.
-	subsets [][]string
-	gaps    map[string]Gap
-	met     map[string]bool // gaps that some group agrees with
+// labels lists the groups that have rows.
+func (g *grouping) labels() []plan.Labels {
+	if len(g.by) == 0 {
+		return []plan.Labels{nil}
+	}
+	var found []plan.Labels
+	for _, p := range g.leaders {
+		if len(without(g.own, p.columns)) == 0 {
+			found = append(found, p.groups...)
+		}
+	}
+	for _, p := range g.ports {
+		found = p.cross(found)
+	}
+	var unique []plan.Labels
+	seen := map[string]bool{}
+	for _, labels := range found {
+		id := identity(labels.Plain(), g.by)
+		if !seen[id] {
+			seen[id] = true
+			unique = append(unique, inOrder(labels, g.by))
+		}
+	}
+	return unique
 }
 
-func newPort(in plan.Input, all Output, by []string, split Splitter) (*port, error) {
-	p := &port{Input: in, all: all, parts: map[string][]Part{}, gaps: map[string]Gap{}, met: map[string]bool{}}
-	p.columns = slices.DeleteFunc(slices.Clone(by), func(name string) bool { return !all.has(name) })
-	for _, gap := range all.Gaps {
-		subset := slices.DeleteFunc(slices.Clone(by), func(name string) bool { _, ok := gap.Labels.Get(name); return !ok })
-		if !slices.ContainsFunc(p.subsets, func(known []string) bool { return slices.Equal(known, subset) }) {
-			p.subsets = append(p.subsets, subset)
-		}
-		if id := identity(gap.Labels, by); gap.Kind > p.gaps[id].Kind {
-			p.gaps[id] = gap
+func inOrder(labels plan.Labels, names []string) plan.Labels {
+	var ordered plan.Labels
+	for _, name := range names {
+		if label, ok := labels.Get(name); ok {
+			ordered = append(ordered, label)
 		}
 	}
-	if len(p.columns) == 0 {
-		p.parts[""] = all.Parts
-		return p, nil
-	}
-	for _, part := range all.Parts {
-		if err := p.index(part, split); err != nil {
-			return nil, err
-		}
-	}
-	return p, nil
+	return ordered
 }
 
-func (p *port) index(whole Part, split Splitter) (err error) {
-	if whole.Rows == 0 {
-		return nil
-	}
-	present := slices.DeleteFunc(slices.Clone(p.columns), func(name string) bool { return !slices.Contains(whole.Columns, name) })
-	pieces := []Part{whole}
-	if slices.ContainsFunc(present, func(name string) bool { _, constant := whole.Constant.Get(name); return !constant }) {
-		if pieces, err = split(whole, present); err != nil {
-			return err
-		}
-	}
-	for _, piece := range pieces {
-		labels := make(plan.Labels, len(p.columns))
-		for i, name := range p.columns {
-			var found bool
-			if labels[i], found = piece.Constant.Get(name); !found {
-				labels[i] = plan.Label{Name: name, Kind: table.String}
-			}
-		}
-		id := identity(labels.Plain(), p.columns)
-		if p.parts[id] == nil {
-			p.groups = append(p.groups, labels)
-		}
-		p.parts[id] = append(p.parts[id], piece)
-	}
-	return nil
-}
-
-// gap returns the weightiest gap that may concern a group.
-func (p *port) gap(labels table.Labels) Gap {
-	var worst Gap
-	for _, subset := range p.subsets {
-		id := identity(labels, subset)
-		if gap, ok := p.gaps[id]; ok {
-			if p.met[id] = true; gap.Kind > worst.Kind {
-				worst = gap
-			}
-		}
-	}
-	return worst
-}
-
-func (g *Group) fill(ports []*port, split Splitter) (err error) {
-	labels := g.Labels.Plain()
-	g.Inputs = make([][]Part, len(ports))
-	var excuse Gap // why an optional input is absent
-	fed := false
-	for i, p := range ports {
-		parts, gap := p.parts[identity(labels, p.columns)], p.gap(labels)
+// group collects a group's parts from each port, or the gap that keeps it from running.
+func (g *grouping) group(labels plan.Labels) (Group, error) {
+	group := Group{Labels: labels, Inputs: make([][]Part, len(g.ports))}
+	plain := labels.Plain()
+	var optionalGap Gap // why an optional input is absent
+	hasInput := false
+	for i, p := range g.ports {
+		parts := p.parts[identity(plain, p.columns)]
+		gap := p.gapFor(plain)
 		lacking := len(parts) == 0 && !p.Optional
 		switch {
 		case gap.Kind > Skipped || (gap.Kind == Skipped && lacking):
-			if gap.Kind > g.Gap.Kind {
-				g.Gap = gap
-			}
+			group.Gap = worse(group.Gap, gap)
 		case lacking && len(p.all.Parts) == 0:
-			g.Gap = Output{Gaps: append([]Gap{g.Gap}, p.all.Gaps...)}.Worst()
-		case lacking:
-			if parts, err = split(p.all.Parts[0], nil); err != nil {
-				return err
+			group.Gap = worse(group.Gap, p.all.Worst())
+		case lacking: // the stage gets the port's columns with no rows
+			empty, err := g.split(p.all.Parts[0], nil)
+			if err != nil {
+				return group, err
 			}
-		case excuse.Kind == 0:
-			excuse = gap
+			parts = empty
+		case optionalGap.Kind == 0:
+			optionalGap = gap
 		}
-		g.Inputs[i], fed = parts, fed || len(parts) > 0
+		group.Inputs[i] = parts
+		hasInput = hasInput || len(parts) > 0
 	}
-	if !fed && g.Gap.Kind == 0 {
-		g.Gap = excuse
+	if !hasInput && group.Gap.Kind == 0 {
+		group.Gap = optionalGap
 	}
-	return nil
+	return group, nil
 }
 
-// absentGroups stands in for the groups that the leading inputs' gaps may hide.
-func absentGroups(ports []*port, leaders int, by []string, seen map[string]bool) []Group {
+// absent returns a group for each gap of the leading inputs that may stand for rows of no group found.
+func (g *grouping) absent(found []Group) []Group {
+	if len(g.by) == 0 || !slices.ContainsFunc(g.leaders, func(p *port) bool { return len(p.gaps) > 0 }) {
+		return nil
+	}
+	seen := map[string]bool{}
+	for _, group := range found {
+		seen[identity(group.Labels.Plain(), g.by)] = true
+	}
 	var groups []Group
-	for _, p := range ports[:leaders] {
-		for _, gap := range p.all.Gaps {
-			id := identity(gap.Labels, by)
-			if gap = p.gaps[id]; len(by) == 0 || seen[id] || (gap.Kind == Skipped && p.met[id]) {
+	for _, p := range g.leaders {
+		for _, listed := range p.all.Gaps {
+			id := identity(listed.Labels, g.by)
+			gap := p.gaps[id]
+			if seen[id] || (gap.Kind == Skipped && p.matched[id]) {
 				continue
 			}
 			seen[id] = true
-			group := Group{Gap: gap}
-			for _, name := range by {
-				if value, ok := gap.Labels.Get(name); ok {
-					group.Labels = append(group.Labels, plan.Label{Name: name, Kind: table.String, Text: value})
-				}
-			}
-			for _, other := range ports[:leaders] { // its rows may be hidden, not absent
-				if worse := other.gap(group.Labels.Plain()); worse.Kind > group.Gap.Kind {
-					group.Gap = worse
-				}
-			}
-			groups = append(groups, group)
+			groups = append(groups, g.groupOfGap(gap))
 		}
 	}
 	return groups
+}
+
+func (g *grouping) groupOfGap(gap Gap) Group {
+	group := Group{Gap: gap}
+	for _, name := range g.by {
+		if value, ok := gap.Labels.Get(name); ok {
+			group.Labels = append(group.Labels, plan.Label{Name: name, Kind: table.String, Text: value})
+		}
+	}
+	for _, p := range g.leaders { // another input's failure may hide the group's rows
+		group.Gap = worse(group.Gap, p.gapFor(group.Labels.Plain()))
+	}
+	return group
 }

@@ -46,7 +46,8 @@ func (m *Memory) Run(ctx context.Context, stream Stream, wanted ...plan.Source) 
 			return nil, err
 		}
 		for _, source := range n.Sources() {
-			if readers[source]--; readers[source] == 0 {
+			readers[source]--
+			if readers[source] == 0 {
 				delete(live, source)
 			}
 		}
@@ -104,6 +105,7 @@ func (m *Memory) node(ctx context.Context, n *plan.Node, inputs []Output, stream
 	if err != nil {
 		fail(nil, err)
 	}
+	axes := AxesOf(n, inputs)
 	for _, group := range groups {
 		tables := make([]*table.Table, len(group.Inputs))
 		for i := 0; group.Gap.Kind == 0 && i < len(tables); i++ {
@@ -116,7 +118,7 @@ func (m *Memory) node(ctx context.Context, n *plan.Node, inputs []Output, stream
 				continue
 			}
 			record, err := Execute(ctx, Call{Services: m.Services, Node: n, Cell: &n.Cells[i], Labels: labels,
-				Seed: stream.For(n, labels), Inputs: tables, Repeats: m.repeats})
+				Seed: stream.For(n, labels), Inputs: tables, Axes: axes, Repeats: m.repeats})
 			switch {
 			case err == nil:
 				record.AddTo(n, outputs, labels)

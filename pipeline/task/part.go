@@ -25,7 +25,7 @@ type Part struct {
 	Table *table.Table `json:"-"`
 }
 
-// GapKind says why rows are missing. A greater kind outweighs a lesser.
+// GapKind says why rows are missing. Where gaps meet, the greatest kind counts.
 type GapKind uint8
 
 // The kinds of gap. Only after Skipped may a reader go on with the other rows.
@@ -46,6 +46,7 @@ type Gap struct {
 type Output struct {
 	Parts []Part
 	Gaps  []Gap
+	Axes  Axes `json:",omitzero"`
 }
 
 // Stack joins outputs.
@@ -55,20 +56,28 @@ func Stack(outputs ...Output) Output {
 	}
 	var stacked Output
 	for _, o := range outputs {
-		stacked.Parts, stacked.Gaps = append(stacked.Parts, o.Parts...), append(stacked.Gaps, o.Gaps...)
+		stacked.Parts = append(stacked.Parts, o.Parts...)
+		stacked.Gaps = append(stacked.Gaps, o.Gaps...)
+		stacked.Axes = stacked.Axes.Union(o.Axes)
 	}
 	return stacked
 }
 
-// Worst returns the first of the weightiest gaps, or one of kind 0.
+// Worst returns the first gap of the greatest kind, or one of kind 0.
 func (o Output) Worst() Gap {
 	var worst Gap
 	for _, gap := range o.Gaps {
-		if gap.Kind > worst.Kind {
-			worst = gap
-		}
+		worst = worse(worst, gap)
 	}
 	return worst
+}
+
+// worse returns the gap of the greater kind, or else the first.
+func worse(a, b Gap) Gap {
+	if b.Kind > a.Kind {
+		return b
+	}
+	return a
 }
 
 func (o Output) has(column string) bool {
@@ -151,7 +160,8 @@ func (r Repeats) Label(t *table.Table, labels plan.Labels) (*table.Table, plan.L
 	var columns []*table.Column
 	for _, label := range labels {
 		if _, twice := added.Get(label.Name); !twice && !t.Has(label.Name) {
-			added, columns = append(added, label), append(columns, r.column(label, t.Len()))
+			added = append(added, label)
+			columns = append(columns, r.column(label, t.Len()))
 		}
 	}
 	if len(added) == 0 {
@@ -168,13 +178,14 @@ func Split(t *table.Table, by []string) []Part {
 	}
 	groups, _ := t.Groups(by...) // Groups asks only for columns that the part has
 	parts := make([]Part, len(groups))
+	marks := t.Marks().AboutGroups(t, groups)
 	for i, rows := range groups {
 		group := t.Take(rows)
 		var known plan.Labels
 		for _, name := range by {
 			known = append(known, labelOf(group.Find(name)))
 		}
-		parts[i] = Hold(group.Marked(t.Marks().About(group)), known)
+		parts[i] = Hold(group.Marked(marks[i]), known)
 	}
 	return parts
 }

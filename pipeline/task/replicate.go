@@ -44,7 +44,9 @@ func Blocks(loop *plan.Loop) []Block {
 
 // Replicate runs a block, and returns a record in memory for each result.
 func (m *Memory) Replicate(ctx context.Context, stream Stream, block Block, results ...plan.Source) ([]*Record, error) {
-	rows, events := make([][]*table.Table, len(results)), make([]eventLog, len(results))
+	rows := make([][]*table.Table, len(results))
+	events := make([]eventLog, len(results))
+	axes := make([]Axes, len(results))
 	for stream.Rep = block.First; stream.Rep <= block.Last; stream.Rep++ {
 		outputs, err := m.Run(ctx, stream, results...)
 		if err != nil {
@@ -52,6 +54,7 @@ func (m *Memory) Replicate(ctx context.Context, stream Stream, block Block, resu
 		}
 		for i, output := range outputs {
 			events[i].note(stream.Rep, output)
+			axes[i] = axes[i].Union(output.Axes)
 			if t := Join(output.Parts); t != nil {
 				rows[i] = append(rows[i], numbered(t, stream.Rep))
 			}
@@ -61,22 +64,22 @@ func (m *Memory) Replicate(ctx context.Context, stream Stream, block Block, resu
 	for i := range records {
 		records[i] = &Record{}
 		if len(rows[i]) > 0 {
-			records[i].hold(Rows, table.Concat(rows[i]...), nil)
+			records[i].hold(Rows, table.Concat(rows[i]...), nil, axes[i])
 		}
 		if len(events[i].reps) > 0 {
-			records[i].hold(Events, events[i].table(), nil)
+			records[i].hold(Events, events[i].table(), nil, Axes{})
 		}
 	}
 	return records, nil
 }
 
-func (r *Record) hold(port string, t *table.Table, known plan.Labels) {
-	r.Outputs = append(r.Outputs, Made{Port: port, Parts: []Part{Hold(t, known)}})
+func (r *Record) hold(port string, t *table.Table, known plan.Labels, axes Axes) {
+	r.Outputs = append(r.Outputs, Made{Port: port, Parts: []Part{Hold(t, known)}, Axes: axes})
 }
 
 // numbered adds the column rep. It copies, so that a slice keeps no large table alive.
 func numbered(t *table.Table, rep int) *table.Table {
-	t, _ = Repeats(nil).Label(t.Without("rep"), plan.Labels{{Name: "rep", Kind: table.Int, Text: strconv.Itoa(rep)}})
+	t, _ = Repeats(nil).Label(t.Without(repColumn), plan.Labels{{Name: repColumn, Kind: table.Int, Text: strconv.Itoa(rep)}})
 	return table.Concat(t, t.Slice(0, 0)).Marked(table.Marks{Simulated: t.Marks().Simulated})
 }
 
@@ -86,11 +89,11 @@ type eventLog struct {
 }
 
 func (l *eventLog) note(rep int, output Output) {
-	var marks table.Marks
-	for _, part := range output.Parts {
-		marks = table.Merge(marks, part.Table.Marks())
+	marks := make([]table.Marks, len(output.Parts))
+	for i, part := range output.Parts {
+		marks[i] = part.Table.Marks()
 	}
-	for _, notice := range marks.Notices {
+	for _, notice := range table.Merge(marks...).Notices {
 		l.add(rep, noticeEvent, notice.Labels, notice.Text)
 	}
 	for _, gap := range output.Gaps {
@@ -104,7 +107,10 @@ func (l *eventLog) note(rep int, output Output) {
 
 func (l *eventLog) add(rep int, kind string, labels table.Labels, text string) {
 	encoded, _ := json.Marshal(labels) // texts always marshal
-	l.reps, l.kinds, l.labels, l.texts = append(l.reps, int64(rep)), append(l.kinds, kind), append(l.labels, string(encoded)), append(l.texts, text)
+	l.reps = append(l.reps, int64(rep))
+	l.kinds = append(l.kinds, kind)
+	l.labels = append(l.labels, string(encoded))
+	l.texts = append(l.texts, text)
 }
 
 func (l *eventLog) table() *table.Table {
@@ -124,7 +130,9 @@ func Gather(result string, cell plan.Labels, reps int, rows, events *table.Table
 	switch {
 	case rows != nil:
 		rows, added := Repeats(nil).Label(rows, cell)
-		record.hold(Rows, rows.Marked(table.Marks{Simulated: rows.Marks().Simulated, Notices: anchor(notices, rows)}), added)
+		marks := table.Marks{Simulated: rows.Marks().Simulated, Notices: anchor(notices, rows)}
+		axes := labelAxes(rows, cell).Union(Axes{Columns: []string{repColumn}})
+		record.hold(Rows, rows.Marked(marks), added, axes)
 		for _, notice := range notices {
 			record.Warnings = append(record.Warnings, notice.String())
 		}
@@ -134,7 +142,7 @@ func Gather(result string, cell plan.Labels, reps int, rows, events *table.Table
 		record.Skip = events.Find("text").Text(0)
 	}
 	failures, added := Repeats(nil).Label(failures, cell)
-	record.hold(plan.Failures, failures, added)
+	record.hold(plan.Failures, failures, added, Axes{})
 	return record
 }
 
@@ -146,7 +154,8 @@ func eventLabels(events *table.Table, row int) (labels table.Labels) {
 func failuresOf(events *table.Table, result string) *table.Table {
 	failed, tasks := make([]bool, events.Len()), []string{}
 	for row := range failed {
-		if failed[row] = events.Find("kind").Text(row) == failedEvent; failed[row] {
+		failed[row] = events.Find("kind").Text(row) == failedEvent
+		if failed[row] {
 			tasks = append(tasks, eventLabels(events, row).String())
 		}
 	}

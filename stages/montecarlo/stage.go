@@ -121,6 +121,7 @@ func run(t *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
+	t.WarnPooled(rows.Without("rep"), p.Groups...)
 	var cells []cell
 	for _, group := range groups {
 		for v, name := range p.Values {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -21,12 +22,7 @@ func summary(t *testing.T, with string, columns ...*table.Column) stagetest.Resu
 
 func expect(t *testing.T, out *table.Table, column string, want ...float64) {
 	t.Helper()
-	got := out.Find(column).Floats()
-	for i := range want {
-		if len(got) != len(want) || !(math.Abs(got[i]-want[i]) <= 1e-12*(1+math.Abs(want[i]))) {
-			t.Fatalf("%s = %v, want %v", column, got, want)
-		}
-	}
+	testkit.AllNear(t, column, out.Find(column).Floats(), want, 1e-12)
 }
 
 func TestStatisticsByHand(t *testing.T) {
@@ -75,7 +71,7 @@ func TestStandardErrorsMatchTheSpreadOfStudies(t *testing.T) {
 			}
 		}
 		for i := range values {
-			if ratio := stat.Mean(errs[i], nil) / stat.StdDev(values[i], nil); values[i] != nil && !(math.Abs(ratio-1) < 0.13) {
+			if ratio := stat.Mean(errs[i], nil) / stat.StdDev(values[i], nil); values[i] != nil && !testkit.Within(ratio, 1, 0.13) {
 				t.Errorf("%s, row %d: mcse is %.2f of the true spread", with, i, ratio)
 			}
 		}

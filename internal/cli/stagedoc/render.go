@@ -32,7 +32,9 @@ func portWords(port stage.Port) string {
 // traits words what the runner does for the stage.
 func (p Page) traits() (text string) {
 	if len(p.By) > 0 {
-		text += fmt.Sprintf(" By default it runs by %s.", strings.Join(p.By, " and "))
+		text += fmt.Sprintf(" By default it runs by %s, and by the matrix axes above it.", strings.Join(p.By, " and "))
+	} else if p.Series {
+		text += " By default it runs by the matrix axes above it."
 	}
 	if p.Simulates {
 		text += " Its outputs are marked as simulated."

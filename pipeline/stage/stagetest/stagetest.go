@@ -21,6 +21,8 @@ type Call struct {
 	Ports  map[string]*table.Table
 	Seed   int
 	Labels table.Labels
+	// Axes names the columns that hold matrix axes, for Task.WarnPooled.
+	Axes []string
 	// Memory is the budget in bytes for Task.CheckSize. Zero means 4 GB, and it is never under 64 MB.
 	Memory int64
 }
@@ -67,6 +69,7 @@ func Try(tb testing.TB, call Call) (Result, error) {
 	host := stage.Host{
 		Context: tb.Context(),
 		Labels:  call.Labels,
+		Axes:    call.Axes,
 		Memory:  call.Memory,
 		Inputs:  map[string]*table.Table{},
 		Emit:    func(port string, t *table.Table) { parts[port] = append(parts[port], t) },

@@ -42,7 +42,7 @@ func init() {
 				{Name: "durations", Doc: "Any regressors' table, with duration and true_regime."},
 				{Name: "truth", Doc: "name and truth of each parameter, to join with estimates."},
 			},
-			Random:    true,
+			Series: true, Random: true,
 			Simulates: true,
 		},
 		Defaults: defaultSimulation,

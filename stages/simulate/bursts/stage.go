@@ -28,7 +28,7 @@ func init() {
 			Inputs: []stage.Port{{Name: "firms", Doc: "A row a firm: symbol, price, trades, variance and volume (daily means), " +
 				"spread and burst_spread (means), and burst_share, the share of variance that comes in bursts, which may be 0."}},
 			Outputs: []stage.Port{{Name: "events", Doc: "A row a trade: symbol, day, clock, price (the mid-quote), size and spread."}},
-			Random:  true, Simulates: true,
+			Series:  true, Random: true, Simulates: true,
 		},
 		Defaults: params{Days: 21},
 		Run:      run,

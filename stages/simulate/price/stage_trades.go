@@ -33,6 +33,7 @@ func init() {
 				{Name: "sessions", Doc: "date, open, close and true_variance."},
 			},
 			Outputs:   []stage.Port{{Name: "trades", Doc: "time, date and price."}, {Name: "sessions", Doc: "The input's sessions."}},
+			Series:    true,
 			Random:    true,
 			Simulates: true,
 		},
