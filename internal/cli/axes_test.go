@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"os/exec"
 	"strings"
 	"testing"
 )
@@ -99,4 +100,46 @@ nodes:
 	if c := strings.NewReplacer("length,", "", "\n50,", "\n").Replace(p.shown("c", false)); c != p.shown("d", false) {
 		t.Error("an axis of one value changes the draws")
 	}
+}
+
+func TestStagesOfAllRowsSayWhereTheyPoolAnAxis(t *testing.T) {
+	p := newProject(t, `
+nodes:
+  rows:    {stage: sequence, with: {to: 6}}
+  scaled:  {stage: derive, in: rows, with: {columns: "y = ${k} * x * x"}, matrix: {k: [0.5, 1.5]}}
+  lagged:  {stage: derive, in: scaled, with: {columns: d = diff(y)}}
+  grouped: {stage: derive, in: scaled, with: {columns: d = diff(y), group: k}}
+  along:   {stage: derive, in: scaled, with: {columns: d = diff(y), group: x}}
+  ranked:  {stage: derive, in: scaled, with: {columns: [r = rank(y), m = mean(y)]}}
+  squares: {stage: summarise, in: scaled, with: {columns: rv = sum(diff(y)^2)}}
+  asof:    {stage: join, in: {left: scaled, right: scaled}, with: {how: asof, on: x}}
+  asof-k:  {stage: join, in: {left: scaled, right: scaled}, with: {how: asof, on: [k, x]}}
+  natural: {stage: join, in: {left: scaled, right: scaled}}
+  pairs:   {stage: join, in: {left: scaled, right: scaled}, with: {on: x}}
+  acf:     {stage: estimate.acf, in: pairs, with: {column: y, lags: 1}}
+  ols:     {stage: estimate.ols, in: scaled, with: {y: y, x: x}}
+  ols-k:   {stage: estimate.ols, in: scaled, with: {y: y, x: [x, "b = log(k)"]}}`)
+	for _, node := range []string{"lagged", "squares", "asof", "ols"} {
+		p.shown(node, true)
+	}
+	for _, node := range []string{"grouped", "along", "ranked", "asof-k", "ols-k"} {
+		p.shown(node, false)
+	}
+	p.contains(p.shown("natural", false), "k,x,y,y_right\n0.5,1,0.5,0.5\n0.5,2,")
+	p.contains(p.shown("acf", false), "k,k_right,", "\n0.5,1.5,")
+}
+
+func TestAScriptThatDropsAnAxisHasANotice(t *testing.T) {
+	if _, err := exec.LookPath("sh"); err != nil {
+		t.Skip("needs sh")
+	}
+	p := newProject(t, variants+`
+  blind: {stage: exec, in: sized, with: &count {command: [sh, count.sh], files: count.sh}}
+  meant: {stage: exec, in: sized, with: *count, by: []}
+  aware: {stage: exec, in: sized, with: {command: [sh, copy.sh], files: copy.sh}}`)
+	p.write("count.sh", "(echo rows; grep -c . inputs/input.csv) > outputs/output.csv")
+	p.write("copy.sh", "cp inputs/input.csv outputs/output.csv")
+	p.shown("blind", true, "--allow-exec")
+	p.shown("meant", false, "--allow-exec")
+	p.shown("aware", false, "--allow-exec")
 }

@@ -6,6 +6,9 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
+// Axes names the inputs' columns that hold matrix axes, and rep below a Monte Carlo node.
+func (t *Task) Axes() []string { return t.host.Axes }
+
 // WarnPooled is for a stage that takes each group of rows, by the given columns,
 // as one series or sample. It attaches a notice for each matrix axis above the
 // node that has several values within a group. Rows that run along an axis, one

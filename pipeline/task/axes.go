@@ -3,6 +3,7 @@ package task
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/tickpaper/tickpaper/pipeline/plan"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
@@ -138,7 +139,7 @@ func (e *execution) followAxis(axis string, out *table.Table) Axes {
 		if e.filledWithOtherValues(out.Find(axis)) {
 			return Axes{Lost: []string{axis}}
 		}
-		return Axes{Columns: []string{axis}}
+		return Axes{Columns: append([]string{axis}, e.suffixed(axis, out)...)}
 	}
 	in := e.Inputs[0]
 	if needsOneSeries(e.Node) || in == nil || !in.Has(axis) || out.Len() > in.Len() {
@@ -155,6 +156,21 @@ func (e *execution) followAxis(axis string, out *table.Table) Axes {
 		return Axes{Columns: []string{name}}
 	}
 	return Axes{Lost: []string{axis}}
+}
+
+// suffixed lists the new columns, such as rules_right, in which a join may keep a later input's axis.
+func (e *execution) suffixed(axis string, out *table.Table) []string {
+	if needsOneSeries(e.Node) || len(e.Inputs) != 2 || slices.Contains(e.Inputs, nil) {
+		return nil
+	}
+	left, right := e.Inputs[0], e.Inputs[1]
+	if !left.Has(axis) || !right.Has(axis) {
+		return nil
+	}
+	return keep(out.Names(), func(name string) bool {
+		isNew := !left.Has(name) && !right.Has(name)
+		return isNew && strings.HasPrefix(name, axis) && within(valuesOf(out.Find(name)), valuesOf(right.Find(axis)))
+	})
 }
 
 // filledWithOtherValues reports whether a column has more values than its namesakes in the inputs.

@@ -17,7 +17,7 @@ type joinParams struct {
 	// rows. Asof gives each left row the latest right row at or before it on the last key, and equal on the others.
 	How string `yaml:"how" enum:"inner,left,full,semi,anti,cross,asof"`
 	// On lists the keys, as "symbol" or "left_name = right_name". Without it, the keys are the columns that
-	// both tables have, except those of floats and flags, and "note".
+	// both tables have, except "note" and those of floats and flags that are no matrix axes.
 	On []frame.Assignment `yaml:"on"`
 	// Suffix is added to the name of a right column that the left table has too.
 	Suffix string `yaml:"suffix"`
@@ -64,7 +64,7 @@ func runJoin(task *stage.Task, p joinParams) error {
 
 // join also returns the names that the right table's columns have in the result.
 func join(task *stage.Task, left, right *table.Table, p joinParams) (*table.Table, map[string]string, error) {
-	leftKeys, rightKeys, err := p.keys(left, right)
+	leftKeys, rightKeys, err := p.keys(left, right, task.Axes())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -75,6 +75,9 @@ func join(task *stage.Task, left, right *table.Table, p joinParams) (*table.Tabl
 	equal := len(leftKeys)
 	if p.How == "asof" {
 		equal--
+	}
+	if p.How == "asof" {
+		task.WarnPooled(right.Without(rightKeys[equal]), rightKeys[:equal]...)
 	}
 	rightNames := map[string]string{}
 	for k, name := range rightKeys[:equal] {
@@ -120,11 +123,17 @@ func join(task *stage.Task, left, right *table.Table, p joinParams) (*table.Tabl
 	return joined, rightNames, nil
 }
 
-func (p joinParams) keys(left, right *table.Table) (leftKeys, rightKeys []string, err error) {
+func (p joinParams) keys(left, right *table.Table, axes []string) (leftKeys, rightKeys []string, err error) {
 	if len(p.On) > 0 || p.How == "cross" {
 		return namePairs("on", p.On)
 	}
-	isKey := func(c *table.Column) bool { return c != nil && c.Kind() != table.Float && c.Kind() != table.Bool }
+	isKey := func(c *table.Column) bool {
+		if c == nil {
+			return false
+		}
+		variedAxis := slices.Contains(axes, c.Name()) && !c.Constant()
+		return variedAxis || (c.Kind() != table.Float && c.Kind() != table.Bool)
+	}
 	for _, c := range left.Columns() {
 		if isKey(c) && isKey(right.Find(c.Name())) && c.Name() != "note" {
 			leftKeys = append(leftKeys, c.Name())

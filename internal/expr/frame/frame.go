@@ -44,6 +44,7 @@ func (a Assignment) Parse() (string, *expr.Expr, error) { return expr.ParseAssig
 // A Task hears of the faults of expressions, and can be interrupted. A *stage.Task is one.
 type Task interface {
 	Warn(format string, args ...any)
+	WarnPooled(rows *table.Table, groups ...string)
 	Context() context.Context
 }
 
@@ -54,7 +55,7 @@ func (e Expression) Eval(task Task, t *table.Table, group ...string) (*table.Col
 	if err != nil {
 		return nil, err
 	}
-	r, err := evaluate(task.Context(), parsed, t, group)
+	r, err := evaluate(task, parsed, t, group)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +65,7 @@ func (e Expression) Eval(task Task, t *table.Table, group ...string) (*table.Col
 
 // Eval computes the named column, within the groups of the given columns.
 func (a Assignment) Eval(task Task, t *table.Table, group ...string) (*table.Column, error) {
-	r, err := a.evaluate(task.Context(), t, group)
+	r, err := a.evaluate(task, t, group)
 	if err != nil {
 		return nil, err
 	}
@@ -72,12 +73,12 @@ func (a Assignment) Eval(task Task, t *table.Table, group ...string) (*table.Col
 	return r.column, nil
 }
 
-func (a Assignment) evaluate(ctx context.Context, t *table.Table, group []string) (result, error) {
+func (a Assignment) evaluate(task Task, t *table.Table, group []string) (result, error) {
 	name, parsed, err := a.Parse()
 	if err != nil {
 		return result{}, err
 	}
-	r, err := evaluate(ctx, parsed, t, group)
+	r, err := evaluate(task, parsed, t, group)
 	if err != nil {
 		return result{}, err
 	}
@@ -114,21 +115,24 @@ func quote(source string) string {
 	return `"` + string(runes) + `"`
 }
 
-func evaluate(ctx context.Context, e *expr.Expr, t *table.Table, group []string) (result, error) {
+func evaluate(task Task, e *expr.Expr, t *table.Table, group []string) (result, error) {
 	if _, err := t.Select(group...); err != nil {
 		return result{}, err
 	}
 	if c := t.Find(e.Column()); c != nil && e.Column() != "" {
 		return result{column: c}, nil
 	}
+	if e.FollowsRows() {
+		task.WarnPooled(t, group...)
+	}
 	if len(group) == 0 || t.Len() == 0 || e.RowWise() {
-		return evaluateWhole(ctx, e, t)
+		return evaluateWhole(task.Context(), e, t)
 	}
 	groups, err := t.Groups(group...)
 	if err != nil {
 		return result{}, err
 	}
-	return evaluateGroups(ctx, e, groups, t.Len(), func(g int) expr.Env { return rowsOf{t, groups[g]} })
+	return evaluateGroups(task.Context(), e, groups, t.Len(), func(g int) expr.Env { return rowsOf{t, groups[g]} })
 }
 
 func evaluateWhole(ctx context.Context, e *expr.Expr, t *table.Table) (result, error) {

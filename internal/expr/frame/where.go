@@ -26,7 +26,7 @@ func Filter(task Task, t *table.Table, conditions []Expression, group ...string)
 func Derive(task Task, t *table.Table, assignments []Assignment, conditions []Expression, group ...string) (all, kept *table.Table, err error) {
 	results := make([]result, len(assignments))
 	for i, assignment := range assignments {
-		results[i], err = assignment.evaluate(task.Context(), t, group)
+		results[i], err = assignment.evaluate(task, t, group)
 		if err != nil {
 			return nil, nil, err
 		}

@@ -111,6 +111,23 @@ func (p params) variables(task *stage.Task, t *table.Table) (columns [][]float64
 	return columns, names[1:], nil
 }
 
+// regressedAxes lists the matrix axes that the regressors use, which are pooled on purpose.
+func (p params) regressedAxes(task *stage.Task) []string {
+	var axes []string
+	for _, r := range p.X {
+		e, err := expr.Parse(string(r))
+		if err != nil {
+			_, e, _ = frame.Assignment(r).Parse() // it was read as one or the other
+		}
+		for _, axis := range task.Axes() {
+			if e.Uses(axis) {
+				axes = append(axes, axis)
+			}
+		}
+	}
+	return axes
+}
+
 // completeRows returns the rows on which all variables are finite, and the variables on them.
 func completeRows(variables [][]float64, rows []int) ([]int, [][]float64) {
 	rows = slices.DeleteFunc(slices.Clone(rows), func(row int) bool {
@@ -151,6 +168,7 @@ func run(t *stage.Task, p params) error {
 	groups, _ := input.Groups(p.Group...) // variables checked the names
 	keys, _ := input.Select(p.Group...)
 	warnOfLostRows(t, variables, groups)
+	t.WarnPooled(input.Without(p.regressedAxes(t)...), p.Group...)
 	fitted, residuals := slices.Repeat([]float64{math.NaN()}, input.Len()), slices.Repeat([]float64{math.NaN()}, input.Len())
 	var estimates, summaries []*table.Table
 	failure := lsq.ErrTooFewRows

@@ -1,0 +1,23 @@
+package expr
+
+import "slices"
+
+// numbering lists the window functions that only number or rank rows.
+var numbering = []string{"row_number", "index", "rank", "dense_rank", "ntile"}
+
+// FollowsRows reports whether the expression takes the rows as a series, as lag and cumsum do.
+func (e *Expr) FollowsRows() bool {
+	return e.root.contains(func(n *node) bool {
+		numbers := func(name string) bool { return windowFunctions[name] == n.function }
+		return n.function != nil && n.function.scope == window && !slices.ContainsFunc(numbering, numbers)
+	})
+}
+
+// Uses reports whether the expression reads a column.
+func (e *Expr) Uses(column string) bool {
+	return e.root.contains(func(n *node) bool { return n.function == nil && n.name == column })
+}
+
+func (n *node) contains(wanted func(*node) bool) bool {
+	return wanted(n) || slices.ContainsFunc(n.args, func(arg *node) bool { return arg.contains(wanted) })
+}
