@@ -5,6 +5,8 @@ import (
 	"math"
 	"time"
 	_ "time/tzdata" // zones must work on a machine that has no zone files
+
+	"github.com/tickpaper/tickpaper/internal/text/date"
 )
 
 // NewYork is the name of the zone of the US exchanges.
@@ -29,27 +31,8 @@ func LoadZone(name string) (*time.Location, error) {
 // date, or a later one. Of a time that the clocks repeat it gives the first showing,
 // and of one that they skip the moment of the jump. With the clock 0 it is therefore
 // the start of the date in every zone, which time.Date is not where midnight is skipped.
-func Instant(zone *time.Location, date int32, clock Clock) int64 {
-	const widestOffset = 24 * 60 * 60
-	wall := int64(date)*(Day/Second) + int64(clock/Second)
-	from := wall - widestOffset
-	for { // through the zone's periods of one offset
-		at := time.Unix(from, 0).In(zone)
-		_, offset := at.Zone()
-		shown := wall - int64(offset)
-		if shown < from {
-			return from * Second
-		}
-		_, end := at.ZoneBounds()
-		next := end.Unix()
-		if next <= from {
-			next = from + 60*60 // on the last day of a leap year ZoneBounds can give an end that has passed
-		}
-		if end.IsZero() || shown < next {
-			return shown*Second + int64(clock%Second)
-		}
-		from = next
-	}
+func Instant(zone *time.Location, day int32, clock Clock) int64 {
+	return date.FirstAt(civil(day).Add(time.Duration(clock)), zone).UnixNano()
 }
 
 // Wall reads instants on a zone's wall clock. It remembers the last offset from
@@ -68,12 +51,12 @@ func (w *Wall) Read(instant int64) (int32, Clock) {
 		w.seek(instant)
 	}
 	local := instant + w.offset
-	date, clock := local/Day, local%Day
+	day, clock := local/Day, local%Day
 	if clock < 0 {
-		date--
+		day--
 		clock += Day
 	}
-	return int32(date), Clock(clock)
+	return int32(day), Clock(clock)
 }
 
 func (w *Wall) seek(instant int64) {

@@ -16,7 +16,7 @@ var layouts = []string{time.DateOnly, "2006-01", "2006", time.DateTime, "2006-01
 func Parse(text string, zone *time.Location) (time.Time, error) {
 	for _, layout := range layouts {
 		if reading, err := time.Parse(layout, text); err == nil {
-			return firstAt(reading, zone), nil
+			return FirstAt(reading, zone), nil
 		}
 	}
 	if moment, err := time.Parse(time.RFC3339, text); err == nil {
@@ -25,9 +25,9 @@ func Parse(text string, zone *time.Location) (time.Time, error) {
 	return time.Time{}, fmt.Errorf("%q is not a date such as 2016-01-22 or a time such as 2016-01-22 09:30:00", text)
 }
 
-// firstAt returns the first instant at which a zone's clock shows a reading, or has jumped past it.
-// Where clocks skip midnight, time.Date alone would start a day on the evening before.
-func firstAt(reading time.Time, zone *time.Location) time.Time {
+// FirstAt returns the first instant at which a zone's clock shows a reading, or has jumped past it.
+// The reading is given as a time in UTC. Where clocks skip midnight, time.Date alone would start a day on the evening before.
+func FirstAt(reading time.Time, zone *time.Location) time.Time {
 	year, month, day := reading.Date()
 	hour, minute, second := reading.Clock()
 	moment := time.Date(year, month, day, hour, minute, second, reading.Nanosecond(), zone)
