@@ -31,15 +31,31 @@ func (f Fit) HC1SE() []float64 {
 
 // NeweyWestSE is the estimator of Newey and West (1987), with Bartlett weights and no small-sample factor.
 func (f Fit) NeweyWestSE(lags int) []float64 {
-	return f.RobustSE(func(scores []float64) float64 {
-		n := len(scores)
-		variance := floats.Dot(scores, scores)
-		for lag := 1; lag <= min(lags, n-1); lag++ {
-			weight := 1 - float64(lag)/float64(lags+1)
-			variance += 2 * weight * floats.Dot(scores[lag:], scores[:n-lag])
+	return f.RobustSE(func(scores []float64) float64 { return Bartlett.VarianceOfSum(scores, lags) })
+}
+
+// Kernel says how a long-run variance weights the autocovariances.
+type Kernel string
+
+// The kernels. Only Bartlett's keeps a variance from being negative.
+const (
+	Bartlett Kernel = "bartlett" // 1 - lag / (lags + 1)
+	Flat     Kernel = "flat"     // 1
+)
+
+// VarianceOfSum estimates the variance of the sum of scores of mean zero that are correlated up
+// to some lags: their number times their long-run variance.
+func (k Kernel) VarianceOfSum(scores []float64, lags int) float64 {
+	n := len(scores)
+	variance := floats.Dot(scores, scores)
+	for lag := 1; lag <= min(lags, n-1); lag++ {
+		weight := 1.0
+		if k == Bartlett {
+			weight -= float64(lag) / float64(lags+1)
 		}
-		return variance
-	})
+		variance += 2 * weight * floats.Dot(scores[lag:], scores[:n-lag])
+	}
+	return variance
 }
 
 // AutomaticLags is the rule of Newey and West (1994) for Bartlett weights.
