@@ -14,12 +14,13 @@ type ActivityClock struct {
 func NewActivityClock(s Series) *ActivityClock {
 	longest := 0.0
 	for _, day := range s {
-		longest = max(longest, day.Length)
+		longest = max(longest, day.Start+day.Length)
 	}
 	seconds := max(1, int(math.Ceil(longest)))
 	times, counts := make([]float64, seconds+1), make([]int32, seconds+1)
 	for _, day := range s {
 		for _, clock := range day.Clock {
+			clock += day.Start
 			second := int(clock)
 			if float64(second) < clock {
 				second++
@@ -36,7 +37,8 @@ func NewActivityClock(s Series) *ActivityClock {
 	return &ActivityClock{times}
 }
 
-// At transforms a clock time. Within a second the transformation is linear.
+// At transforms a clock time, to which the day's Start must have been added.
+// Within a second the transformation is linear.
 func (c *ActivityClock) At(clock float64) float64 {
 	one := [1]float64{max(clock, 0)}
 	c.Transform(one[:])

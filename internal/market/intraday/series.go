@@ -10,6 +10,9 @@ type Day struct {
 	Clock    []float64 // trading seconds since the open, not decreasing
 	LogPrice []float64
 	Length   float64 // trading seconds from open to close, at least the last Clock
+	// Start places the open within the longest day, in trading seconds, where days are
+	// pooled by the time of day. It is 0 unless the day opens late.
+	Start float64
 }
 
 // Instantaneous reports whether all of the day's ticks share one time, so that it has no return.
@@ -62,7 +65,7 @@ func (s Series) Stride(seconds float64) int {
 func (s Series) WithoutTies() Series {
 	merged := make(Series, len(s))
 	for d, day := range s {
-		merged[d].Length = day.Length
+		merged[d] = Day{Length: day.Length, Start: day.Start}
 		for i, clock := range day.Clock {
 			if i+1 == len(day.Clock) || day.Clock[i+1]-clock > 0.5e-9 {
 				merged[d].Clock = append(merged[d].Clock, clock)

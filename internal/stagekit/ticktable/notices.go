@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
@@ -62,8 +63,18 @@ func (t *Tape) WarnOfValues(task *stage.Task, values []float64) {
 
 // ShortDays tests days, by their lengths in any unit, for being far shorter than the median one.
 func ShortDays(lengths []float64) func(d int) bool {
-	median := slices.Sorted(slices.Values(lengths))[len(lengths)/2]
-	return func(d int) bool { return lengths[d] < leastLength*median }
+	usual := usualLength(lengths)
+	return func(d int) bool { return lengths[d] < leastLength*usual }
+}
+
+// usualLength is the median, and of two middle values the longer.
+func usualLength(lengths []float64) float64 {
+	return slices.Sorted(slices.Values(lengths))[len(lengths)/2]
+}
+
+func onWeekend(date int64) bool {
+	weekday := time.Unix(0, date*market.Day).UTC().Weekday()
+	return weekday == time.Saturday || weekday == time.Sunday
 }
 
 // WarnOfPartialDays names the days that would pass for whole ones and are not: those
@@ -79,6 +90,7 @@ func (t *Ticks) WarnOfPartialDays(task *stage.Task, barLength float64) {
 	}
 	meanGap := total / float64(len(t.Times))
 	isShort := ShortDays(lengths)
+	usual := usualLength(lengths)
 	WarnOfDays(task, "days whose ticks cover only part of a trading day count as whole days", t.Days, func(d int) bool {
 		day := t.Days[d]
 		if t.Times[day.From] == t.Times[day.To-1] {
@@ -87,7 +99,8 @@ func (t *Ticks) WarnOfPartialDays(task *stage.Task, barLength float64) {
 		// A silence lasts a tenth of the session, or up to a third where all days are sparse, as with hourly bars.
 		longestGap := min(max(lengths[d]/10, 5*meanGap), lengths[d]/3)
 		longestGap = max(longestGap, barLength)
-		return isShort(d) || t.silence(day, longestGap) > (1-leastCover)*lengths[d]
+		isStub := onWeekend(day.Date) && lengths[d] < leastCover*usual // the first or last hours of a market's week
+		return isShort(d) || isStub || t.silence(day, longestGap) > (1-leastCover)*lengths[d]
 	})
 }
 
@@ -117,21 +130,4 @@ func (t *Ticks) silence(day Day, longestGap float64) float64 {
 		return within(first, middle) + within(middle, last)
 	}
 	return within(day.From-1, day.To)
-}
-
-// WarnOfOtherHours is for stages that pool days by the time since their open. It names
-// the days that open, or resume after a break, at other times of day than the longest.
-func (t *Tape) WarnOfOtherHours(task *stage.Task) {
-	starts := func(d int) (clocks []float64) {
-		dial := t.Dial(d)
-		for _, stretch := range t.Days[d].Session.Stretches() {
-			clocks = append(clocks, dial.Read(stretch.From))
-		}
-		return clocks
-	}
-	usual := starts(t.Longest())
-	WarnOfDays(task, "days with other opening hours are pooled with the rest by the time since their open", t.Days, func(d int) bool {
-		own := starts(d)
-		return t.Days[d].Listed && !slices.Equal(own, usual[:min(len(own), len(usual))])
-	})
 }

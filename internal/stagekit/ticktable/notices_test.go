@@ -43,7 +43,7 @@ func noticesOf(t *testing.T, listed, simulated bool, days ...day) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	tape.WarnOfOtherHours(task)
+	tape.AlignDays(task)
 	return strings.Join(notices, "\n")
 }
 
@@ -69,8 +69,10 @@ func TestPartialDays(t *testing.T) {
 		"a half day":                 {days: []day{stock, {open: 9.5, end: 13, first: 9.5, last: 13, minutes: 1}}},
 		"a half day that is unknown": {days: []day{stock, {open: 9.5, end: 16, first: 9.5, last: 13, minutes: 1}}, want: second},
 		"hourly prices":              {days: []day{hourly, hourly}},
-		"a late open": {days: []day{stock, {open: 11, end: 16, first: 11, last: 16, minutes: 1}},
-			want: "days with other opening hours are pooled with the rest by the time since their open: 1970-01-02"},
+		"a late open":                {days: []day{stock, {open: 11, end: 16, first: 11, last: 16, minutes: 1}}},
+		"a Sunday of ten hours":      {days: []day{whole, whole, whole, {open: 14, end: 24, first: 14, last: 23.9, minutes: 1}}, want: partial + ": 1970-01-04"},
+		"other hours": {days: []day{stock, {open: 11, end: 17, first: 11, last: 17, minutes: 1}},
+			want: "days with other hours are pooled with the rest by the time since their open: 1970-01-02"},
 	} {
 		if got := noticesOf(t, !c.unlisted, c.simulated, c.days...); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)

@@ -125,3 +125,33 @@ func (t *Tape) stopAtBreaks(clock []float64, times []int64, session market.Sessi
 func (t *Tape) Dial(day int) market.Dial {
 	return t.Days[day].Session.Dial(t.Times.Location())
 }
+
+// AlignDays is for stages that pool days by the time of day. It sets the Start of days that
+// open later than the longest, as one without its night session does. Days whose hours
+// are no part of the longest's stay pooled by the time since their open, with a notice.
+func (t *Tape) AlignDays(task *stage.Task) {
+	longest := t.Longest()
+	usual := t.Days[longest].Session
+	usualDial := t.Dial(longest)
+	misfits := make([]bool, len(t.Days))
+	for d, day := range t.Days {
+		if !day.Listed {
+			continue
+		}
+		dial := t.Dial(d)
+		// lead is how far the longest day's trading clock is ahead of this day's, at one time of day.
+		lead := func(instant int64) float64 {
+			return usual.Clock(usualDial.Instant(dial.Read(instant))) - day.Session.Clock(instant)
+		}
+		start := lead(day.Session.Open)
+		fits := start >= 0 && start+t.Series[d].Length <= t.Series[longest].Length
+		for _, pause := range day.Session.Breaks {
+			fits = fits && lead(pause.To) == start
+		}
+		if fits {
+			t.Series[d].Start = start
+		}
+		misfits[d] = !fits
+	}
+	WarnOfDays(task, "days with other hours are pooled with the rest by the time since their open", t.Days, func(d int) bool { return misfits[d] })
+}

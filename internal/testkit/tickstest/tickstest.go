@@ -127,3 +127,23 @@ func NightTicks() map[string]*table.Table {
 		"sessions": ticktable.SessionTable([]market.Session{session}, ""),
 	}
 }
+
+// NightlessTicks is NightTicks followed by a Tuesday with the same trades, but without the night session.
+func NightlessTicks() map[string]*table.Table {
+	monday := NightSession()
+	tuesday := market.Session{Date: monday.Date + 1, Open: monday.Breaks[0].To + market.Day, Close: monday.Close + market.Day}
+	for _, pause := range monday.Breaks[1:] {
+		tuesday.Breaks = append(tuesday.Breaks, market.Period{From: pause.From + market.Day, To: pause.To + market.Day})
+	}
+	first := NightTicks()["trades"]
+	second := first.Slice(25, first.Len())
+	var times, dates []int64
+	for _, at := range second.Find("time").Ints() {
+		times = append(times, at+market.Day)
+		dates = append(dates, int64(tuesday.Date))
+	}
+	return map[string]*table.Table{
+		"trades":   table.Concat(first, second.With(table.TimeColumn("time", times, ""), table.DateColumn("date", dates))),
+		"sessions": ticktable.SessionTable([]market.Session{monday, tuesday}, ""),
+	}
+}

@@ -14,7 +14,7 @@ import (
 )
 
 // Params of deseasonalize.time, which has none. It pools the trades of all days
-// by second since the open, and measures each duration on the clock on which those trades
+// by second of the trading day, and measures each duration on the clock on which those trades
 // are evenly spread. The transformed day is as long as the longest day, so adjusted
 // durations are still in seconds.
 type params struct{}
@@ -51,31 +51,33 @@ func run(t *stage.Task, _ params) error {
 	if err != nil {
 		return err
 	}
-	sessions := map[int64]market.Session{}
-	for _, day := range tape.Days {
-		sessions[day.Date] = day.Session
+	positions := map[int64]int{}
+	for d, day := range tape.Days {
+		positions[day.Date] = d
 	}
+	tape.AlignDays(t)
 	clock := intraday.NewActivityClock(tape.Series)
 	adjusted, factors := make([]float64, rows.Len()), make([]float64, rows.Len())
 	lost := false
 	for i, date := range dates {
-		session, found := sessions[date]
+		d, found := positions[date]
 		if !found {
 			return fmt.Errorf("row %d of durations is on %s, which has no trades", i+1, market.Date(date))
 		}
+		session := tape.Days[d].Session
 		to := session.Clock(ends[i])
 		from := to - durations[i]
 		if ends[i] < session.Open || ends[i] > session.Close || !(from > -1e-6 && from <= to) {
 			return fmt.Errorf("row %d of durations, %g s long, does not lie within its session", i+1, durations[i])
 		}
-		adjusted[i] = clock.At(to) - clock.At(from)
+		start := tape.Series[d].Start
+		adjusted[i] = clock.At(start+to) - clock.At(start+from)
 		factors[i] = durations[i] / adjusted[i]
 		lost = lost || math.IsInf(factors[i], 0)
 	}
 	if lost {
 		t.Warn("durations at times of day when no day has a trade are adjusted to 0")
 	}
-	tape.WarnOfOtherHours(t)
 	t.Emit("durations", rows.With(table.FloatColumn("factor", factors), table.FloatColumn("adjusted", adjusted)))
 	return nil
 }

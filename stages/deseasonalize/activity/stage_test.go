@@ -37,3 +37,13 @@ func TestAdjustedDurationsAreFlatOverTheDay(t *testing.T) {
 		t.Errorf("a duration that starts before the open gives %v", err)
 	}
 }
+
+func TestADayWithoutItsNightKeepsItsTimesOfDay(t *testing.T) {
+	ports := tickstest.NightlessTicks()
+	const mondayMorning, tuesdayMorning = 25 + 5, 73 + 5 // both at 09:25
+	ends := ports["trades"].Take([]int{5, mondayMorning, tuesdayMorning})
+	ports["durations"] = ends.With(table.FloatColumn("duration", []float64{300, 300, 300}))
+	adjusted := stagetest.Run(t, stagetest.Call{Stage: "deseasonalize.time", Ports: ports}).Out.Find("adjusted").Floats()
+	tickstest.Near(t, "Monday's morning, which two days trade", adjusted[1], 2*adjusted[0], 1e-9)
+	tickstest.Near(t, "Tuesday's morning", adjusted[2], adjusted[1], 1e-9)
+}

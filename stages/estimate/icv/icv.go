@@ -33,12 +33,16 @@ func (x *Durations) Measure(s Series, grid Grid, clock *ActivityClock) {
 	x.Days = x.Days[:0]
 	n := 0
 	for d, day := range s {
-		ends := DayEnds{From: n, Tail: clock.At(day.Length)}
+		ends := DayEnds{From: n, Tail: clock.At(day.Start + day.Length)}
 		times := x.X[n:][:len(grid[d])]
 		if len(times) > 0 {
-			clock.Transform(intraday.Gather(times, day.Clock, grid[d]))
+			intraday.Gather(times, day.Clock, grid[d])
+			if day.Start > 0 {
+				vecmath.Shift(times, times, day.Start)
+			}
+			clock.Transform(times)
 			last := len(times) - 1
-			ends.Head = times[0]
+			ends.Head = times[0] - clock.At(day.Start)
 			ends.Tail -= times[last]
 			vecmath.Diff(times[:last], times)
 			n += last

@@ -215,3 +215,11 @@ func TestADayWithoutADuration(t *testing.T) {
 	tickstest.Warned(t, result, "move too little for it: 2020-01-10")
 	tickstest.Warned(t, result, "have no value: 2020-01-11")
 }
+
+func TestALateDayIsMeasuredAtItsOwnTimesOfDay(t *testing.T) {
+	s := intraday.Series{{Clock: []float64{1, 2, 3, 4}, Length: 4}, {Clock: []float64{1, 2}, Length: 2, Start: 2}}
+	var x Durations
+	x.Measure(s, Grid{{0, 1, 2, 3}, {0, 1}}, NewActivityClock(s))
+	testkit.AllNear(t, "the durations", x.X, []float64{2.0 / 3, 4.0 / 3, 4.0 / 3, 4.0 / 3}, 1e-12)
+	testkit.Near(t, "the late day's head", x.Days[1].Head, 4.0/3, 1e-12)
+}

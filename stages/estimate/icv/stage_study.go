@@ -49,6 +49,9 @@ var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
 // chooseDays sets series, days and activity.
 func (s *study) chooseDays() {
+	if s.Transform == "trades" {
+		s.tape.AlignDays(s.task)
+	}
 	merged := s.tape.Series
 	if s.tape.HasTies {
 		merged = merged.WithoutTies()
@@ -63,7 +66,6 @@ func (s *study) chooseDays() {
 	}
 	if s.Transform == "trades" && len(withTies) > 0 {
 		s.activity = NewActivityClock(withTies)
-		s.tape.WarnOfOtherHours(s.task)
 	}
 }
 

@@ -6,6 +6,7 @@ type (
 	// Day is one trading day of one asset, with at least one tick. Its field Clock holds
 	// the ticks' trading seconds since the open, which must not decrease; LogPrice
 	// their log prices; and Length the trading seconds from the open to the close.
+	// Start is 0, or on a day that opens late the trading seconds that it misses.
 	Day = intraday.Day
 	// Series is a slice of Day, in order.
 	Series = intraday.Series

@@ -116,3 +116,11 @@ func TestAGridMustFitInMemory(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestADayWithoutItsNightIsPooledByTheTimeOfDay(t *testing.T) {
+	result := stagetest.Run(t, stagetest.Call{Stage: "sample.clocks", With: "{step: 5m}", Ports: tickstest.NightlessTicks()})
+	want := slices.Concat(slices.Repeat([]int64{1}, 24), slices.Repeat([]int64{2}, 15+12+18))
+	if days := result.Out.Find("days").Ints(); !slices.Equal(days, want) || len(result.Warnings) > 0 {
+		t.Errorf("the slices have %v days, with the notices %q", days, result.Warnings)
+	}
+}

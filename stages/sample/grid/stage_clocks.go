@@ -57,6 +57,7 @@ func runClocks(t *stage.Task, p clockParams) error {
 	if err != nil {
 		return err
 	}
+	tape.AlignDays(t)
 	grid := intraday.Calendar(tape.Series, step)
 	pool := newPooledDay(len(grid[tape.Longest()])-1, step)
 	for d, day := range tape.Series {
@@ -64,12 +65,11 @@ func runClocks(t *stage.Task, p clockParams) error {
 			return err
 		}
 		pool.addTrades(day)
-		pool.addBusinessTime(clock, d, day.Length)
+		pool.addBusinessTime(clock, d, day)
 		if !day.Instantaneous() {
 			pool.addReturns(day, grid[d])
 		}
 	}
-	tape.WarnOfOtherHours(t)
 	ticktable.WarnOfDays(t, noReturnsNotice, tape.Days, func(d int) bool { return tape.Series[d].Instantaneous() })
 	t.Emit("curve", pool.curve(tape, p.YearParams))
 	return nil
@@ -97,29 +97,34 @@ func newPooledDay(n int, step float64) *pooledDay {
 // end returns the trading seconds at the end of slice j, on a day of some length.
 func (p *pooledDay) end(j int, length float64) float64 { return min(float64(j+1)*p.step, length) }
 
+// missed returns the number of slices before a day's open, to the nearest whole one.
+func (p *pooledDay) missed(day intraday.Day) int { return int(math.Round(day.Start / p.step)) }
+
 func (p *pooledDay) addTrades(day intraday.Day) {
 	for _, elapsed := range day.Clock {
-		slice := int(math.Ceil(elapsed/p.step)) - 1
-		p.trades[min(max(slice, 0), len(p.trades)-1)]++
+		slice := p.missed(day) + max(int(math.Ceil(elapsed/p.step))-1, 0)
+		p.trades[min(slice, len(p.trades)-1)]++
 	}
 }
 
-func (p *pooledDay) addBusinessTime(clock *intraday.BusinessClock, d int, length float64) {
-	times := make([]float64, len(p.business))
+func (p *pooledDay) addBusinessTime(clock *intraday.BusinessClock, d int, day intraday.Day) {
+	sums := p.business[p.missed(day):]
+	times := make([]float64, len(sums))
 	for j := range times {
-		times[j] = p.end(j, length)
+		times[j] = p.end(j, day.Length)
 	}
 	clock.Transform(times, d, times)
 	vecmath.Shift(times, times, -clock.Open(d))
-	vecmath.Add(p.business, p.business, times)
+	vecmath.Add(sums, sums, times)
 }
 
 func (p *pooledDay) addReturns(day intraday.Day, picks []int32) {
 	for j := range len(picks) - 1 {
 		r := day.LogPrice[picks[j+1]] - day.LogPrice[picks[j]]
-		p.squares[j] += float64(r * r)
-		p.seconds[j] += p.end(j, day.Length) - float64(float64(j)*p.step)
-		p.days[j]++
+		slice := min(p.missed(day)+j, len(p.days)-1)
+		p.squares[slice] += float64(r * r)
+		p.seconds[slice] += p.end(j, day.Length) - float64(float64(j)*p.step)
+		p.days[slice]++
 	}
 }
 
