@@ -103,9 +103,7 @@ func (a *Archive) ships(in input) bool { return !in.data || a.WithData }
 func (a *Archive) warn(say func(string)) {
 	var withheld []string
 	for _, s := range a.studies {
-		for _, g := range s.gaps {
-			say(strings.TrimSuffix(fmt.Sprintf("warning: the archive lacks %s/%s: %s; %s", s.Experiment, g.name, g.state, g.reason), "; "))
-		}
+		s.warnOfGaps(say)
 		for _, o := range s.origins {
 			if o.kind == written {
 				say(fmt.Sprintf("warning: the spec names %s by an absolute path; its place in the archive is %s, and a replicator must edit the spec", o.path, o.name(o.path)))
@@ -122,6 +120,22 @@ func (a *Archive) warn(say func(string)) {
 	if len(withheld) > 0 {
 		examples := strings.Join(withheld[:min(len(withheld), 3)], ", ")
 		say(fmt.Sprintf("%d data files are left out, and listed in the README (such as %s); --with-data includes them", len(withheld), examples))
+	}
+}
+
+// warnOfGaps gives one line for each state, with the first gap in it.
+func (s *study) warnOfGaps(say func(string)) {
+	counts := map[string]int{}
+	for _, g := range s.gaps {
+		counts[g.state]++
+	}
+	for _, state := range slices.Sorted(maps.Keys(counts)) {
+		first := s.gaps[slices.IndexFunc(s.gaps, func(g gap) bool { return g.state == state })]
+		which := s.Experiment + "/" + first.name
+		if others := counts[state] - 1; others > 0 {
+			which += fmt.Sprintf(" and %d more", others)
+		}
+		say(strings.TrimSuffix(fmt.Sprintf("warning: the archive lacks %s: %s; %s", which, state, first.reason), "; "))
 	}
 }
 
