@@ -52,7 +52,7 @@ func (in inputColumns) originals(name string) map[string]string {
 
 var padded = regexp.MustCompile(`^0\d+$`)
 
-var outputOptions = cells.Options{Separator: "comma", Decimal: "point", Header: new(true)}
+var outputOptions = cells.Options{Separator: "comma", Decimal: "point", Header: new(true), Unguarded: true}
 
 // reading is one output on its way from a file to a table.
 type reading struct {

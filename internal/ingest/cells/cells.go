@@ -40,6 +40,8 @@ type Options struct {
 	// SkipBadRows leaves out rows that cannot be read, instead of stopping at the
 	// first. Their number is given in a notice on every result.
 	SkipBadRows bool `yaml:"skip_bad_rows"`
+	// Unguarded means that a program wrote the file, so a leading apostrophe is part of the text.
+	Unguarded bool
 }
 
 // Fault is a row that cannot be read.
@@ -214,7 +216,7 @@ func (r *Reader) Label(column int) string {
 // Text returns a cell as text. In a text file it is freed of the apostrophe
 // that keeps a spreadsheet from running it, which our own CSV files have.
 func (r *Reader) Text(cell []byte) string {
-	if r.Types != nil {
+	if r.Types != nil || r.options.Unguarded {
 		return Text(cell)
 	}
 	return csv.Unguard(Text(cell))
