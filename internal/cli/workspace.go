@@ -247,11 +247,15 @@ func exists(path string) bool {
 	return err == nil
 }
 
-// refuseCommands stops a selection that would run commands without leave.
+// refuseCommands makes the runner's check of --allow-exec before any work, and names the spec's line.
 func (w *workspace) refuseCommands(p *plan.Plan, selected plan.Selection) (err error) {
+	options := run.Options{AllowExec: w.allowExec}
 	p.Walk(func(outer, n *plan.Node) {
-		if err == nil && !w.allowExec && n.Stage != nil && n.Stage.RunsCommands && selected.Has(outer) {
-			err = n.Pos.Errorf("node %s runs a command; read it, and if you trust it add --allow-exec", n.Name)
+		if err != nil || !selected.Has(outer) {
+			return
+		}
+		if refusal := options.CheckCommands([]*plan.Node{n}); refusal != nil {
+			err = n.Pos.Errorf("%v", refusal)
 		}
 	})
 	return err

@@ -144,7 +144,7 @@ func sameBytes(a, b *task.Record) bool {
 func (j *Job) compute(ctx context.Context) (records []*task.Record, err error) {
 	began := time.Now()
 	nodes := j.nodes()
-	if err := j.Node.outcome.runner.checkCommands(nodes); err != nil {
+	if err := j.Node.outcome.runner.CheckCommands(nodes); err != nil {
 		return nil, err
 	}
 	if j.Node.Loop != nil {
@@ -189,10 +189,10 @@ func (j *Job) checkFiles(nodes []*plan.Node) error {
 	return nil
 }
 
-// checkCommands refuses nodes that run commands, unless that is allowed.
-func (r *Runner) checkCommands(nodes []*plan.Node) error {
+// CheckCommands refuses nodes that run commands, unless that is allowed.
+func (o Options) CheckCommands(nodes []*plan.Node) error {
 	for _, n := range nodes {
-		if n.Stage.RunsCommands && !r.AllowExec {
+		if n.Stage != nil && n.Stage.RunsCommands && !o.AllowExec {
 			return fmt.Errorf("node %s runs a command; read it, and if you trust it add --allow-exec", n.Name)
 		}
 	}

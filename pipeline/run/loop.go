@@ -217,7 +217,7 @@ func (n *Node) joinBlocks(ctx context.Context, s series) (*task.Record, error) {
 // body, with the cell's labels. The outer nodes that it reads must have been run.
 func (n *Node) Replay(ctx context.Context, cell, rep int, result string) (*table.Table, []task.Gap, error) {
 	nodes := n.Cells[cell].Behind(result)
-	if err := n.outcome.runner.checkCommands(nodes); err != nil {
+	if err := n.outcome.runner.CheckCommands(nodes); err != nil {
 		return nil, nil, err
 	}
 	body, err := n.body(ctx, cell, nodes)
