@@ -27,7 +27,8 @@ func (s *sample) fitKnown(ctx context.Context, regimes []int, start map[string]f
 	if len(regimes) != s.n && (regimes != nil || s.Regimes > 1) {
 		return nil, fmt.Errorf("there are %d regimes for %d durations", len(regimes), s.n)
 	}
-	path, held := make([]uint8, s.n), make([]int, s.Regimes)
+	path := make([]uint8, s.n)
+	held := make([]int, s.Regimes)
 	for i, regime := range regimes {
 		if regime < 1 || regime > s.Regimes {
 			return nil, fmt.Errorf("the regime in row %d is missing or not from 1 to %d", i+1, s.Regimes)
@@ -54,14 +55,16 @@ func (s *sample) fitComplete(ctx context.Context, path []uint8, start map[string
 	if err != nil {
 		return nil, err
 	}
-	theta, counts := make([]float64, len(s.terms)), s.newMoves()
+	theta := make([]float64, len(s.terms))
 	copy(theta, top.Theta)
+	counts := s.newMoves()
 	s.tally(counts, path, 1)
-	if err = s.fitMoves(theta, counts); err != nil {
+	if err := s.fitMoves(theta, counts); err != nil {
 		return nil, err
 	}
 
-	t, hessian := newTracer(s), mat.NewDense(s.size, s.size, nil)
+	t := newTracer(s)
+	hessian := mat.NewDense(s.size, s.size, nil)
 	fd.Jacobian(hessian, func(gradient, at []float64) {
 		clear(gradient)
 		t.logLik(at, path, wanted{gradient: gradient})
@@ -87,7 +90,8 @@ func (s *sample) fitComplete(ctx context.Context, path []uint8, start map[string
 
 // climb maximises (3.11) for one path.
 func (s *sample) climb(ctx context.Context, path []uint8, starts [][]float64) (mle.Result, error) {
-	t, held := newTracer(s), make([]float64, s.Regimes)
+	t := newTracer(s)
+	held := make([]float64, s.Regimes)
 	for _, m := range path {
 		held[m]++
 	}

@@ -36,7 +36,8 @@ func exitTime(lambda float64) float64 {
 	for range 50 {
 		hazard, slope := exitHazard(x)
 		step := math.Log(hazard/lambda) * hazard / (slope * x)
-		if x /= 1 + step; math.Abs(step) < 1e-8 {
+		x /= 1 + step
+		if math.Abs(step) < 1e-8 {
 			break
 		}
 	}

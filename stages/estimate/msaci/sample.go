@@ -8,6 +8,7 @@ import (
 	"github.com/tickpaper/tickpaper/internal/numeric/mle"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 )
 
 // Bounds of the search.
@@ -85,7 +86,7 @@ func newFitSample(m Model, d Data) (*sample, error) {
 	return newSample(m, d)
 }
 
-func (c Covariate) constant() bool { return slices.Min(c.Values) == slices.Max(c.Values) }
+func (c Covariate) constant() bool { return fit.Constant(c.Values) }
 
 // standard returns the origin and the unit that standardise a covariate.
 func (c Covariate) standard() (mean, spread float64) {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -76,12 +76,8 @@ func runICV(t *stage.Task, p icvParams) error {
 	return nil
 }
 
-// A day gets a notice if it has fewer durations than leastDurations, which leave its ICV a standard
-// error of over a third, or if they fill less than leastTime of the time that they fill on the median day.
-const (
-	leastDurations = 6
-	leastTime      = 0.5
-)
+// Fewer durations than leastDurations leave a day's ICV a standard error of over a third.
+const leastDurations = 6
 
 func warnOfThinDays(t *stage.Task, in *table.Table, days [][]int) {
 	filled := make([]float64, len(days))
@@ -93,13 +89,13 @@ func warnOfThinDays(t *stage.Task, in *table.Table, days [][]int) {
 			}
 		}
 	}
-	usual := stats.Quantile(stats.Sorted(filled), 0.5)
+	isShort := ticktable.ShortDays(filled)
 	var sparse, short []string
 	for d, day := range days {
 		date := in.Find("date").Text(day[0])
 		if len(day) < leastDurations {
 			sparse = append(sparse, date)
-		} else if filled[d] < leastTime*usual {
+		} else if isShort(d) {
 			short = append(short, date)
 		}
 	}
@@ -107,7 +103,7 @@ func warnOfThinDays(t *stage.Task, in *table.Table, days [][]int) {
 		t.Warn("on %d of %d days, first %s, the ICV rests on fewer than %d price durations", len(sparse), len(days), sparse[0], leastDurations)
 	}
 	if len(short) > 0 {
-		t.Warn("on %d of %d days, first %s, the price durations fill under half the usual time, and the ICV covers only that", len(short), len(days), short[0])
+		t.Warn("on %d of %d days, first %s, the price durations fill far less time than usual, and the ICV covers only that", len(short), len(days), short[0])
 	}
 }
 

@@ -102,9 +102,9 @@ func TestICVIsSquaredThresholdsOnAverage(t *testing.T) {
 
 func TestICVOfThinDaysIsMarked(t *testing.T) {
 	for want, counts := range map[string][]int{
-		"":                                     {80, 70, 45},
+		"":                                     {80, 70, 38},
 		"1970-01-03, the ICV rests on fewer":   {80, 70, 1},
-		"1970-01-02, the price durations fill": {80, 30, 70},
+		"1970-01-02, the price durations fill": {80, 20, 70},
 	} {
 		var dates []int64
 		for day, count := range counts {

@@ -22,7 +22,8 @@ func (a *saem) begin(start map[string]float64) (err error) {
 	if len(start) == 0 {
 		return a.search()
 	}
-	if a.theta, err = a.startAt(start); err != nil {
+	a.theta, err = a.startAt(start)
+	if err != nil {
 		return err
 	}
 	path := make([]uint8, a.n)
@@ -80,7 +81,9 @@ func (a *saem) search() error {
 // try fits a classification and burns in, at first with alpha and beta held. Set free at once, they
 // would grow to explain the misclassified durations, and so keep the sampler from correcting them.
 func (a *saem) try(path []uint8) error {
-	a.theta, a.counts, a.past = make([]float64, len(a.terms)), a.newMoves(), history{}
+	a.theta = make([]float64, len(a.terms))
+	a.counts = a.newMoves()
+	a.past = history{}
 	copy(a.theta, a.plainStarts(path)[0])
 	a.confine(a.theta)
 	a.chains = newEnsemble(a.sample, [][]uint8{path})

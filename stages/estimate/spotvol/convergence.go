@@ -124,7 +124,8 @@ func (h halves) effectiveSize() float64 {
 	}
 	time, pair := -1.0, math.Inf(1)
 	for lag := 0; lag+1 < length; lag += 2 {
-		if pair = min(pair, correlation(lag)+correlation(lag+1)); pair <= 0 {
+		pair = min(pair, correlation(lag)+correlation(lag+1))
+		if pair <= 0 {
 			break
 		}
 		time += 2 * pair

@@ -36,7 +36,8 @@ func (s *blockSampler) moveJump(d *dynamics, lo, hi int) (removed, added int) {
 	for i, weight := range odds {
 		if weight > 0 {
 			added = lo + i
-			if target -= weight; target <= 0 {
+			target -= weight
+			if target <= 0 {
 				break
 			}
 		}

@@ -148,7 +148,8 @@ func (r *ridge) logChanceOfFlips(steps []step) float64 {
 		if steps[t] == r.steps[t] {
 			chance = 1 - chance
 		}
-		if product *= chance; product < tiny {
+		product *= chance
+		if product < tiny {
 			logChance, product = logChance+vecmath.Log1(product), 1
 		}
 	}

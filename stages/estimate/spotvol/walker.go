@@ -83,7 +83,8 @@ func (w *walker) propose(p *Params, priors *Priors, random *rng.Rand) (logRatio 
 		from[i], noise[i] = straighten(a.role, *a.in(p)), random.Normal()
 	}
 	to, scale := from, w.stride
-	if w.leaping = random.Uniform() < w.leapShare; w.leaping {
+	w.leaping = random.Uniform() < w.leapShare
+	if w.leaping {
 		to, scale = w.centre, leapWidth*math.Sqrt(leapFreedom/2/random.Gamma(leapFreedom/2))
 		w.leaps++
 	} else {
