@@ -1,6 +1,8 @@
 # Section 6.1: for each asset and month, DIC chooses among Models 1 to 3, and Model 5 extracts the volatility.
 nodes:
-  featured: {stage: pick, in: blocks, with: {prefer: [SPY, AAPL, CSI300]}}
+  # The assets trade in different zones, so from here on a block is known by its date and position.
+  local-blocks: {stage: select, in: blocks, by: [symbol], with: {drop: [time]}}
+  featured: {stage: pick, in: local-blocks, with: {prefer: [SPY, AAPL, CSI300]}}
   monthly: {stage: derive, in: featured, with: {columns: [month = year_month(date)]}}
   # An asset's place decides its tables. The figures show the paper's months, or else the first ones.
   months: {stage: distinct, in: monthly, with: {columns: [symbol, month]}}
