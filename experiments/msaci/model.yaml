@@ -21,7 +21,7 @@ nodes:
   flagged:
     stage: derive
     in: sampled
-    by: [symbol]
+    by: [symbol, delta]
     with:
       columns:
         - month = year_month(date)
