@@ -134,6 +134,10 @@ func TestRowsAreTradesOnlyOnEvidence(t *testing.T) {
 			"trades " + at + "5,2; quotes " + at + "5,,1,", `type is "cancel"`},
 		{"a.csv", "time,price,taker_side\n2024-01-02T09:00:00Z,5,SELL\n", "trades " + at + "5,-1", zone},
 		{"a.csv", "time,price,side\n2024-01-02T09:00:00Z,5,1\n2024-01-02T09:00:00Z,5,0\n", "trades " + at + "5 | " + at + "5", zone},
+		{"a.csv", "time,id,type,price\n2024-01-02T09:00:00Z,1,bid,5\n", "trades " + at + "5", zone},
+		{"r.csv", "#RIC,Date-Time,Type,Price,Bid Price,Ask Price\nA,2024-01-02T09:00:00Z,Trade,5,5,6\n", "trades " + at + "5,5,6", zone},
+		{"r.csv", "#RIC,Date-Time,GMT Offset,Type,Bid Price,Ask Price\nEUR=,2024-01-02T09:00:00Z,+0,Quote,5,6\n", "quotes EUR=,2024-01-02T09:00:00Z,5,6,always", ""},
+		{"p.csv", "ticker,conditions,price,sip_timestamp\nA,\"25,28,29,30,33,38,52\",5,1704205800000000000\n", "trades A,2024-01-02T09:30:00-05:00,5,O5RLZ9V", ""},
 		{"a.csv", "timestamp_utc,price\n2024-01-02 09:00:00,5\n", "trades " + at + "5", "counted in UTC"},
 	})
 }
@@ -146,6 +150,8 @@ func TestAdviceGivesTheRightData(t *testing.T) {
 		{"A_2021-01-04_0_1_message_1.csv", "34200,1,1,5,100000,1\n34201,4,1,5,100000,1\n34202,6,0,5,100000,1\n", "zone: UTC", `keep: {type: [4, 5, "6"]}`,
 			"trades A,2021-01-04T09:30:01Z,10,5,-1 | A,2021-01-04T09:30:02Z,10,5,"},
 		{"a.csv", snapshotRows, "zone: UTC", "columns: {price: last}", "trades A,2024-01-02T09:00:00Z,5,0,5,6"},
+		{"a.csv", "time,action,price\n2024-01-02 09:00,new,5\n", "zone: UTC", `keep: {action: ["new"]}`,
+			"trades A,2024-01-02T09:00:00Z,5"},
 		{"a.csv", bookRows, "zone: UTC", "columns: {price: price}", "trades A,2024-01-02T09:00:00Z,5,1"},
 		{"a.csv", "time,price\n2024-01-02 09:00,5\n2024-01-02 09:01,\n", "zone: UTC", "skip_bad_rows: true", "trades A,2024-01-02T09:00:00Z,5"},
 		{"a.csv", "time,price\n01/02/2024 09:00,5\n", "zone: UTC", "date_order: dmy", "trades A,2024-02-01T09:00:00Z,5"},
@@ -206,5 +212,13 @@ func TestSymbolsThatAreAbsentAreNamed(t *testing.T) {
 	result := stagetest.Run(t, call("read.ticks", write(t, "ibm.csv", cleanTicks), "zone: UTC, symbols: [IBM, GE]"))
 	if len(result.Warnings) != 1 || !strings.Contains(result.Warnings[0], "symbol GE") {
 		t.Errorf("got %q", result.Warnings)
+	}
+}
+
+func TestOtherWordsInAGuessedSideHaveNoSign(t *testing.T) {
+	text := "time,price,side\n" + strings.Repeat("2024-01-02 09:00,5,buy\n", 2001) + "2024-01-02 09:01,5,cross\n"
+	signs := stagetest.Run(t, call("read.ticks", write(t, "a.csv", text), "")).Out.Find("sign")
+	if signs.Text(2000) != "1" || !signs.Missing(2001) {
+		t.Errorf("the last signs are %q and %q", signs.Text(2000), signs.Text(2001))
 	}
 }

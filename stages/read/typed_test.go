@@ -29,6 +29,10 @@ func TestParquetForms(t *testing.T) {
 			t.Errorf("%s: a column with a null is %s", name, got)
 		}
 	}
+	spark := stagetest.Run(t, call("read.ticks", must(filepath.Abs("testdata/int96-spark.parquet")), "symbol: IBM, zone: America/New_York"))
+	if got := all(spark); got != cleanDump {
+		t.Errorf("Spark's instants give %s", got)
+	}
 	result := stagetest.Run(t, call("read.ticks", must(filepath.Abs("testdata/etc-utc.parquet")), ""))
 	if !strings.Contains(fmt.Sprint(result.Warnings), "zone is not stated") {
 		t.Errorf("Etc/UTC gives the notices %q", result.Warnings)

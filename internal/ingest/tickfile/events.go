@@ -16,6 +16,8 @@ type events struct {
 	others []string
 	// unsigned are the types whose side says nothing.
 	unsigned []string
+	// spelled, if set, are the types that the file shows. Advice names no others.
+	spelled []string
 	// meanings explain types in a notice.
 	meanings map[string]string
 	// carried says that an empty cell of a quote is unchanged from the symbol's quote before.
@@ -30,7 +32,7 @@ const (
 	otherRole
 	tradeRole
 	unsignedRole
-	quoteRole
+	quoteRole // this and the rest are quotes
 	bidRole
 	askRole
 )
@@ -70,8 +72,6 @@ func (m *mapping) keptOf(column string) []string {
 	return kept
 }
 
-func (m *mapping) keeps(column string) bool { return len(m.keptOf(column)) > 0 }
-
 // streams returns a mapping for each kind of rows that the file holds, with the fields of that kind.
 func (m *mapping) streams() []*mapping {
 	streams := []*mapping{m.of(m.kind)}
@@ -87,8 +87,9 @@ func (m *mapping) streams() []*mapping {
 		delete(quotes.column, "condition")
 	}
 	if m.events.carried {
-		// The sides that are carried come from any venue, and a trade's own are not filled in.
-		delete(quotes.column, "exchange")
+		delete(quotes.column, "exchange") // each side may come from another
+	}
+	if m.events.carried && !m.showsOnlyTrades() { // the bids and asks are then the quotes'
 		delete(streams[0].column, "bid")
 		delete(streams[0].column, "ask")
 	}
@@ -98,6 +99,13 @@ func (m *mapping) streams() []*mapping {
 	return streams
 }
 
+// showsOnlyTrades tells whether the first rows have types, and none of a quote.
+func (m *mapping) showsOnlyTrades() bool {
+	isQuote := func(text string) bool { return m.events.roleOf(text, nil) >= quoteRole }
+	return m.events.column != "" && !slices.ContainsFunc(m.distinct(m.find(m.events.column)), isQuote)
+}
+
+// of returns the mapping with the fields of one kind.
 func (m *mapping) of(kind Kind) *mapping {
 	one := *m
 	one.kind = kind

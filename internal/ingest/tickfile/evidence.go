@@ -35,7 +35,9 @@ func weighRows(m *mapping) {
 	case eventColumn != "":
 		told := usualEvents
 		told.column = eventColumn
+		told.spelled = m.distinct(m.find(eventColumn))
 		m.events = &told
+		m.notices = append(m.notices, fmt.Sprintf("trades were told from other rows by the column %s, in which bid and ask mean quotes", m.reader.Label(m.find(eventColumn))))
 	case mixesQuotes(m):
 		m.events = &events{carried: true}
 		m.notices = append(m.notices, "rows without a price were read as quotes, in which an empty side is unchanged")
@@ -57,15 +59,27 @@ func mixesQuotes(m *mapping) bool {
 
 // findEvents returns the column, if any, that shows some rows to be no trades.
 func findEvents(m *mapping) string {
-	notTrades := slices.Concat(usualEvents.quotes, usualEvents.bids, usualEvents.asks, bookEvents)
+	notTrades := slices.Concat(usualEvents.quotes, bookEvents)
+	sides := slices.Concat(usualEvents.bids, usualEvents.asks)
 	for _, name := range eventHeaders {
 		words := m.distinct(m.find(name))
-		hasOthers := slices.ContainsFunc(words, func(word string) bool { return slices.Contains(notTrades, word) })
-		if hasOthers && !m.keeps(name) {
+		hasAny := func(types []string) bool {
+			return slices.ContainsFunc(words, func(word string) bool { return slices.Contains(types, word) })
+		}
+		// Numbered rows that are all bid or ask are trades, at that side.
+		hasSides := hasAny(sides) && (hasAny(usualEvents.trades) || !m.hasHeader(idHeaders))
+		if (hasAny(notTrades) || hasSides) && !m.keepsOnlySides(name) {
 			return name
 		}
 	}
 	return ""
+}
+
+// keepsOnlySides tells whether the user has picked rows of a type such as bid, to read their prices as a series.
+func (m *mapping) keepsOnlySides(column string) bool {
+	kept := m.keptOf(column)
+	isSide := func(text string) bool { return listed(usualEvents.bids, text) || listed(usualEvents.asks, text) }
+	return share(kept, isSide) == 1
 }
 
 // isSnapshots recognises quotes that repeat the last price. Trades would each have a size of their own.
@@ -93,12 +107,16 @@ func isSnapshots(m *mapping) bool {
 
 // isBookUpdates recognises rows that have a level of the book or its side, and no number of a trade.
 func isBookUpdates(m *mapping) bool {
-	has := func(name string) bool { return m.find(name) >= 0 }
-	if slices.ContainsFunc(idHeaders, has) || len(m.given.Keep) > 0 {
+	if m.hasHeader(idHeaders) || len(m.given.Keep) > 0 {
 		return false
 	}
 	isBookSide := func(word string) bool { return pattern(`^(bid|ask|offer)s?$`).MatchString(word) }
-	return slices.ContainsFunc(bookHeaders, has) || slices.ContainsFunc(m.distinct(m.find("side")), isBookSide)
+	return m.hasHeader(bookHeaders) || slices.ContainsFunc(m.distinct(m.find("side")), isBookSide)
+}
+
+// hasHeader tells whether the file has a column with one of the names.
+func (m *mapping) hasHeader(names []string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return m.find(name) >= 0 })
 }
 
 // sideHeaders may name the side that began a trade, or something else.
@@ -116,6 +134,7 @@ func (m *mapping) findSide() {
 		inNumbers := strings.Contains(name, "side") && pattern(`^( \+1)? -1( [01])*$`).MatchString(joined)
 		if inWords || inNumbers {
 			m.column["sign"] = m.find(name)
+			m.guessedSide = true
 			return
 		}
 	}

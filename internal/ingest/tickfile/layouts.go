@@ -47,7 +47,7 @@ var (
 	databentoEvents = layout{name: "databento", alwaysUTC: true, absent: 9e18, refine: refineDatabento,
 		events: &events{column: "action", trades: []string{"T"}, quotes: []string{"A", "C", "M", "R", "N"}, others: []string{"F"}}}
 
-	refinitiv = layout{name: "refinitiv", refine: refineRefinitiv, Settings: Settings{Columns: columns{"exchange": "none"}},
+	refinitiv = layout{name: "refinitiv", refine: refineRefinitiv,
 		events: &events{column: "type", trades: []string{"Trade"}, quotes: []string{"Quote"}, carried: true}}
 	refinitivBars = layout{name: "refinitiv", refine: refineRefinitiv, emptyBars: true, Settings: Settings{BarStamp: "start"},
 		assumes: map[string]string{"bar_stamp": "Refinitiv's bars are taken to be stamped at their start, though a request may ask for the end"}}

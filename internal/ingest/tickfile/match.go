@@ -26,6 +26,8 @@ type mapping struct {
 	// These begin as the layout's, which may refine them.
 	hours, refusal string
 	events         *events
+	// guessedSide says that the signs come from a column that may hold other words too.
+	guessedSide bool
 	// namedClock is the zone in the header of the times, as in timestamp_utc.
 	namedClock string
 	// clock gives the offset from UTC of stamps that follow no zone.
@@ -109,7 +111,7 @@ func match(reader *cells.Reader, given Settings) (*mapping, error) {
 		if l.names != "" && (reader.Names != nil || !pattern(l.shape).MatchString(shape)) {
 			continue
 		}
-		if !hasHeader(l, header) {
+		if !fitsHeader(l, header) {
 			continue
 		}
 		if m := newMapping(l, reader, given); m.fits() {
@@ -120,7 +122,7 @@ func match(reader *cells.Reader, given Settings) (*mapping, error) {
 	return nil, fmt.Errorf("%s: its columns are not those of the layout %s", reader.Source.Path, given.Layout)
 }
 
-func hasHeader(l *layout, header []string) bool {
+func fitsHeader(l *layout, header []string) bool {
 	lacks := func(name string) bool { return !slices.Contains(header, name) }
 	leading := strings.Fields(l.leading)
 	return !slices.ContainsFunc(strings.Fields(l.header), lacks) && slices.Equal(leading, header[:min(len(leading), len(header))])

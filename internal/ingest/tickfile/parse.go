@@ -93,6 +93,7 @@ func (d *Data) memoOf(f field, p *parser) *memo {
 			text, ok = signOf(translate(text), false)
 		case f.form == signForm:
 			text, ok = signOf(text, f.name == "resting_side")
+			ok = ok || p.guessedSide
 		case f.form == smallForm:
 			whole, isWhole := p.anyWhole([]byte(text))
 			if text, ok = "", isWhole; whole != table.MissingInt {

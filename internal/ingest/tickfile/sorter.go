@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/ingest/cells"
@@ -84,7 +85,8 @@ func (s *sorter) describe(b *cells.Batch, row, column int) string {
 		text += ", " + meaning
 	}
 	known := slices.Concat(s.trades, s.quotes, s.bids, s.asks)
-	text += fmt.Sprintf("; to read such rows as trades, set keep: {%s: [%s, %q]}", name, strings.Join(known, ", "), value)
+	known = slices.DeleteFunc(known, func(code string) bool { return s.spelled != nil && !listed(s.spelled, code) })
+	text += fmt.Sprintf("; to read such rows as trades, set keep: {%s: [%s]}", name, strings.Join(append(known, strconv.Quote(value)), ", "))
 	if _, seen := s.leftOut[text]; !seen && len(s.leftOut) >= maxLeftOutTypes {
 		return "of further types"
 	}

@@ -120,6 +120,9 @@ func (d *Data) readAll(pattern string) error {
 			return fmt.Errorf("no row could be read: %w", d.skipped.First)
 		case len(settings.Symbols)+len(settings.Keep) > 0:
 			return fmt.Errorf("%s has no row that symbols and keep let through", pattern)
+		case len(d.leftOut) > 0:
+			first := slices.Min(slices.Collect(maps.Keys(d.leftOut)))
+			return fmt.Errorf("%s holds updates of an order book or other events, and no trades or quotes, such as rows %s", d.mixed, first)
 		case d.mixed != "":
 			return fmt.Errorf("%s holds updates of an order book or other events, and no trades or quotes; read.table loads it as it is", d.mixed)
 		}

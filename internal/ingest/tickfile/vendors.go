@@ -69,6 +69,11 @@ func refineRefinitiv(m *mapping) {
 	if types := m.distinct(m.find("type")); len(types) == 1 {
 		m.BarLength = barLength(strings.TrimPrefix(types[0], "intraday "))
 	}
+	isCurrency := pattern(`^([A-Z]{3}){1,2}=R?$`).MatchString
+	if share(m.texts(m.columnOr("symbol")), isCurrency) == 1 && m.find("Time[L]") < 0 {
+		m.Zone, m.hours = "UTC", always
+		return
+	}
 	offsets := m.texts(m.find("GMT Offset"))
 	if len(offsets) == 0 {
 		return

@@ -22,3 +22,8 @@ write("int96-zoned", {"time": times.tz_localize("America/New_York")}, use_deprec
 write("duration", {"date": times.date, "time": times - times.normalize()})
 write("etc-utc", {"time": times.tz_localize("America/New_York").tz_convert("Etc/UTC")})
 write("unsigned", {"id": pa.array([2**64 - 1, 1], pa.uint64())}, store_schema=False)
+
+spark = pa.table({**rest, "time": times.tz_localize("America/New_York")})
+with pq.ParquetWriter("int96-spark.parquet", spark.schema, use_deprecated_int96_timestamps=True, store_schema=False) as out:
+    out.write_table(spark)
+    out.add_key_value_metadata({"org.apache.spark.version": "3.5.0"})
