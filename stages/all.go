@@ -20,6 +20,7 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/estimate/realized"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/spotvol"
 	_ "github.com/tickpaper/tickpaper/stages/exec"
+	_ "github.com/tickpaper/tickpaper/stages/forecast"
 	_ "github.com/tickpaper/tickpaper/stages/montecarlo"
 	_ "github.com/tickpaper/tickpaper/stages/plot"
 	_ "github.com/tickpaper/tickpaper/stages/read"
