@@ -336,10 +336,10 @@ nodes:
         - {value: acf22, label: ACF(22), p_value: 2 * pnorm(-abs(acf22) * sqrt(n))}
         - value: with_total
           label: '$\rho$(ICV)'
-          p_value: '2 * pt(-abs(with_total) * sqrt((n - 2) / (1 - with_total^2)), n - 2)'
+          p_value: 'if(n > 2, 2 * pt(-abs(with_total) * sqrt((n - 2) / (1 - with_total^2)), n - 2))'
         - value: with_fund
           label: '$\rho$(fund)'
-          p_value: '2 * pt(-abs(with_fund) * sqrt((m - 2) / (1 - with_fund^2)), m - 2)'
+          p_value: 'if(m > 2, 2 * pt(-abs(with_fund) * sqrt((m - 2) / (1 - with_fund^2)), m - 2))'
       labels: {symbol: Ticker, regime: 'ICV({})'}
       notes:
         - "The last two columns are correlations with the stock's whole ICV and with that of the index fund, ${fund}."
