@@ -138,6 +138,7 @@ func TestRowsAreTradesOnlyOnEvidence(t *testing.T) {
 		{"r.csv", "#RIC,Date-Time,Type,Price,Bid Price,Ask Price\nA,2024-01-02T09:00:00Z,Trade,5,5,6\n", "trades " + at + "5,5,6", zone},
 		{"r.csv", "#RIC,Date-Time,GMT Offset,Type,Bid Price,Ask Price\nEUR=,2024-01-02T09:00:00Z,+0,Quote,5,6\n", "quotes EUR=,2024-01-02T09:00:00Z,5,6,always", ""},
 		{"p.csv", "ticker,conditions,price,sip_timestamp\nA,\"25,28,29,30,33,38,52\",5,1704205800000000000\n", "trades A,2024-01-02T09:30:00-05:00,5,O5RLZ9V", ""},
+		{"a.csv", "date,time_ms,price\n2024-01-02T09:00:00Z,12,5\n", "trades " + at + "5", zone},
 		{"a.csv", "timestamp_utc,price\n2024-01-02 09:00:00,5\n", "trades " + at + "5", "counted in UTC"},
 	})
 }

@@ -11,7 +11,7 @@ import (
 // in alphabetical order, and then by time. Nothing is cleaned. Every setting but
 // path, url and sha256 may also stand in a dataset.yaml beside the files.
 type ticksParams struct {
-	// Path is a file, a folder or a glob.
+	// Path is a file, a folder or a glob. Subfolders such as symbol=AAPL are columns.
 	Path              stage.Path `yaml:"path"`
 	remote            `yaml:",inline"`
 	tickfile.Settings `yaml:",inline"`

@@ -21,8 +21,8 @@ type Local struct {
 
 // Instant returns the moment of a reading, given as nanoseconds since 1970 on
 // that clock. It fails for a reading that the clock skips in spring, except
-// midnight, which stands for the day's first moment. A repeated
-// reading is the earlier moment until the file's clock has stepped back.
+// midnight, which stands for the day's first moment. A repeated reading is the
+// earlier moment until the file's clock has stepped back.
 func (l *Local) Instant(wall int64) (int64, bool) {
 	if instant, ok := l.Settled(wall); ok {
 		return instant, true

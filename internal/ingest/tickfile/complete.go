@@ -54,13 +54,14 @@ func (m *mapping) findTime() {
 	if m.has("hour", "minute") && !m.has("time") {
 		return
 	}
+	sample := m.reader.Sample()
+	dateHasTime := m.has("date") && sample.Len() > 0 && classOf(sample.Cell(0, m.column["date"])) == 't'
 	for column, name := range m.names {
 		isTime := pattern(timeHeader).MatchString(name) && column != m.columnOr("date")
-		if isTime && !m.has("time") && m.Columns["time"] == "" {
+		if isTime && !dateHasTime && !m.has("time") && m.Columns["time"] == "" {
 			m.column["time"] = column
 		}
 	}
-	sample := m.reader.Sample()
 	switch {
 	case m.has("time"):
 	case m.has("date"):

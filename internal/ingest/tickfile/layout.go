@@ -1,8 +1,6 @@
 package tickfile
 
-import (
-	"slices"
-)
+import "slices"
 
 // layout describes one vendor's files: how to know them, and the settings they need.
 type layout struct {

@@ -19,7 +19,7 @@ var (
 // Expressions for files' names.
 const (
 	// pairName begins with a pair of currencies, such as XBTUSD.
-	pairName      = `(?i)^[A-Z0-9]{2,}(USD[TC]?|EUR|GBP|JPY|CAD|CHF|AUD|XBT|BTC|ETH|DAI)[-_.\d]`
+	pairName      = `(?i)^[A-Z0-9]+(USD[TC]?|EUR|GBP|JPY|CAD|CHF|AUD|XBT|BTC|ETH|DAI)[-_.\d]`
 	firstRateName = `(?i)_(full_(1|5|30)min|full_1hour|((1|5|30)min|1hour)_(sample|firstratedata))[_.]`
 )
 
