@@ -27,6 +27,15 @@ type Model struct {
 	JumpSD   float64
 }
 
+// unexplained is the share of the variance of the price's shock that no factor shares.
+func (m Model) unexplained() float64 {
+	share := 1.0
+	for _, f := range m.Factors {
+		share -= float64(f.Rho * f.Rho)
+	}
+	return share
+}
+
 // UShape is sigma_u(t) = C + A exp(-10 t) + B exp(-10 (1 - t)) of Table 3.
 func UShape(a, b, c float64) func(float64) float64 {
 	return func(t float64) float64 {

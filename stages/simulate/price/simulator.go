@@ -16,19 +16,39 @@ type Simulator struct {
 	dt       float64
 	day      int
 	logPrice float64
-	factors  [2]float64 // each factor's current value
-	shape    []float64  // Shape at each step, times the root of dt
+	factors  []float64 // each factor's current value
+	steppers []stepper
+	shape    []float64 // Shape at each step, times the root of dt
+
+	// Of the current day:
+	truth    Truth
+	jumps    []jump
+	nextJump float64 // in steps
 
 	shock, sigma [block]float64
-	own          [2][block]float64
+	own          [][block]float64 // each factor's shocks
 }
 
-// NewSimulator starts a path with the given steps a day. The model may have two
-// factors at most, whose squared correlations must sum to at most 1.
+// jump is a jump in the log price during a step of the day, counted from 0.
+type jump struct {
+	step int
+	size float64
+}
+
+// NewSimulator starts a path with the given steps a day. The squared correlations
+// of the model's factors must sum to at most 1.
 func NewSimulator(m Model, startPrice float64, steps int, random *Rand) *Simulator {
-	s := &Simulator{model: m, random: random, dt: 1 / float64(daysPerYear*steps), logPrice: vecmath.Log1(startPrice), shape: make([]float64, steps)}
-	for k, f := range m.Factors {
-		s.factors[k] = f.Start
+	s := &Simulator{
+		model:    m,
+		random:   random,
+		dt:       1 / float64(daysPerYear*steps),
+		logPrice: vecmath.Log1(startPrice),
+		shape:    make([]float64, steps),
+		own:      make([][block]float64, len(m.Factors)),
+	}
+	for _, f := range m.Factors {
+		s.factors = append(s.factors, f.Start)
+		s.steppers = append(s.steppers, stepper{kept: 1 - float64(f.Kappa*s.dt), pull: f.Kappa * s.dt * f.Mean})
 	}
 	for i := range s.shape {
 		s.shape[i] = math.Sqrt(s.dt)
@@ -41,76 +61,114 @@ func NewSimulator(m Model, startPrice float64, steps int, random *Rand) *Simulat
 
 // Day fills logPrice with the next day's log prices at the open and after each step.
 func (s *Simulator) Day(logPrice []float64) Truth {
-	var truth Truth
-	steps := len(s.shape)
-	untilJump := func() float64 { return s.random.Exp() * float64(steps) / s.model.JumpRate }
-	nextJump := untilJump()
-	logPrice[0] = s.logPrice
-	for from := 0; from < steps; from += block {
-		n := min(block, steps-from)
-		returns, sigma := s.shock[:n], s.sigma[:n]
-		s.drawBlock(n)
-		vecmath.Mul(sigma, sigma, s.shape[from:from+n])
-		truth.Variance += vecmath.SumSquares(sigma)
-		drift := 0.0
-		if s.model.HasDrift {
-			vecmath.AddScaled(returns, returns, sigma, -0.5)
-			drift = s.model.Mu * s.dt
-		}
-		vecmath.Mul(returns, returns, sigma)
-		vecmath.Shift(returns, returns, drift)
-		for ; nextJump < float64(from+n); nextJump += untilJump() {
-			size := s.model.JumpMean + float64(s.model.JumpSD*s.random.Normal())
-			returns[int(nextJump)-from] += size
-			truth.JumpVariation += float64(size * size)
-			truth.Jumps++
-		}
-		returns[0] += logPrice[from]
-		vecmath.CumSum(logPrice[from+1:][:n], returns)
+	s.openDay(logPrice)
+	for from := 0; from < len(s.shape); from += block {
+		shock := s.shock[:min(block, len(s.shape)-from)]
+		s.random.Normals(shock)
+		s.advance(logPrice, from, shock)
 	}
-	s.day++
-	s.logPrice = logPrice[steps]
-	return truth
+	return s.closeDay(logPrice)
 }
 
-// drawBlock sets the next n annual volatilities, before Shape, and the price's
-// standard shocks. The factors' shocks are independent of each other.
-func (s *Simulator) drawBlock(n int) {
-	factors, shock, sigma := s.model.Factors, s.shock[:n], s.sigma[:n]
-	unexplained := 1.0
-	for _, f := range factors {
-		unexplained -= float64(f.Rho * f.Rho)
+func (s *Simulator) openDay(logPrice []float64) {
+	s.truth = Truth{}
+	s.jumps = s.jumps[:0]
+	s.nextJump = s.untilJump()
+	logPrice[0] = s.logPrice
+}
+
+func (s *Simulator) closeDay(logPrice []float64) Truth {
+	s.day++
+	s.logPrice = logPrice[len(s.shape)]
+	return s.truth
+}
+
+func (s *Simulator) untilJump() float64 {
+	return s.random.Exp() * float64(len(s.shape)) / s.model.JumpRate
+}
+
+// advance takes a block of steps. shock holds the standard normal part of the price's shocks that no
+// factor shares, and is overwritten. Afterwards s.sigma holds each step's standard deviation.
+func (s *Simulator) advance(logPrice []float64, from int, shock []float64) {
+	n := len(shock)
+	sigma := s.sigma[:n]
+	s.addLeverage(shock)
+	s.stepFactors(sigma)
+	vecmath.Mul(sigma, sigma, s.shape[from:from+n])
+	s.truth.Variance += vecmath.SumSquares(sigma)
+	returns := shock
+	drift := 0.0
+	if s.model.HasDrift {
+		vecmath.AddScaled(returns, returns, sigma, -0.5)
+		drift = s.model.Mu * s.dt
 	}
-	s.random.Normals(shock)
-	vecmath.Scale(shock, shock, math.Sqrt(max(unexplained, 0)))
-	var steppers [2]stepper
-	for k, f := range factors {
-		own := s.own[k][:n]
+	vecmath.Mul(returns, returns, sigma)
+	vecmath.Shift(returns, returns, drift)
+	s.addJumps(returns, from)
+	returns[0] += logPrice[from]
+	vecmath.CumSum(logPrice[from+1:][:n], returns)
+}
+
+func (s *Simulator) addJumps(returns []float64, from int) {
+	for s.nextJump < float64(from+len(returns)) {
+		step := int(s.nextJump)
+		size := s.model.JumpMean + float64(s.model.JumpSD*s.random.Normal())
+		returns[step-from] += size
+		s.jumps = append(s.jumps, jump{step, size})
+		s.truth.JumpVariation += float64(size * size)
+		s.truth.Jumps++
+		s.nextJump += s.untilJump()
+	}
+}
+
+// addLeverage draws the factors' shocks, which are independent of each other, and mixes them into the price's.
+func (s *Simulator) addLeverage(shock []float64) {
+	vecmath.Scale(shock, shock, math.Sqrt(max(s.model.unexplained(), 0)))
+	for k, f := range s.model.Factors {
+		own := s.own[k][:len(shock)]
 		s.random.Normals(own)
 		vecmath.AddScaled(shock, shock, own, f.Rho)
 		vecmath.Scale(own, own, f.Vol*math.Sqrt(s.dt))
-		steppers[k] = stepper{1 - float64(f.Kappa*s.dt), f.Kappa * s.dt * f.Mean}
 	}
-	// Each step waits for the square root of the one before, so two factors share a loop.
-	v, w := s.factors[0], s.factors[1]
-	switch len(factors) {
+}
+
+// stepFactors sets the next annual volatilities, before Shape.
+func (s *Simulator) stepFactors(sigma []float64) {
+	switch len(s.factors) {
 	case 0:
 		vecmath.Fill(sigma, s.model.Level(s.day))
 	case 1:
-		for i, own := range s.own[0][:n] {
+		v, factor := s.factors[0], s.steppers[0]
+		for i, own := range s.own[0][:len(sigma)] {
 			root := math.Sqrt(v)
 			sigma[i] = root
-			v = steppers[0].step(v, root, own)
+			v = factor.step(v, root, own)
 		}
+		s.factors[0] = v
 	default:
-		for i, own := range s.own[0][:n] {
-			sigma[i] = v + w
-			v = steppers[0].step(v, math.Sqrt(v), own)
-			w = steppers[1].step(w, math.Sqrt(w), s.own[1][i])
-		}
+		s.sumFactors(sigma)
 		vecmath.Sqrt(sigma, sigma)
 	}
-	s.factors = [2]float64{v, w}
+}
+
+// sumFactors sets the next variances of a model with two or more factors.
+func (s *Simulator) sumFactors(variance []float64) {
+	// Each step waits for the square root of the one before, so the first two factors share a loop.
+	v, w := s.factors[0], s.factors[1]
+	first, second := s.steppers[0], s.steppers[1]
+	secondShocks := s.own[1][:len(variance)]
+	for i, own := range s.own[0][:len(variance)] {
+		variance[i] = v + w
+		v = first.step(v, math.Sqrt(v), own)
+		w = second.step(w, math.Sqrt(w), secondShocks[i])
+	}
+	s.factors[0], s.factors[1] = v, w
+	for k := 2; k < len(s.factors); k++ {
+		for i, own := range s.own[k][:len(variance)] {
+			variance[i] += s.factors[k]
+			s.factors[k] = s.steppers[k].step(s.factors[k], math.Sqrt(s.factors[k]), own)
+		}
+	}
 }
 
 // stepper is a factor's drift over one step.

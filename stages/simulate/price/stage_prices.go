@@ -8,68 +8,121 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// Params of simulate.prices, which draws an efficient log price second by second,
+// Params of simulate.prices, which draws an efficient log price step by step,
 // by Euler's scheme, over full trading days of the New York Stock Exchange from
 // 2010-01-04. A year has 252 days, and the price does not move overnight.
 type pricesParams struct {
-	// Model is one of Dong and Tse's (2017, Table 3). MD1 and MD2 are Heston models with a long-run
-	// variance of 0.25 and 0.04. MD3 has two variance factors and a U-shaped day. MD4's volatility is
-	// deterministic, with MD3's U shape. MD5 is MD1 with a jump of about 2 % every two days.
-	Model string `yaml:"model" enum:"MD1,MD2,MD3,MD4,MD5"`
 	// Days is the number of trading days.
 	Days int `yaml:"days" min:"1" max:"2520"`
-	// Start is the first price.
-	Start float64 `yaml:"start" above:"0" max:"1e9"`
+	// Step is the time between the path's points. It must divide the day's 6.5 hours.
+	Step market.Span `yaml:"step"`
+
+	modelParams `yaml:",inline"`
 }
 
-const secondsPerDay = 23400
+const (
+	secondsPerDay = 23400
+	dayLength     = secondsPerDay * market.Second
+)
 
 func init() {
 	stage.Register(stage.Def[pricesParams]{
 		Info: stage.Info{
 			Name:    "simulate.prices",
-			Summary: "Draw a second-by-second efficient price with stochastic volatility and jumps.",
+			Summary: "Draw an efficient price with stochastic volatility and jumps.",
 			Outputs: []stage.Port{
-				{Name: "path", Doc: "log_price at each day's open and after each second, day after day."},
+				{Name: "path", Doc: "log_price at each day's open and after each step, day after day."},
 				{Name: "sessions", Doc: "date, open, close, and the day's true_variance (without jumps), true_volatility (annualised percent), jumps and jump_variation."},
+				{Name: "jumps", Doc: "date, time (the end of its step) and size of each jump in the log price."},
 			},
 			Random:    true,
 			Simulates: true,
 		},
-		Defaults: pricesParams{Model: "MD1", Days: 60, Start: 60},
-		Run:      runPrices,
+		Defaults: pricesParams{Days: 60, Step: market.Second, modelParams: modelParams{Model: "MD1", Start: 60}},
+		Check: func(p pricesParams) error {
+			if p.Step < market.Second/1000 || dayLength%p.Step != 0 {
+				return stage.BadParam("step", "must be at least 1ms, and divide 6.5 hours")
+			}
+			return p.check(p.steps())
+		},
+		Run: runPrices,
 	})
 }
 
+func (p pricesParams) steps() int { return int(dayLength / p.Step) }
+
 func runPrices(t *stage.Task, p pricesParams) error {
-	model, _ := Published(p.Model)
-	simulator := NewSimulator(model, p.Start, secondsPerDay, NewRand(t.Seed()))
-	const points = secondsPerDay + 1
-	if err := t.CheckSize(float64(p.Days)*points, 1); err != nil {
+	points := p.steps() + 1
+	if err := t.CheckSize(float64(p.Days+1)*float64(points), 1); err != nil {
 		return err
 	}
+	simulator := NewSimulator(p.model(), p.Start, p.steps(), NewRand(t.Seed()))
 	logPrice := make([]float64, p.Days*points)
-	var days []market.Session
-	var jumps []int64
-	calendar := market.NYSE()
-	var variances, volatilities, jumpVariations []float64
-	for date := market.DateOf(2010, 1, 4); len(days) < p.Days; date++ {
-		if !market.NYSEFullDay(date) {
-			continue
-		}
+	days := fullDays(p.Days)
+	var truths truthColumns
+	for d, day := range days {
 		if err := t.Context().Err(); err != nil {
 			return err
 		}
-		truth := simulator.Day(logPrice[len(days)*points:][:points])
-		days = append(days, calendar.Session(date))
-		variances = append(variances, truth.Variance)
-		volatilities = append(volatilities, intraday.AnnualPercent(truth.Variance, daysPerYear))
-		jumps = append(jumps, int64(truth.Jumps))
-		jumpVariations = append(jumpVariations, truth.JumpVariation)
+		truths.addDay(simulator.Day(logPrice[d*points:][:points]))
+		truths.addJumps(simulator.jumps, day, p.Step)
 	}
 	t.Emit("path", table.Of(table.FloatColumn("log_price", logPrice)))
-	t.Emit("sessions", ticktable.SessionTable(days, market.NewYork).Without("break_start", "break_end").With(
-		table.FloatColumn("true_variance", variances), table.FloatColumn("true_volatility", volatilities),
-		table.IntColumn("jumps", jumps), table.FloatColumn("jump_variation", jumpVariations)))
+	t.Emit("sessions", truths.sessionTable(days))
+	t.Emit("jumps", truths.jumpTable())
 	return nil
+}
+
+// fullDays returns the exchange's first sessions of 6.5 hours from 2010-01-04.
+func fullDays(count int) []market.Session {
+	calendar := market.NYSE()
+	var days []market.Session
+	for date := market.DateOf(2010, 1, 4); len(days) < count; date++ {
+		if market.NYSEFullDay(date) {
+			days = append(days, calendar.Session(date))
+		}
+	}
+	return days
+}
+
+// truthColumns gathers what is true of one asset's days.
+type truthColumns struct {
+	variances, volatilities, jumpVariations []float64
+	jumps                                   []int64
+
+	// Of each jump:
+	jumpDates, jumpTimes []int64
+	jumpSizes            []float64
+}
+
+func (c *truthColumns) addDay(truth Truth) {
+	c.variances = append(c.variances, truth.Variance)
+	c.volatilities = append(c.volatilities, intraday.AnnualPercent(truth.Variance, daysPerYear))
+	c.jumps = append(c.jumps, int64(truth.Jumps))
+	c.jumpVariations = append(c.jumpVariations, truth.JumpVariation)
+}
+
+func (c *truthColumns) addJumps(jumps []jump, day market.Session, step market.Span) {
+	for _, j := range jumps {
+		c.jumpDates = append(c.jumpDates, int64(day.Date))
+		c.jumpTimes = append(c.jumpTimes, day.Open+int64(j.step+1)*int64(step))
+		c.jumpSizes = append(c.jumpSizes, j.size)
+	}
+}
+
+func (c *truthColumns) sessionTable(days []market.Session) *table.Table {
+	return ticktable.SessionTable(days, market.NewYork).Without("break_start", "break_end").With(
+		table.FloatColumn("true_variance", c.variances),
+		table.FloatColumn("true_volatility", c.volatilities),
+		table.IntColumn("jumps", c.jumps),
+		table.FloatColumn("jump_variation", c.jumpVariations),
+	)
+}
+
+func (c *truthColumns) jumpTable() *table.Table {
+	return table.Of(
+		table.DateColumn("date", c.jumpDates),
+		table.TimeColumn("time", c.jumpTimes, market.NewYork),
+		table.FloatColumn("size", c.jumpSizes),
+	)
 }

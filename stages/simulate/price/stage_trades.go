@@ -19,6 +19,9 @@ type tradesParams struct {
 	Sparsity float64 `yaml:"sparsity" min:"0" max:"86400"`
 	// NSR is the noise's variance as a percentage of the day's integrated variance.
 	NSR float64 `yaml:"nsr" min:"0" max:"100"`
+	// NoiseAutocorrelation is the correlation of one trade's noise with the next one's. The noise is an AR(1)
+	// process that starts afresh each day, and its variance stays that of nsr.
+	NoiseAutocorrelation float64 `yaml:"noise_autocorrelation" above:"-1" below:"1"`
 	// Tick is the unit to which prices are rounded. 0 leaves them as they are.
 	Tick float64 `yaml:"tick" min:"0" max:"1000"`
 }
@@ -66,7 +69,7 @@ func runTrades(t *stage.Task, p tradesParams) error {
 		return fmt.Errorf("the path's %d rows do not make one run through %d distinct sessions; give the node a by for each matrix key of simulate.prices", len(logPrice), days.Len())
 	}
 	points := len(logPrice) / days.Len()
-	observer := Observer{Random: NewRand(t.Seed()), NoiseRatio: p.NSR / 100, Tick: p.Tick}
+	observer := Observer{Random: NewRand(t.Seed()), NoiseRatio: p.NSR / 100, NoiseAutocorrelation: p.NoiseAutocorrelation, Tick: p.Tick}
 	var times, dates []int64
 	var prices []float64
 	for d, date := range days.Find("date").Ints() {

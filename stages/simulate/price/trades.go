@@ -15,6 +15,8 @@ type Observer struct {
 	MeanSteps float64
 	// NoiseRatio is the variance of the noise in the log price over the day's integrated variance.
 	NoiseRatio float64
+	// NoiseAutocorrelation, between -1 and 1, makes the noise an AR(1) process from trade to trade with the same variance.
+	NoiseAutocorrelation float64
 	// Tick is the unit to which prices are rounded, or zero.
 	Tick float64
 
@@ -42,12 +44,24 @@ func (o *Observer) Steps(last int) []int32 {
 	}
 }
 
+// autoregress turns independent standard normals into a stationary AR(1) series of standard normals.
+func autoregress(x []float64, phi float64) {
+	if phi == 0 {
+		return
+	}
+	scale := math.Sqrt(1 - float64(phi*phi))
+	for i := 1; i < len(x); i++ {
+		x[i] = float64(phi*x[i-1]) + float64(scale*x[i])
+	}
+}
+
 // Prices sets dst to the prices traded at the given steps of a day with that integrated variance.
 func (o *Observer) Prices(dst, logPrice []float64, steps []int32, variance float64) {
 	intraday.Gather(dst, logPrice, steps)
 	o.scratch = intraday.Resize(o.scratch, len(dst))
 	if o.NoiseRatio > 0 {
 		o.Random.Normals(o.scratch)
+		autoregress(o.scratch, o.NoiseAutocorrelation)
 		vecmath.AddScaled(dst, dst, o.scratch, math.Sqrt(o.NoiseRatio*variance))
 	}
 	vecmath.Exp(dst, dst)
