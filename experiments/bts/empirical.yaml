@@ -1,7 +1,7 @@
 # Sections 2 and 3: intraday periodicity, and the semi-martingale hypothesis.
 nodes:
   # Section 2. The paper features JPM; without it, the first symbol takes its place.
-  clocks: {stage: sample.clocks, in: cleaned}
+  clocks: {stage: sample.clocks, in: cleaned, with: {price: "${price}"}}
   featured-clocks: {stage: pick, in: clocks, with: {prefer: [JPM]}}
   figure-1:
     stage: plot
@@ -64,7 +64,7 @@ nodes:
     stage: sample.grid
     in: cleaned
     matrix: {scheme: [calendar, tick, business]}
-    with: {minutes: 5}
+    with: {price: "${price}", minutes: 5}
   no-jumps:
     stage: test.jumps
     in: returns
@@ -164,6 +164,7 @@ nodes:
     stage: test.semimartingale
     in: cleaned
     with:
+      price: "${price}"
       minutes: [1, 5, 10]
       level: "${jump_level}"
       form: "${jump_form}"

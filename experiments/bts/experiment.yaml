@@ -14,6 +14,7 @@ params:
   reps: 20
   stocks: 6
   days: 250
+  price: auto          # trade, mid or close; auto takes the first that the data have
   # Our readings of what the paper leaves open; docs/papers/bts.md gives the reasons.
   rescale: terms       # tripower variation is multiplied by n/(n-2) on each subgrid
   calendar_step: 5s    # the shift between subsampled calendar grids
@@ -51,12 +52,13 @@ nodes:
       jump_size: 0.004
       quotes: false
 
-# With your own trades, every estimator is also applied to each of their days.
+# With your own data, every estimator is also applied to each of their days.
 own_data:
   daily-realized:
     stage: estimate.realized
     in: cleaned
     with:
+      price: "${price}"
       estimators: [rv, bipower, minrv, medrv]
       minutes: 5
       subsample: true
@@ -65,13 +67,14 @@ own_data:
     stage: estimate.realized
     in: cleaned
     with:
+      price: "${price}"
       estimators: tripower
       schemes: [calendar, tick, business]
       minutes: 5
       subsample: true
       calendar_step: "${calendar_step}"
-  daily-kernel: {stage: estimate.kernel, in: cleaned}
-  daily-icv: {stage: estimate.icv, in: cleaned, with: {minutes: 5, whole_day: "${whole_day}"}}
+  daily-kernel: {stage: estimate.kernel, in: cleaned, with: {price: "${price}"}}
+  daily-icv: {stage: estimate.icv, in: cleaned, with: {price: "${price}", minutes: 5, whole_day: "${whole_day}"}}
   daily:
     stage: derive
     in: [daily-realized, daily-tripower, daily-kernel, daily-icv]
@@ -99,7 +102,7 @@ own_data:
       notes:
         - Annualised standard deviation in percent, without the overnight move. The realized measures are subsampled, on
           5-minute returns in calendar time (CTS), and for tripower variation (TRV) also in tick time (TTS) and business time (BTS).
-          RK is the realized kernel of all trades. ME1 to ME3 model 5-minute durations.
+          RK is the realized kernel of all ticks. ME1 to ME3 model 5-minute durations.
   figure-daily:
     stage: plot
     in: daily

@@ -8,6 +8,7 @@ params:
   reps: 30             # for each specification of Table 1
   start_reps: 8        # for each specification and start of table-starts
   min_beta: 0
+  price: mid           # or trade: the price whose moves end a duration
   featured: [AIG, VZ, SPY]
   featured_months: [AIG 2016-01, VZ 2016-05, SPY 2016-03]
   fund: SPY            # the index fund, which the tables set apart from the stocks

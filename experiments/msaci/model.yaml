@@ -11,7 +11,7 @@ nodes:
     stage: sample.durations
     in: {trades: cleaned.trades, sessions: cleaned.sessions}
     matrix: {delta: [{label: base, target: 5m}, {label: low, target: 150s}, {label: high, target: 10m}]}
-    with: {event: price, price: mid}
+    with: {event: price, price: "${price}"}
   choices: {stage: join, in: {left: samples, right: deltas}, with: {how: cross}}
   deltas: {stage: values, with: {columns: [delta], rows: [[base], [low], [high]]}}
   wanted: {stage: filter, in: choices, with: {where: ["delta == 'base' or sample == 'main'"]}}

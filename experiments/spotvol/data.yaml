@@ -11,8 +11,8 @@ nodes:
     with: {zone: Asia/Shanghai, hours: &china-hours '09:30-11:30,13:00-15:00', price: 4000, tick: 0.2}
 
   china-cleaned: {stage: clean, in: china-ticks, with: {hours: *china-hours, sign: "${sign}"}}
-  intervals: {stage: sample.intervals, in: cleaned, with: {every: "${every}"}}
-  china-intervals: {stage: sample.intervals, in: china-cleaned, with: {every: "${every}"}}
+  intervals: {stage: sample.intervals, in: cleaned, with: {price: "${price}", every: "${every}"}}
+  china-intervals: {stage: sample.intervals, in: china-cleaned, with: {price: "${price}", every: "${every}"}}
   blocks: {stage: estimate.fixedk, in: [intervals, china-intervals], with: {k: "${k}", truncate: "${truncate}"}}
 
   counts:

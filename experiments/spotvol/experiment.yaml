@@ -10,6 +10,7 @@ params:
   stand_in_months: ['2015-11', '2017-08', '2020-01', '2020-08']
   priors: {}          # for every fit, as in {phi: {a: 20, b: 1.5}}
   # Section 6, and your own data:
+  price: auto         # trade, mid or close
   every: 1m
   k: 5
   truncate: 4

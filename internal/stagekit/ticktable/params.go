@@ -48,6 +48,7 @@ func Seconds(minutes float64) float64 { return market.Seconds(market.Nanoseconds
 // Sample returns a tape's grid in calendar, tick or business time, with returns about the given
 // seconds long. A day whose ticks share one time has no returns. columns is as in CheckGrid.
 func (p BusinessParams) Sample(task *stage.Task, tape *Tape, scheme string, seconds, columns float64) (intraday.Grid, error) {
+	tape.WarnOfFineSampling(task, seconds)
 	var grid intraday.Grid
 	switch scheme {
 	case "tick":

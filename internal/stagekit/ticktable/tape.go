@@ -13,10 +13,21 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// Ports are the inputs that Load reads.
+// Ports are the inputs that PriceParams.Load reads.
 var Ports = []stage.Port{
-	{Name: "trades", Doc: "One asset's time, date and price, in time order."},
-	{Name: "sessions", Doc: "Each date's open and close, as clean gives them. Without it a day runs from its first trade to its last.", Optional: true},
+	{Name: "trades", Doc: "One asset's time, date and price, in time order.", Optional: true},
+	{Name: "quotes", Doc: "time, date, bid and ask. Without it, mid-quotes come from the trades' bid and ask.", Optional: true},
+	{Name: "bars", Doc: "time (the bar's end), date, close and, where known, open.", Optional: true},
+	sessionsPort,
+}
+
+// TradePorts are the inputs that Load reads.
+var TradePorts = []stage.Port{{Name: "trades", Doc: Ports[0].Doc}, sessionsPort}
+
+var sessionsPort = stage.Port{
+	Name:     "sessions",
+	Doc:      "Each date's open and close, as clean gives them. Without it a day runs from its first tick to its last.",
+	Optional: true,
 }
 
 // Tape is one symbol's log prices on the trading clock. Series[d] holds Days[d].
@@ -27,7 +38,8 @@ type Tape struct {
 	Prices  []float64     // likewise
 	HasTies bool          // whether two ticks share a time on the trading clock
 
-	memory *[]float64
+	barLengths []float64 // as in Prices
+	memory     *[]float64
 }
 
 // pool spares a Monte Carlo run from allocating every tape anew.
@@ -36,27 +48,27 @@ var pool = sync.Pool{New: func() any { return new([]float64) }}
 // Release recycles the series' memory, which must not be used afterwards.
 func (t *Tape) Release() { pool.Put(t.memory) }
 
+// Load reads a task's TradePorts, and warns of partial days.
+func Load(task *stage.Task) (*Tape, error) { return PriceParams{Price: TradePrice}.Load(task) }
+
 // Load reads a task's Ports, and warns of partial days.
-func Load(task *stage.Task) (*Tape, error) {
-	trades, err := Read("trades", task.Input("trades"), task.Input("sessions"))
+func (p PriceParams) Load(task *stage.Task) (*Tape, error) { return p.LoadFrom(task, InputsOf(task)) }
+
+// LoadFrom is Load for tables that the caller has chosen, such as those of one symbol among several.
+func (p PriceParams) LoadFrom(task *stage.Task, in Inputs) (*Tape, error) {
+	prices, err := p.Read(task, in)
 	if err != nil {
 		return nil, err
 	}
-	if trades == nil {
-		return nil, stage.Skip("needs trades")
-	}
-	prices, err := trades.Table.Floats("price")
-	if err != nil {
-		return nil, err
-	}
-	tape, err := trades.Tape(prices)
+	tape, err := prices.Tape(prices.Values)
 	if err != nil {
 		return nil, err
 	}
 	if !(tape.Length() > 0) {
-		return nil, stage.Skip("needs trades at more than one time of day")
+		return nil, stage.Skip("needs %s at more than one time of day", prices.name)
 	}
-	trades.WarnOfPartialDays(task, 0)
+	tape.barLengths = prices.BarLengths
+	prices.WarnOfPartialDays(task, prices.longestBar())
 	return tape, nil
 }
 

@@ -1,6 +1,6 @@
 // Package ticktable is the way from a table to checked trading days. [Read] and
 // [ReadSymbols] cut trades, quotes or bars into days, [Dates] does so for rows that
-// have no times, and [Load] also puts a symbol's prices on the trading clock.
+// have no times, and [PriceParams.Load] also puts a symbol's prices on the trading clock.
 package ticktable
 
 import (

@@ -24,7 +24,7 @@ func init() {
 		Info: stage.Info{
 			Name:    "deseasonalize.time",
 			Summary: "Measure durations on a clock that runs with the number of trades at each time of day.",
-			Inputs:  append([]stage.Port{{Name: "durations", Doc: "date, time (the end) and duration, in trading seconds."}}, ticktable.Ports...),
+			Inputs:  append([]stage.Port{{Name: "durations", Doc: "date, time (the end) and duration, in trading seconds."}}, ticktable.TradePorts...),
 			Outputs: []stage.Port{{Name: "durations", Doc: "The input with adjusted, and factor, the trading seconds for each adjusted one."}},
 			By:      []string{"symbol"},
 		},

@@ -35,6 +35,7 @@ type params struct {
 	// Rescale is as in estimate.realized, for that tripower variation.
 	Rescale string `yaml:"rescale" enum:"none,terms,day"`
 
+	ticktable.PriceParams    `yaml:",inline"`
 	ticktable.BusinessParams `yaml:",inline"`
 	ticktable.YearParams     `yaml:",inline"`
 }
@@ -54,7 +55,7 @@ func init() {
 		Defaults: params{
 			Estimators: []string{"ME1", "ME2", "ME3"}, Minutes: []float64{5}, Transform: "trades",
 			VarianceReturns: 3 * market.Minute, Rescale: string(realized.WholeDay),
-			BusinessParams: ticktable.DefaultBusiness, YearParams: ticktable.DefaultYear,
+			PriceParams: ticktable.DefaultPrice, BusinessParams: ticktable.DefaultBusiness, YearParams: ticktable.DefaultYear,
 		},
 		Check: func(p params) error {
 			return cmp.Or(ticktable.CheckList("estimators", p.Estimators), ticktable.CheckList("minutes", p.Minutes), p.Check())
@@ -64,13 +65,14 @@ func init() {
 }
 
 func run(t *stage.Task, p params) error {
-	tape, err := ticktable.Load(t)
+	tape, err := p.Load(t)
 	if err != nil {
 		return err
 	}
 	defer tape.Release()
 	s := &study{params: p, task: t, tape: tape, scratch: scratches.Get().(*scratch)}
 	defer scratches.Put(s.scratch)
+	tape.WarnOfFineSampling(t, ticktable.Seconds(slices.Min(p.Minutes)))
 	s.chooseDays()
 	for _, minutes := range p.Minutes {
 		s.intervals = append(s.intervals, ticktable.Seconds(minutes))

@@ -37,6 +37,7 @@ type params struct {
 	// open and close, about one in all. none leaves the plain sum.
 	Rescale string `yaml:"rescale" enum:"none,terms,day"`
 
+	ticktable.PriceParams    `yaml:",inline"`
 	ticktable.BusinessParams `yaml:",inline"`
 	ticktable.YearParams     `yaml:",inline"`
 }
@@ -53,7 +54,7 @@ func init() {
 		Defaults: params{
 			Estimators: []string{"rv"}, Schemes: []string{"calendar"}, Minutes: []float64{5}, Subsample: []bool{false},
 			CalendarStep: 5 * market.Second, BusinessStep: 2, Strides: "sample", Rescale: string(WholeDay),
-			BusinessParams: ticktable.DefaultBusiness, YearParams: ticktable.DefaultYear,
+			PriceParams: ticktable.DefaultPrice, BusinessParams: ticktable.DefaultBusiness, YearParams: ticktable.DefaultYear,
 		},
 		Check: check,
 		Run:   run,
@@ -72,7 +73,7 @@ func check(p params) error {
 }
 
 func run(t *stage.Task, p params) error {
-	tape, err := ticktable.Load(t)
+	tape, err := p.Load(t)
 	if err != nil {
 		return err
 	}
@@ -97,6 +98,7 @@ func run(t *stage.Task, p params) error {
 		return err
 	}
 	tape.WarnOfValues(t, values)
+	tape.WarnOfFineSampling(t, ticktable.Seconds(slices.Min(p.Minutes)))
 	p.warnOfStalePrices(t, tape)
 	for e, name := range p.Estimators {
 		variances := byEstimator[e]

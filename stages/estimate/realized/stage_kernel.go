@@ -11,7 +11,7 @@ import (
 )
 
 // Params of estimate.kernel, the Parzen realized kernel of all of each day's
-// trade-to-trade returns. It is robust to noise, but not to jumps.
+// tick-to-tick returns. It is robust to noise, but not to jumps.
 type kernelParams struct {
 	// Form weighs lag h by the Parzen function at h/(H+1) (non_negative), at (h-1)/H (flat_top),
 	// or by the latter times n/(n-h) (flat_top_dof). The flat tops can give a negative value, which has a notice and no volatility.
@@ -24,7 +24,8 @@ type kernelParams struct {
 	// VarianceReturns is the mean length of the returns whose subsampled realized variance is the day's in that ratio.
 	VarianceReturns market.Span `yaml:"variance_returns"`
 
-	ticktable.YearParams `yaml:",inline"`
+	ticktable.PriceParams `yaml:",inline"`
+	ticktable.YearParams  `yaml:",inline"`
 }
 
 func init() {
@@ -36,13 +37,16 @@ func init() {
 			Outputs: []stage.Port{{Name: "daily", Doc: "estimator (RK), date, value, volatility in annualised percent, and bandwidth."}},
 			By:      []string{"symbol"},
 		},
-		Defaults: kernelParams{Form: string(NonNegative), NoiseReturns: 2 * market.Minute, VarianceReturns: 3 * market.Minute, YearParams: ticktable.DefaultYear},
-		Run:      runKernel,
+		Defaults: kernelParams{
+			Form: string(NonNegative), NoiseReturns: 2 * market.Minute, VarianceReturns: 3 * market.Minute,
+			PriceParams: ticktable.DefaultPrice, YearParams: ticktable.DefaultYear,
+		},
+		Run: runKernel,
 	})
 }
 
 func runKernel(t *stage.Task, p kernelParams) error {
-	tape, err := ticktable.Load(t)
+	tape, err := p.Load(t)
 	if err != nil {
 		return err
 	}

@@ -22,6 +22,7 @@ type semimartingaleParams struct {
 	Minutes []float64 `yaml:"minutes" min:"0.0001" max:"1440"`
 
 	JumpParams               `yaml:",inline"`
+	ticktable.PriceParams    `yaml:",inline"`
 	ticktable.BusinessParams `yaml:",inline"`
 }
 
@@ -35,7 +36,8 @@ func init() {
 			By:      []string{"symbol"},
 		},
 		Defaults: semimartingaleParams{
-			Schemes: []string{"calendar", "tick", "business"}, Minutes: []float64{5}, JumpParams: defaultJumps, BusinessParams: ticktable.DefaultBusiness,
+			Schemes: []string{"calendar", "tick", "business"}, Minutes: []float64{5}, JumpParams: defaultJumps,
+			PriceParams: ticktable.DefaultPrice, BusinessParams: ticktable.DefaultBusiness,
 		},
 		Check: func(p semimartingaleParams) error {
 			return cmp.Or(ticktable.CheckList("schemes", p.Schemes), ticktable.CheckList("minutes", p.Minutes), p.Check())
@@ -45,7 +47,7 @@ func init() {
 }
 
 func runSemimartingale(t *stage.Task, p semimartingaleParams) error {
-	tape, err := ticktable.Load(t)
+	tape, err := p.Load(t)
 	if err != nil {
 		return err
 	}

@@ -159,3 +159,11 @@ func BenchmarkDailyThresholds(b *testing.B) {
 		stagetest.Run(b, c)
 	}
 }
+
+func TestPriceEventsWithoutTrades(t *testing.T) {
+	const with = "event: price, scale: level, threshold: 2"
+	quotes := at([]float64{1, 2, 5}, column("bid", 9, 10, 11), column("ask", 11, 12, 13))
+	expect(t, with, ports{"quotes": quotes}, map[string]string{"duration": "4", "price": "12"})
+	bars := at([]float64{120, 180, 240}, column("open", 10, 11, 12), column("close", 11, 12, 14))
+	expect(t, with, ports{"bars": bars}, map[string]string{"start": "60 180", "duration": "120 60", "price": "12 14"})
+}

@@ -11,6 +11,7 @@ import (
 
 const (
 	tradeEvent  = "trade"
+	priceEvent  = "price"
 	volumeEvent = "volume"
 )
 
@@ -22,8 +23,9 @@ type params struct {
 	// Event is what ends a duration: a trade, a price that has moved by the
 	// threshold since the last event, or a volume that has added up to it.
 	Event string `yaml:"event" enum:"trade,price,volume"`
-	// Price is the price that is followed: that of trades, or the mid-quote.
-	Price string `yaml:"price" enum:"trade,mid"`
+	// Price is the price that is followed: that of trades, the mid-quote, or for price events the bars' close.
+	// auto takes the first of these that the data have.
+	Price string `yaml:"price" enum:"auto,trade,mid,close"`
 	// Scale says whether a price threshold is a change in the log price or in its level.
 	Scale string `yaml:"scale" enum:"log,level"`
 	// Threshold is a fixed price move, or volume.
@@ -46,6 +48,7 @@ func init() {
 			Inputs: []stage.Port{
 				{Name: "trades", Optional: true, Doc: "Cleaned trades."},
 				{Name: "quotes", Optional: true, Doc: "Cleaned quotes, for mid-quote events and spreads."},
+				{Name: "bars", Optional: true, Doc: "Cleaned bars, for events in their closes."},
 				{Name: "sessions", Optional: true, Doc: "Trading days, for their breaks."},
 			},
 			Outputs: []stage.Port{
@@ -56,7 +59,7 @@ func init() {
 			},
 			By: []string{"symbol"},
 		},
-		Defaults: params{Event: tradeEvent, Price: "trade", Scale: "log", Search: "daily", Zeros: "merge"},
+		Defaults: params{Event: tradeEvent, Price: ticktable.AutoPrice, Scale: "log", Search: "daily", Zeros: "merge"},
 		Check:    check,
 		Run:      run,
 	})
@@ -74,6 +77,8 @@ func check(p params) error {
 		return stage.BadParam("event", "trade durations take no threshold, target or count; set event to price or volume")
 	case p.Event != tradeEvent && given != 1:
 		return stage.BadParam("event", "%s durations need exactly one of threshold, target and count", p.Event)
+	case p.Event != priceEvent && p.Price == ticktable.ClosePrice:
+		return stage.BadParam("price", "bars have no %s durations; set event to price", p.Event)
 	case p.Event != volumeEvent && p.Scale == "level" && p.Threshold > market.MaxPrice:
 		return stage.BadParam("threshold", "must be at most %g", market.MaxPrice)
 	}
@@ -83,29 +88,54 @@ func check(p params) error {
 // follow returns the ticks among which events are sought, and their prices.
 func (p params) follow(trades, quotes *ticks) (*ticks, []float64, error) {
 	switch {
-	case p.Price == "mid" && p.Event == "price" && quotes.hasQuotes():
+	case p.Price == ticktable.MidPrice && p.Event == priceEvent && quotes.hasQuotes():
 		return quotes, quotes.mids(), nil
-	case p.Price == "mid" && !trades.hasQuotes() && !quotes.hasQuotes():
+	case p.Price == ticktable.MidPrice && !trades.hasQuotes() && !quotes.hasQuotes():
 		return nil, nil, stage.Skip("needs quotes")
 	case trades == nil:
 		return nil, nil, stage.Skip("needs trades")
 	case p.Event == volumeEvent && trades.size == nil:
 		return nil, nil, stage.Skip("needs volume")
-	case p.Price == "mid" && !trades.hasQuotes():
+	case p.Price == ticktable.MidPrice && !trades.hasQuotes():
 		return nil, nil, stage.Skip("needs trades that are matched to quotes")
-	case p.Price == "mid":
+	case p.Price == ticktable.MidPrice:
 		return trades, trades.mids(), nil
 	}
 	_, err := trades.Table.Floats("price")
 	return trades, trades.price, err
 }
 
-func run(task *stage.Task, p params) error {
-	trades, err := readTicks(task, "trades")
+// choosePrice settles auto. Only price events can do without trades.
+func (p params) choosePrice(task *stage.Task) (string, error) {
+	switch {
+	case p.Price != ticktable.AutoPrice:
+		return p.Price, nil
+	case p.Event != priceEvent:
+		return ticktable.TradePrice, nil
+	}
+	return ticktable.DefaultPrice.Choose(ticktable.InputsOf(task))
+}
+
+// read returns the trades and quotes. With the price close, the bars stand for the trades.
+func (p params) read(task *stage.Task) (trades, quotes *ticks, err error) {
+	quotes, err = readTicks(task, "quotes")
+	if err != nil {
+		return nil, nil, err
+	}
+	if p.Price == ticktable.ClosePrice {
+		trades, err = readBars(task)
+	} else {
+		trades, err = readTicks(task, "trades")
+	}
+	return trades, quotes, err
+}
+
+func run(task *stage.Task, p params) (err error) {
+	p.Price, err = p.choosePrice(task)
 	if err != nil {
 		return err
 	}
-	quotes, err := readTicks(task, "quotes")
+	trades, quotes, err := p.read(task)
 	if err != nil {
 		return err
 	}
@@ -113,7 +143,7 @@ func run(task *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
-	source.warnOfMissingPrices(task, price, p.Price == "mid")
+	source.warnOfMissingPrices(task, price, p.Price == ticktable.MidPrice)
 	source.warnOfPauses(task)
 	found, daily, err := newFinder(p, source, price).find(task)
 	if err != nil {
@@ -123,7 +153,7 @@ func run(task *stage.Task, p params) error {
 		return stage.Skip("no day has a complete %s duration", p.Event)
 	}
 	out := found.table(price)
-	if trades != nil {
+	if trades != nil && p.Price != ticktable.ClosePrice {
 		out = out.With(found.tradeMarks(trades)...)
 	}
 	if source.hasQuotes() {

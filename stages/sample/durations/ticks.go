@@ -7,6 +7,7 @@ import (
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // ticks is cleaned trades or quotes. The columns that the table lacks are nil.
@@ -18,17 +19,32 @@ type ticks struct {
 
 // readTicks returns nil for an input that is absent or empty.
 func readTicks(task *stage.Task, port string) (*ticks, error) {
-	in := task.Input(port)
-	days, err := ticktable.Read(port, in, task.Input("sessions"))
+	days, err := ticktable.Read(port, task.Input(port), task.Input("sessions"))
 	if days == nil {
 		return nil, err
 	}
-	t := &ticks{Ticks: days}
-	t.date, _ = in.Ints("date") // Read has checked them
-	t.clock, err = in.Floats("clock")
+	return newTicks(port, days)
+}
+
+// readBars returns each day's first open and its closes, in the form of trades.
+func readBars(task *stage.Task) (*ticks, error) {
+	bars, err := ticktable.PriceParams{Price: ticktable.ClosePrice}.Read(task, ticktable.InputsOf(task))
+	if err != nil {
+		return nil, err
+	}
+	task.Warn("price durations of bars are whole numbers of bars, and miss the moves within them")
+	bars.Table = bars.Table.With(table.FloatColumn("price", bars.Values))
+	return newTicks("bars", bars.Ticks)
+}
+
+func newTicks(port string, days *ticktable.Ticks) (*ticks, error) {
+	in := days.Table
+	clocks, err := in.Floats("clock")
 	if err != nil {
 		return nil, fmt.Errorf("%s need the column clock; pass them through the stage clean first", port)
 	}
+	t := &ticks{Ticks: days, clock: clocks}
+	t.date, _ = in.Ints("date") // Read has checked them
 	for name, into := range map[string]*[]float64{"price": &t.price, "size": &t.size, "trades": &t.merged, "bid": &t.bid, "ask": &t.ask} {
 		*into, _ = in.Floats(name) // each is optional
 	}
@@ -37,7 +53,7 @@ func readTicks(task *stage.Task, port string) (*ticks, error) {
 
 func (t *ticks) hasQuotes() bool { return t != nil && t.bid != nil && t.ask != nil }
 
-func valid(price float64) bool { return price > 0 && price <= market.MaxPrice }
+func valid(price float64) bool { return ticktable.ValidPrice(price) }
 
 // firstValid returns the first valid price, or NaN.
 func firstValid(prices []float64) float64 {
@@ -57,16 +73,7 @@ func (t *ticks) spread(row int) float64 {
 	return market.Spread(t.bid[row], t.ask[row])
 }
 
-func (t *ticks) mids() []float64 {
-	mids := make([]float64, len(t.bid))
-	for i := range mids {
-		mids[i] = math.NaN()
-		if valid(t.bid[i]) && valid(t.ask[i]) {
-			mids[i] = market.Mid(t.bid[i], t.ask[i])
-		}
-	}
-	return mids
-}
+func (t *ticks) mids() []float64 { return ticktable.Mids(t.bid, t.ask) }
 
 // stretches cuts each day's rows that have a price at its breaks. Unless zeros
 // are kept, only the last row of a stamp can be an event.
@@ -110,7 +117,7 @@ func (t *ticks) cuts(day ticktable.Day) []int {
 func (t *ticks) warnOfMissingPrices(task *stage.Task, price []float64, mid bool) {
 	what, usualShare := "price", 0.0
 	if mid {
-		what, usualShare = "mid-quote", 0.05
+		what, usualShare = "mid-quote", ticktable.UsualMissingMids
 	}
 	text := fmt.Sprintf("ticks whose %s is missing, not positive or above %g end no duration", what, market.MaxPrice)
 	ticktable.WarnOfDays(task, text, t.Days, func(d int) bool {

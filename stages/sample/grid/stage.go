@@ -6,7 +6,7 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// Params of sample.grid, which samples trades on a clock and gives the log
+// Params of sample.grid, which samples prices on a clock and gives the log
 // returns between them. No return spans two days.
 type params struct {
 	// Scheme is the clock. calendar takes the day's first trade, and the last trade at or before each
@@ -16,6 +16,7 @@ type params struct {
 	// Minutes is the mean length of a return.
 	Minutes float64 `yaml:"minutes" min:"0.0001" max:"1440"`
 
+	ticktable.PriceParams    `yaml:",inline"`
 	ticktable.BusinessParams `yaml:",inline"`
 }
 
@@ -28,7 +29,7 @@ func init() {
 			Outputs: []stage.Port{{Name: "returns", Doc: "time, date, clock and price at the return's end, duration in trading seconds, and return."}},
 			By:      []string{"symbol"},
 		},
-		Defaults: params{Scheme: "calendar", Minutes: 5, BusinessParams: ticktable.DefaultBusiness},
+		Defaults: params{Scheme: "calendar", Minutes: 5, PriceParams: ticktable.DefaultPrice, BusinessParams: ticktable.DefaultBusiness},
 		Check:    func(p params) error { return p.Check() },
 		Run:      run,
 	})
@@ -37,7 +38,7 @@ func init() {
 const noReturnsNotice = "days with too few trades have no returns"
 
 func run(t *stage.Task, p params) error {
-	tape, err := ticktable.Load(t)
+	tape, err := p.Load(t)
 	if err != nil {
 		return err
 	}

@@ -19,6 +19,7 @@ type clockParams struct {
 	// Step is the length of a slice of the day.
 	Step market.Span `yaml:"step"`
 
+	ticktable.PriceParams    `yaml:",inline"`
 	ticktable.BusinessParams `yaml:",inline"`
 	ticktable.YearParams     `yaml:",inline"`
 }
@@ -32,7 +33,7 @@ func init() {
 			Outputs: []stage.Port{{Name: "curve", Doc: "For each slice: clock and hour at its end, days, trades, volatility (the root mean square of its returns, in annualised percent), calendar_share, trade_share and business_share."}},
 			By:      []string{"symbol"},
 		},
-		Defaults: clockParams{Step: market.Minute, BusinessParams: ticktable.DefaultBusiness, YearParams: ticktable.DefaultYear},
+		Defaults: clockParams{Step: market.Minute, PriceParams: ticktable.DefaultPrice, BusinessParams: ticktable.DefaultBusiness, YearParams: ticktable.DefaultYear},
 		Check: func(p clockParams) error {
 			if p.Step < market.Second {
 				return stage.BadParam("step", "must be at least 1s")
@@ -44,7 +45,7 @@ func init() {
 }
 
 func runClocks(t *stage.Task, p clockParams) error {
-	tape, err := ticktable.Load(t)
+	tape, err := p.Load(t)
 	if err != nil {
 		return err
 	}
@@ -57,6 +58,7 @@ func runClocks(t *stage.Task, p clockParams) error {
 	if err != nil {
 		return err
 	}
+	tape.WarnOfFineSampling(t, step)
 	tape.AlignDays(t)
 	grid := intraday.Calendar(tape.Series, step)
 	pool := newPooledDay(len(grid[tape.Longest()])-1, step)

@@ -10,7 +10,7 @@ import (
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 )
 
-// ticks are one symbol's trades or bars. A trade is a bar of no length.
+// ticks are one symbol's trades, mid-quotes or bars. A trade or quote is a bar of no length.
 type ticks struct {
 	*ticktable.Ticks
 	close            []float64
@@ -21,7 +21,7 @@ type ticks struct {
 // interval is (start, end]. The first after an opening also holds its start.
 type interval struct {
 	day         *ticktable.Day
-	end         int64
+	from, end   int64   // its first and last instant
 	price       float64 // the day's latest so far
 	logReturn   float64 // NaN if nothing traded
 	span        int64   // the time that logReturn covers
@@ -36,7 +36,10 @@ func (t *ticks) cutStretch(out []interval, day *ticktable.Day, stretch market.Pe
 	price := math.NaN()    // the latest
 	priced := stretch.From // the end of its interval
 	for start := stretch.From; start < stretch.To; start += every {
-		v := interval{day: day, end: min(start+every, stretch.To), logReturn: math.NaN()}
+		v := interval{day: day, from: start + 1, end: min(start+every, stretch.To), logReturn: math.NaN()}
+		if start == stretch.From {
+			v.from = start
+		}
 		first := next
 		for next < rows.To && t.Times[next] <= v.end {
 			next++
@@ -70,6 +73,20 @@ func (t *ticks) opening(first, end int, opened int64) float64 {
 	return t.close[first]
 }
 
+// takeFlow gives intervals of mid-quotes the volume and order flow of the trades in them.
+func (t *ticks) takeFlow(cut []interval, trades *ticks) {
+	t.size = trades.size
+	t.sign = trades.sign
+	for i := range cut {
+		v := &cut[i]
+		d, traded := ticktable.FindDay(trades.Days, v.day.Date)
+		if traded {
+			rows := trades.Between(trades.Days[d], market.Period{From: v.from, To: v.end})
+			trades.addFlow(v, rows.From, rows.To)
+		}
+	}
+}
+
 // addFlow sets an interval's volume and order flow from the ticks [first, end).
 func (t *ticks) addFlow(v *interval, first, end int) {
 	if t.size != nil {
@@ -100,15 +117,4 @@ func (t *ticks) addFlow(v *interval, first, end int) {
 // imbalance is equation 36. It is NaN without a signed trade.
 func (v *interval) imbalance() float64 {
 	return float64(v.buys-v.sells) / float64(v.buys+v.sells)
-}
-
-// shortestGap is the length of bars with these stamps, or 1 if they do not tell.
-func shortestGap(times []int64) int64 {
-	gap := int64(0)
-	for i := 1; i < len(times); i++ {
-		if d := times[i] - times[i-1]; d > 0 && (gap == 0 || d < gap) {
-			gap = d
-		}
-	}
-	return max(gap, 1)
 }

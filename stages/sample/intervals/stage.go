@@ -9,7 +9,6 @@ import (
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
-	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // Params of sample.intervals, which cuts each session into intervals of equal length, with a
@@ -20,7 +19,10 @@ import (
 type params struct {
 	// Every is the length of an interval, such as 1m or 30s. The last before a close may be shorter.
 	Every market.Span `yaml:"every"`
-	// From is the input to use. With auto it is the one that covers more days, and trades if they tie.
+	// Price is the price that is followed: that of trades, the mid-quote, or the bars' close. auto takes trades or
+	// bars, whichever cover more days, and without either the mid-quote. With mid, order flow is still that of the trades.
+	Price string `yaml:"price" enum:"auto,trade,mid,close"`
+	// From is another way to set price: trades for trade, and bars for close.
 	From string `yaml:"from" enum:"auto,trades,bars"`
 }
 
@@ -30,20 +32,24 @@ func init() {
 	stage.Register(stage.Def[params]{
 		Info: stage.Info{
 			Name:    "sample.intervals",
-			Summary: "Log returns and order flow in equal intervals, from trades or bars.",
+			Summary: "Log returns and order flow in equal intervals, from trades, quotes or bars.",
 			Inputs: []stage.Port{
 				{Name: "sessions", Doc: "The trading days, from clean."},
 				{Name: "trades", Doc: "Clean trades: time, date, price; where known size and sign.", Optional: true},
 				{Name: "bars", Doc: "Clean bars: time (the end), date, close; where known open and volume.", Optional: true},
+				{Name: "quotes", Doc: "Clean quotes: time, date, bid and ask.", Optional: true},
 			},
 			Outputs: []stage.Port{{Name: "intervals", Doc: "date, time (the end), position, price, return, span and volume. From signed trades " +
 				"also buys and sells (counts), imbalance = (buys - sells) / (buys + sells), and net_volume (shares bought less sold)."}},
 			By: []string{"symbol"},
 		},
-		Defaults: params{Every: market.Minute, From: "auto"},
+		Defaults: params{Every: market.Minute, Price: ticktable.AutoPrice, From: "auto"},
 		Check: func(p params) error {
 			if p.Every < market.Second/1000 || p.Every > market.Day {
 				return stage.BadParam("every", "must lie between 1ms and 24h")
+			}
+			if p.From != "auto" && p.Price != ticktable.AutoPrice && p.Price != priceOfInput[p.From] {
+				return stage.BadParam("from", "%s do not have the price %s; give only price", p.From, p.Price)
 			}
 			return nil
 		},
@@ -52,22 +58,19 @@ func init() {
 }
 
 func run(t *stage.Task, p params) error {
-	port := source(t, p.From)
-	if port == "" {
-		return stage.Skip("needs %s", map[string]string{"auto": "trades or bars", "trades": "trades", "bars": "bars"}[p.From])
-	}
-	in, err := ticktable.Read(port, t.Input(port), t.Input("sessions"))
+	in := ticktable.InputsOf(t)
+	price, err := p.choose(in)
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(ticktable.OneSymbol(t.Input("sessions")), in.CheckSessions()); err != nil {
-		return err
-	}
-	all, err := readColumns(in, port == "bars")
+	all, err := readTicks(t, in, price)
 	if err != nil {
 		return err
 	}
-	sessions, err := ticktable.ReadSessions(t.Input("sessions"))
+	if err := cmp.Or(ticktable.OneSymbol(in.Sessions), all.CheckSessions()); err != nil {
+		return err
+	}
+	sessions, err := ticktable.ReadSessions(in.Sessions)
 	if err != nil {
 		return err
 	}
@@ -75,8 +78,15 @@ func run(t *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
-	all.warn(t, cut)
-	t.Emit("intervals", ticktable.Label(all.table(cut, medianLength(sessions)), in.Table))
+	if price == ticktable.MidPrice && in.Rows(ticktable.TradePrice) != nil {
+		trades, err := readTicks(t, in, ticktable.TradePrice)
+		if err != nil {
+			return err
+		}
+		all.takeFlow(cut, trades)
+	}
+	all.warn(t, cut, p.Every)
+	t.Emit("intervals", ticktable.Label(all.table(cut, medianLength(sessions)), all.Table))
 	return nil
 }
 
@@ -107,7 +117,7 @@ func (t *ticks) cut(task *stage.Task, every market.Span) ([]interval, error) {
 	return cut, nil
 }
 
-func (t *ticks) warn(task *stage.Task, cut []interval) {
+func (t *ticks) warn(task *stage.Task, cut []interval, every market.Span) {
 	hasReturn := map[int64]bool{}
 	missing := 0
 	for _, v := range cut {
@@ -117,7 +127,9 @@ func (t *ticks) warn(task *stage.Task, cut []interval) {
 			hasReturn[v.day.Date] = true
 		}
 	}
-	if 2*missing > len(cut) {
+	if int64(every) < t.barLength {
+		task.Warn("intervals of %s are shorter than the bars, so a return spans a whole bar and the intervals between have none; lengthen every", every)
+	} else if 2*missing > len(cut) {
 		task.Warn("most intervals have no return, because nothing traded in them; lengthen every")
 	}
 	ticktable.WarnOfDays(task, "days with too few trades have no returns", t.Days, func(d int) bool { return !hasReturn[t.Days[d].Date] })
@@ -130,49 +142,6 @@ func (t *ticks) warn(task *stage.Task, cut []interval) {
 		return inside < day.Len()
 	})
 	t.WarnOfPartialDays(task, market.Seconds(t.barLength))
-}
-
-func source(t *stage.Task, from string) (port string) {
-	most := 0
-	for _, name := range []string{"trades", "bars"} {
-		in := t.Input(name)
-		if in == nil || in.Len() == 0 || from != "auto" && from != name {
-			continue
-		}
-		days, _ := ticktable.Dates(in) // Read reports the faults of the input that is chosen
-		if count := max(1, len(days)); count > most {
-			port, most = name, count
-		}
-	}
-	return port
-}
-
-func readColumns(in *ticktable.Ticks, bars bool) (ticks, error) {
-	priceName, sizeName := "price", "size"
-	if bars {
-		priceName, sizeName = "close", "volume"
-	}
-	prices, err := in.Table.Floats(priceName)
-	if err != nil {
-		return ticks{}, err
-	}
-	all := ticks{Ticks: in, close: prices, size: known(in.Table, sizeName)}
-	if bars {
-		all.open = known(in.Table, "open")
-		all.barLength = shortestGap(all.Times)
-	} else {
-		all.sign = known(in.Table, "sign")
-	}
-	return all, in.CheckPrices(priceName, prices)
-}
-
-// known returns a numeric column, or nil if it is absent or has no value.
-func known(in *table.Table, name string) []float64 {
-	values, err := in.Floats(name)
-	if err != nil || !slices.ContainsFunc(values, func(x float64) bool { return !math.IsNaN(x) }) {
-		return nil
-	}
-	return values
 }
 
 // medianLength is in trading seconds.

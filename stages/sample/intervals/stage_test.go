@@ -125,3 +125,21 @@ func TestLossesAreNamed(t *testing.T) {
 		t.Errorf("48 million intervals give %v", err)
 	}
 }
+
+func TestMidQuotesTakeTheFlowOfTrades(t *testing.T) {
+	quotes := at(0, 0.5, 1.5).With(table.FloatColumn("bid", []float64{9, 11, 14}), table.FloatColumn("ask", []float64{11, 13, 16}))
+	c := call("quotes", quotes, session(0, 2))
+	expect(t, stagetest.Run(t, c).Out, "return", math.Log(1.2), math.Log(1.25))
+
+	c.With = "{price: mid}"
+	c.Ports["trades"] = at(0, 1, 1.2).With(table.FloatColumn("price", []float64{1, 2, 3}),
+		table.FloatColumn("size", []float64{10, 20, 40}), table.FloatColumn("sign", []float64{1, -1, 1}))
+	out := stagetest.Run(t, c).Out
+	expect(t, out, "price", 12, 15)
+	expect(t, out, "net_volume", -10, 40)
+
+	c.With = "{price: mid, from: bars}"
+	if _, err := stagetest.Try(t, c); err == nil || !strings.Contains(err.Error(), "give only price") {
+		t.Errorf("price against from gives %v", err)
+	}
+}
