@@ -85,6 +85,10 @@ func TestReportedSignsStayAndGapsGetTheQuoteRule(t *testing.T) {
 		"10:00:03,10.1,1,10,10.2,")})
 	expect(t, got.Out, "sign,reported_sign", "-1,-1 -1,-1 1, ,")
 	expectNotices(t, got, "no side for 2 of 4 trades; 1 of them were signed by their side of the mid-quote, and 1 have no sign")
+
+	unquoted := cleaned(t, "", ports{tradesPort: ticks("price,sign", "10:00:00,10,-1", "10:00:01,11,")})
+	expect(t, unquoted.Out, "sign", "-1 ")
+	expectNotices(t, unquoted, "no side for 1 of 2 trades, and no quotes")
 }
 
 // Cleaning must not depend on the unit in which prices are written.

@@ -177,7 +177,11 @@ func (c *cleaner) completeSigns(s *sheet, reported []int64) {
 		s.ints["reported_sign"] = reported
 	}
 	const usualShare = 0.05 // auctions have no side
-	if float64(lacking) > usualShare*float64(s.len()) {
+	switch {
+	case float64(lacking) <= usualShare*float64(s.len()):
+	case quoted == nil:
+		c.task.Warn("the data give no side for %d of %d trades, and no quotes to tell it from, so those have no sign", lacking, s.len())
+	default:
 		c.task.Warn("the data give no side for %d of %d trades; %d of them were signed by their side of the mid-quote, and %d have no sign",
 			lacking, s.len(), inferred, lacking-inferred)
 	}
