@@ -33,6 +33,9 @@ type Model struct {
 	// Noise is how far, in standard errors, two searches for one maximum may end apart; 0 means 0.02.
 	// It is also the relative tolerance of their standard errors. A random search needs more.
 	Noise float64
+	// InUnit, if set, stands for With when the durations are multiplied by a factor.
+	// A model needs it if a setting, such as a threshold, has the unit of the series.
+	InUnit func(factor float64) string
 }
 
 // Parameter is a parameter's true value, and how it depends on units.

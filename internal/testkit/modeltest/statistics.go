@@ -112,7 +112,11 @@ func (c *checker) standardErrors(tb testing.TB) {
 func (c *checker) seriesUnit(tb testing.TB) {
 	for _, factor := range []float64{1e-6, 1e9} {
 		what := fmt.Sprintf("durations times %g", factor)
-		got := c.fit(tb, mapped(c.data, "duration", func(_ int, x float64) float64 { return x * factor }), "")
+		scaled := *c
+		if c.InUnit != nil {
+			scaled.With = c.InUnit(factor)
+		}
+		got := scaled.fit(tb, mapped(c.data, "duration", func(_ int, x float64) float64 { return x * factor }), "")
 		c.sameFit(tb, what, got, factor, func(p Parameter) (float64, bool) { return 1, !p.Level })
 	}
 }

@@ -13,8 +13,11 @@ import (
 // from zero, where it could hardly be told from omega. The origins are nil if none was moved.
 // An omega that is fixed or bounded cannot absorb them.
 func (m Model) centred(n int) (centred Model, origins []float64) {
-	if omega := m.parameters()[0]; omega.Fixed || omega.Lower == 0 {
-		return m, nil
+	parameters := m.parameters()
+	for regime := range m.regimes() {
+		if omega := parameters[regime*m.width()]; omega.Fixed || omega.Lower == 0 {
+			return m, nil
+		}
 	}
 	m.Regressors = slices.Clone(m.Regressors)
 	for k, z := range m.Regressors {
@@ -32,12 +35,15 @@ func (m Model) centred(n int) (centred Model, origins []float64) {
 	return m, origins
 }
 
-// uncentre moves omega and its standard errors back to the regressors' own origins.
+// uncentre moves each omega and its standard errors back to the regressors' own origins.
 func (r *Result) uncentre(origins, ordinary, robust []float64) {
-	gradient := make([]float64, len(r.Values))
-	gradient[0] = 1
-	vecmath.Scale(r.Model.split(gradient).slopes, origins, -1)
-	r.Values[0] = vecmath.Dot(gradient, r.Values)
-	r.SE[0] = mle.DeltaError(ordinary, gradient)
-	r.RobustSE[0] = mle.DeltaError(robust, gradient)
+	for regime := range r.Model.regimes() {
+		omega := regime * r.Model.width()
+		gradient := make([]float64, len(r.Values))
+		gradient[omega] = 1
+		vecmath.Scale(r.Model.split(gradient).slopes, origins, -1)
+		r.Values[omega] = vecmath.Dot(gradient, r.Values)
+		r.SE[omega] = mle.DeltaError(ordinary, gradient)
+		r.RobustSE[omega] = mle.DeltaError(robust, gradient)
+	}
 }

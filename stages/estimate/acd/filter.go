@@ -52,12 +52,19 @@ func (r *Result) checkSeries(x []float64) error {
 }
 
 // persistence is the sum of the weights of past states in the expected state, given the residuals.
+// Of TACD it is that of the last regime, in which a growing mean stays.
 func (r *Result) persistence(x, psi []float64) float64 {
-	m, c := &r.Model, r.Model.split(r.Values)
-	if m.Mean.logarithmic() {
-		return vecmath.Sum(c.beta)
+	equations := r.Model.split(r.Values).equations
+	e := equations[len(equations)-1]
+	if r.Model.Mean.additive() {
+		return vecmath.Sum(e.beta)
 	}
-	return vecmath.Sum(c.beta) + vecmath.Sum(c.alpha)*r.innovations(x, psi, 1)[0]
+	factor := 1.0
+	if r.Model.Mean == Power {
+		shocks, _ := r.innovations(x, psi, 1)
+		factor = shocks[0]
+	}
+	return vecmath.Sum(e.beta) + vecmath.Sum(e.alpha)*factor
 }
 
 // residualLaw is the law of the errors, as the single component of a mixture.

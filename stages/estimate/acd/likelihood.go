@@ -48,7 +48,7 @@ func (l *likelihood) block(c *coefficients, errors *errdist.Law, from, to int) {
 		vecmath.Log(logPsi, h)
 		vecmath.Reciprocal(factor, h)
 	}
-	if l.Mean == Power {
+	if l.Mean.powered() {
 		vecmath.Scale(logPsi, logPsi, 1/c.exponent)
 		vecmath.Scale(factor, factor, 1/c.exponent)
 	}
@@ -59,7 +59,7 @@ func (l *likelihood) block(c *coefficients, errors *errdist.Law, from, to int) {
 	for k, dh := range l.dh {
 		jacobian := l.jacobian[k][:n]
 		vecmath.Mul(jacobian, dh[lags:lags+n], factor)
-		if l.Mean == Power && k == 1+l.P+l.Q {
+		if l.Mean.powered() && k == l.exponentAt() {
 			vecmath.AddScaled(jacobian, jacobian, logPsi, -1/c.exponent)
 		}
 		vecmath.Mul(l.scores[k][:n], jacobian, slope)

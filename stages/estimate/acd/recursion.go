@@ -1,6 +1,10 @@
 package acd
 
-import "github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+import (
+	"math"
+
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+)
 
 // blockSize is how many durations are worked on at a time, so that all arrays stay in the cache.
 const blockSize = 512
@@ -12,17 +16,33 @@ type recursion struct {
 	x, logX  []float64
 	firstPsi float64
 
-	h, s                  []float64
-	sByState, sByExponent []float64
-	dh                    [][]float64 // derivative of h in each parameter of the mean
-	history               [][]float64 // all of the above
+	h, s, second            []float64
+	sByState, secondByState []float64
+	sByExponent             [][]float64
+	dh                      [][]float64 // derivative of h in each parameter of the mean
+	history                 [][]float64 // all of the above
+
+	// sides holds the sign of e - 1 for each duration of EXACD. While holdSides is set they are not
+	// renewed, so that differences of the gradient cross no kink of |e - 1|.
+	sides     []float64
+	holdSides bool
 }
 
 func newRecursion(m *Model, x []float64, firstPsi float64) recursion {
 	r := recursion{Model: m, x: x, logX: make([]float64, len(x)), firstPsi: firstPsi}
 	vecmath.Log(r.logX, x)
-	r.history = arrays(4+len(m.parameters())-len(m.family().Shapes()), m.lags()+blockSize)
-	r.h, r.s, r.sByState, r.sByExponent, r.dh = r.history[0], r.history[1], r.history[2], r.history[3], r.history[4:]
+	exponents := len(m.Mean.exponents())
+	r.history = arrays(5+exponents+len(m.parameters())-len(m.family().Shapes()), m.lags()+blockSize)
+	r.h = r.history[0]
+	r.s = r.history[1]
+	r.second = r.history[2]
+	r.sByState = r.history[3]
+	r.secondByState = r.history[4]
+	r.sByExponent = r.history[5 : 5+exponents]
+	r.dh = r.history[5+exponents:]
+	if m.Mean == EXACD {
+		r.sides = make([]float64, len(x))
+	}
 	return r
 }
 
@@ -40,25 +60,29 @@ func (r *recursion) advance(c *coefficients, from, to int) {
 	begin, end := lags, lags+to-from
 	r.carry(from)
 	switch r.Mean {
-	case Linear:
+	case Linear, AMACD, TACD:
 		copy(r.s[begin:end], r.x[from:to])
 	case Power:
 		vecmath.Scale(r.s[begin:end], r.logX[from:to], c.exponent)
 		vecmath.Exp(r.s[begin:end], r.s[begin:end])
-		vecmath.Mul(r.sByExponent[begin:end], r.s[begin:end], r.logX[from:to])
+		vecmath.Mul(r.sByExponent[0][begin:end], r.s[begin:end], r.logX[from:to])
 	}
-	offset := from - lags // position t holds duration t+offset
-	for ; from == 0 && begin < min(2*lags, end); begin++ {
-		r.startUp(c, begin)
-		r.feedBack(c, begin, r.logX[begin+offset])
-	}
-	if r.Mean == Linear && len(r.dh) == 3 && r.P == 1 && r.Q == 1 {
-		r.firstOrder(c, begin, end)
-		return
-	}
-	for t := begin; t < end; t++ {
-		r.step(c, t, t+offset)
-		r.feedBack(c, t, r.logX[t+offset])
+	shift := lags - from // duration i is at position i+shift
+	for i := from; i < to; {
+		first, next := r.stretch(i)
+		stop := min(next, to)
+		for ; i < min(first+lags, stop); i++ {
+			r.startUp(c, i+shift)
+			r.feedBack(c, i+shift, i)
+		}
+		if r.Mean == Linear && len(r.dh) == 3 && r.P == 1 && r.Q == 1 {
+			r.firstOrder(c, i+shift, stop+shift)
+			i = stop
+		}
+		for ; i < stop; i++ {
+			r.step(c, i+shift, i)
+			r.feedBack(c, i+shift, i)
+		}
 	}
 }
 
@@ -76,40 +100,61 @@ func (r *recursion) startUp(c *coefficients, t int) {
 	for _, dh := range r.dh {
 		dh[t] = 0
 	}
-	if r.Mean == Power {
-		r.dh[1+r.P+r.Q][t] = r.h[t] * vecmath.Log1(r.firstPsi)
+	if r.Mean.powered() {
+		r.dh[r.exponentAt()][t] = r.h[t] * vecmath.Log1(r.firstPsi)
 	}
 }
 
 // step computes the state of duration i, at position t, and its derivatives: equations 3 and 4.
 func (r *recursion) step(c *coefficients, t, i int) {
-	h, byExponent := c.omega, 0.0
-	r.dh[0][t] = 1
-	for j, alpha := range c.alpha {
+	e := &c.equation
+	own := r.dh // the derivatives in the weights of this step's regime
+	if len(c.equations) > 1 {
+		regime := r.regimeAfter(r.x[i-1])
+		e = &c.equations[regime]
+		own = r.dh[regime*r.width():]
+		for _, dh := range r.dh {
+			dh[t] = 0
+		}
+	}
+	h := e.omega
+	own[0][t] = 1
+	for j, alpha := range e.alpha {
 		h += alpha * r.s[t-1-j]
-		byExponent += alpha * r.sByExponent[t-1-j]
-		r.dh[1+j][t] = r.s[t-1-j]
+		own[1+j][t] = r.s[t-1-j]
 	}
-	for j, beta := range c.beta {
+	for j, beta := range e.beta {
 		h += beta * r.h[t-1-j]
-		r.dh[1+r.P+j][t] = r.h[t-1-j]
+		own[1+r.P+j][t] = r.h[t-1-j]
 	}
-	if r.hasExponent() {
-		r.dh[1+r.P+r.Q][t] = byExponent
+	for j, weight := range e.second {
+		h += weight * r.second[t-1-j]
+		own[1+r.P+r.Q+j][t] = r.second[t-1-j]
+	}
+	slopesAt := len(r.dh) - len(c.slopes)
+	for k, sByExponent := range r.sByExponent {
+		sum := 0.0
+		for j, alpha := range e.alpha {
+			sum += alpha * sByExponent[t-1-j]
+		}
+		r.dh[slopesAt-len(r.sByExponent)+k][t] = sum
 	}
 	for k, slope := range c.slopes {
 		z := r.Regressors[k].Values[i]
 		h += slope * z
-		r.dh[len(r.dh)-len(c.slopes)+k][t] = z
+		r.dh[slopesAt+k][t] = z
 	}
 	r.h[t] = h
 	for j := range r.lags() {
-		weight := 0.0 // of the state j+1 steps back, directly and through its shock
+		weight := 0.0 // of the state j+1 steps back, directly and through its shocks
 		if j < r.P {
-			weight = c.alpha[j] * r.sByState[t-1-j]
+			weight = e.alpha[j] * r.sByState[t-1-j]
+		}
+		if j < len(e.second) {
+			weight += e.second[j] * r.secondByState[t-1-j]
 		}
 		if j < r.Q {
-			weight += c.beta[j]
+			weight += e.beta[j]
 		}
 		for _, dh := range r.dh {
 			dh[t] += weight * dh[t-1-j]
@@ -117,15 +162,40 @@ func (r *recursion) step(c *coefficients, t, i int) {
 	}
 }
 
-// feedBack computes a shock that depends on the state.
-func (r *recursion) feedBack(c *coefficients, t int, logX float64) {
-	u := logX - r.h[t]
+// feedBack computes the shocks of duration i, at position t, that depend on the state, and their derivatives.
+func (r *recursion) feedBack(c *coefficients, t, i int) {
+	h := r.h[t]
 	switch r.Mean {
 	case Log1:
-		r.s[t], r.sByState[t] = u, -1
+		r.s[t] = r.logX[i] - h
+		r.sByState[t] = -1
 	case Log2, BoxCox:
-		s := vecmath.Exp1(c.exponent * u)
-		r.s[t], r.sByState[t], r.sByExponent[t] = s, -c.exponent*s, u*s
+		u := r.logX[i] - h
+		r.s[t] = vecmath.Exp1(c.shockExponent * u)
+		r.sByState[t] = -c.shockExponent * r.s[t]
+		if r.Mean == BoxCox {
+			r.sByExponent[0][t] = u * r.s[t]
+		}
+	case EXACD:
+		e := vecmath.Exp1(r.logX[i] - h)
+		if !r.holdSides {
+			r.sides[i] = math.Copysign(1, e-1)
+		}
+		r.s[t] = e
+		r.sByState[t] = -e
+		r.second[t] = r.sides[i] * (e - 1)
+		r.secondByState[t] = -r.sides[i] * e
+	case AMACD:
+		r.second[t] = r.x[i] / h
+		r.secondByState[t] = -r.second[t] / h
+	case BACD:
+		logPsi := vecmath.Log1(h) / c.exponent
+		u := r.logX[i] - logPsi
+		r.s[t] = vecmath.Exp1(c.shockExponent * u)
+		byLogPsi := -c.shockExponent * r.s[t]
+		r.sByState[t] = byLogPsi / (c.exponent * h)
+		r.sByExponent[0][t] = -byLogPsi * logPsi / c.exponent
+		r.sByExponent[1][t] = u * r.s[t]
 	}
 }
 

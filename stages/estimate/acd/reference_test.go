@@ -32,13 +32,10 @@ func mustFit(tb testing.TB, m Model, x []float64) *Result {
 }
 
 func TestFitsEqualACDm(t *testing.T) {
-	means := map[string]Mean{"ACD": Linear, "LACD1": Log1, "LACD2": Log2, "BCACD": BoxCox}
+	means := map[string]Mean{"ACD": Linear, "LACD1": Log1, "LACD2": Log2, "BCACD": BoxCox, "BACD": BACD}
 	for file, x := range map[string][]float64{"acd": adjDur(t), "ibm": ibm(t)} {
 		estimates := realdata.Rows(t, "reference/"+file+"_estimates.csv")
 		for _, want := range realdata.Rows(t, "reference/"+file+"_loglik.csv") {
-			if want["model"] == "BACD" { // not one of ours
-				continue
-			}
 			t.Run(file+"/"+want["model"]+want["p"]+"/"+want["dist"], func(t *testing.T) {
 				m := Model{Mean: means[want["model"]], Dist: want["dist"], P: int(want.Float(t, "p")), Q: int(want.Float(t, "q"))}
 				r := mustFit(t, m, x)
@@ -55,7 +52,11 @@ func TestFitsEqualACDm(t *testing.T) {
 					if row["model"] != want["model"] || row["dist"] != want["dist"] || row["p"] != want["p"] {
 						continue
 					}
-					name, se := strings.Replace(row["parameter"], "delta1", "delta", 1), row.Float(t, "se")
+					name := row["parameter"]
+					if m.Mean == BoxCox {
+						name = strings.Replace(name, "delta1", "delta", 1)
+					}
+					se := row.Float(t, "se")
 					i := slices.Index(m.Names(), name)
 					testkit.Near(t, name, r.Values[i], row.Float(t, "estimate"), se/100)
 					testkit.Near(t, "se of "+name, r.SE[i], se, se/100)

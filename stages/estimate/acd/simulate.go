@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
@@ -25,22 +26,27 @@ func (m Model) Simulate(ctx context.Context, values []float64, n, burn int, seed
 	}
 	c := m.split(values)
 	errorLaw, _ := errdist.New(m.family(), c.shapes)
-	states, shocks := make([]float64, m.lags()), make([]float64, m.lags()) // the latest first
-	for j := range states {
-		states[j], shocks[j] = m.state(1, c.exponent), m.shock(1, 1, c.exponent)
-	}
+	// The latest comes first.
+	states := slices.Repeat([]float64{m.state(1, c.exponent)}, m.lags())
+	shocks := slices.Repeat([]float64{m.shock(1, 1, c.shockExponent)}, m.lags())
+	seconds := slices.Repeat([]float64{m.secondShock(1)}, m.lags())
+	e := c.equations[m.regimeAfter(1)]
 	random := rng.New(seed)
 	x, psi = make([]float64, n), make([]float64, n)
 	for i := -burn; i < n; i++ {
 		if i%(1<<16) == 0 && ctx.Err() != nil {
 			return nil, nil, ctx.Err()
 		}
-		row, h := max(i, 0), c.omega
-		for j, alpha := range c.alpha {
+		row := max(i, 0)
+		h := e.omega
+		for j, alpha := range e.alpha {
 			h += alpha * shocks[j]
 		}
-		for j, beta := range c.beta {
+		for j, beta := range e.beta {
 			h += beta * states[j]
+		}
+		for j, weight := range e.second {
+			h += weight * seconds[j]
 		}
 		for k, slope := range c.slopes {
 			h += slope * m.Regressors[k].Values[row]
@@ -50,9 +56,16 @@ func (m Model) Simulate(ctx context.Context, values []float64, n, burn int, seed
 		if !(x[row] > 0 && x[row] <= math.MaxFloat64) {
 			return nil, nil, errors.New("the durations left the positive numbers: the model is explosive, or lets its mean turn negative")
 		}
-		copy(states[1:], states)
-		copy(shocks[1:], shocks)
-		states[0], shocks[0] = h, m.shock(x[row], psi[row], c.exponent)
+		push(states, h)
+		push(shocks, m.shock(x[row], psi[row], c.shockExponent))
+		push(seconds, m.secondShock(x[row]/psi[row]))
+		e = c.equations[m.regimeAfter(x[row])]
 	}
 	return x, psi, nil
+}
+
+// push puts a value first, and drops the last.
+func push(lagged []float64, value float64) {
+	copy(lagged[1:], lagged)
+	lagged[0] = value
 }

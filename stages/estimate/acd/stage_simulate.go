@@ -3,6 +3,7 @@ package acd
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/errdist"
@@ -12,15 +13,20 @@ import (
 )
 
 // Draws durations from an ACD model. The equations and names are those of estimate.acd.
-// With the input estimates, give mean, dist and regressors as the fit had them, and no values.
+// With the input estimates, give mean, thresholds, dist and regressors as the fit had them, and no values.
+// The means exacd, amacd, bacd and tacd take their parameters from that input or from values.
 type simulateParams struct {
 	// N is the number of durations. With the input regressors, there is one for each of its rows instead.
 	N int `yaml:"n" min:"1" max:"100000000"`
 	// Mean is the mean equation.
-	Mean string `yaml:"mean" enum:"linear,log1,log2,boxcox,power"`
+	Mean string `yaml:"mean" enum:"linear,log1,log2,boxcox,power,exacd,amacd,bacd,tacd"`
+	// Thresholds divide the regimes of tacd.
+	Thresholds []float64 `yaml:"thresholds" above:"0"`
+	// Values gives every parameter by its name in a fit, such as {omega: 0.1, alpha1: 0.1, beta1: 0.7, nu1: 0.1}.
+	Values map[string]float64 `yaml:"values"`
 	// Dist is the distribution of the errors.
 	Dist string `yaml:"dist" enum:"exponential,weibull,burr,gengamma"`
-	// Regressors are columns of the input of that name. Their coefficients come from the input estimates.
+	// Regressors are columns of the input of that name. Their coefficients come from values or the input estimates.
 	Regressors []string `yaml:"regressors"`
 	// Omega is the intercept.
 	Omega float64 `yaml:"omega"`
@@ -62,7 +68,7 @@ func init() {
 }
 
 func (p simulateParams) model() (Model, []float64) {
-	m := Model{Mean: Mean(p.Mean), Dist: p.Dist, P: len(p.Alpha), Q: len(p.Beta)}
+	m := Model{Mean: Mean(p.Mean), Dist: p.Dist, P: len(p.Alpha), Q: len(p.Beta), Thresholds: p.Thresholds}
 	values := m.arrange(map[string]float64{
 		"omega": p.Omega, "delta": p.Delta, "lambda": p.Lambda, "gamma": p.Gamma, "kappa": p.Kappa, "sigma2": p.Sigma2,
 	})
@@ -72,17 +78,40 @@ func (p simulateParams) model() (Model, []float64) {
 
 func checkSimulate(p simulateParams) error {
 	m, values := p.model()
+	if err := m.checkThresholds(); err != nil {
+		return stage.BadParam("thresholds", "%v", err)
+	}
 	if err := m.check(0); err != nil {
 		return stage.BadParam("alpha", "%v", err)
 	}
 	if _, ok := errdist.New(m.family(), m.split(values).shapes); !ok {
 		return stage.BadParam("sigma2", "%v", errdist.ErrShapes)
 	}
+	if len(p.Values) == 0 {
+		return nil
+	}
+	if _, _, err := p.given(p.valuesTable()); err != nil {
+		return stage.BadParam("values", "%v", err)
+	}
 	return nil
+}
+
+// valuesTable returns the parameter values as a table of estimates.
+func (p simulateParams) valuesTable() *table.Table {
+	names := slices.Sorted(maps.Keys(p.Values))
+	values := make([]float64, len(names))
+	for i, name := range names {
+		values[i] = p.Values[name]
+	}
+	return table.Of(table.StringColumn("name", names), table.FloatColumn("value", values))
 }
 
 // givesValues reports whether the spec sets any parameter of the model itself.
 func (p simulateParams) givesValues() bool {
+	if Mean(p.Mean).extended() { // it reads none of these keys, so delta counts too
+		p.Mean = string(BoxCox)
+		p.Thresholds = nil
+	}
 	plain := defaultSimulation
 	plain.Mean = p.Mean
 	plain.Dist = p.Dist
@@ -94,20 +123,32 @@ func (p simulateParams) givesValues() bool {
 // given returns the model that a table of estimates describes. Its order is read from the names.
 func (p simulateParams) given(estimates *table.Table) (Model, []float64, error) {
 	if p.givesValues() {
-		return Model{}, nil, errors.New("the values come from the input estimates, so leave omega, alpha, beta and the shapes out")
+		return Model{}, nil, errors.New("the values come from values or the input estimates, so leave omega, alpha, beta and the shapes out")
 	}
-	m := Model{Mean: Mean(p.Mean), Dist: p.Dist}
-	m.P = max(fit.Count(estimates, "alpha%d"), 1)
-	m.Q = fit.Count(estimates, "beta%d")
+	m := Model{Mean: Mean(p.Mean), Dist: p.Dist, Thresholds: p.Thresholds}
+	regime := ""
+	if m.Mean == TACD {
+		regime = "_1"
+	}
+	m.P = max(fit.Count(estimates, "alpha%d"+regime), 1)
+	m.Q = fit.Count(estimates, "beta%d"+regime)
 	for _, name := range p.Regressors {
 		m.Regressors = append(m.Regressors, Regressor{Name: name})
 	}
-	values, err := fit.ReadEstimates(estimates, stageModel{m}.Layout())
+	values, err := fit.ReadEstimates(estimates, stageModel{Model: m}.Layout())
 	return m, values, err
 }
 
 func runSimulate(t *stage.Task, p simulateParams) (err error) {
 	estimates, regressors := t.Input("estimates"), t.Input("regressors")
+	switch {
+	case len(p.Values) > 0 && estimates != nil:
+		return errors.New("give values or the input estimates, not both")
+	case len(p.Values) > 0:
+		estimates = p.valuesTable()
+	case estimates == nil && Mean(p.Mean).extended():
+		return fmt.Errorf("the mean %s takes its parameters from values, or from the input estimates", p.Mean)
+	}
 	if (len(p.Regressors) > 0) != (regressors != nil) || regressors != nil && estimates == nil {
 		return errors.New("regressors need the parameter regressors, and the inputs regressors and estimates")
 	}
@@ -120,7 +161,7 @@ func runSimulate(t *stage.Task, p simulateParams) (err error) {
 	}
 	if regressors != nil {
 		p.N = regressors.Len()
-		m, err = stageModel{m}.on(regressors)
+		m, err = stageModel{Model: m}.on(regressors)
 		if err != nil {
 			return err
 		}
