@@ -113,7 +113,11 @@ func (p *progress) End(title string, n *run.Node) {
 	}
 	p.mutex.Unlock()
 	if tally := n.Tally(); tally[run.Computed] > 0 {
-		p.Say(fmt.Sprintf("%s: %d computed, %d cached in %v", title, tally[run.Computed], tally[run.Cached], n.Elapsed.Round(10*time.Millisecond)))
+		line := fmt.Sprintf("%s: %d computed, %d cached in %v", title, tally[run.Computed], tally[run.Cached], n.Elapsed.Round(10*time.Millisecond))
+		if steps := n.Steps(); steps != (run.Tally{}) {
+			line += fmt.Sprintf(" (steps: %d computed, %d cached)", steps[run.Computed], steps[run.Cached])
+		}
+		p.Say(line)
 	}
 	var warnings []string
 	for _, warning := range n.Warnings {

@@ -1,11 +1,14 @@
 package run
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/tickpaper/tickpaper/pipeline/cache"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
@@ -54,12 +57,19 @@ func (r *Runner) files(n *plan.Node, cell *plan.Cell) ([]File, error) {
 		return nil, cannotRead(err)
 	}
 	files := make([]File, len(paths))
+	failures := make([]error, len(paths))
+	var hashing errgroup.Group
+	hashing.SetLimit(r.Jobs)
 	for i, path := range paths {
-		input, err := r.Cache.Input(path)
-		if err != nil {
-			return nil, cannotRead(err)
-		}
-		files[i] = File{Input: input, Name: nameOf(path, cell.Paths, n.Stage.RunsCommands)}
+		hashing.Go(func() error {
+			files[i].Input, failures[i] = r.Cache.Input(path)
+			files[i].Name = nameOf(path, cell.Paths, n.Stage.RunsCommands)
+			return nil
+		})
+	}
+	_ = hashing.Wait() // the first file's failure is reported, not the earliest
+	if err := cmp.Or(failures...); err != nil {
+		return nil, cannotRead(err)
 	}
 	return files, nil
 }
@@ -103,6 +113,10 @@ func aboveWildcards(path string) string {
 	return path
 }
 
+func changedError(path string) error {
+	return fmt.Errorf("%s changed during the run, so nothing was recorded; run again", path)
+}
+
 // checkFiles returns an error if a cell's files are not those that its keys name.
 func (n *Node) checkFiles(cell *plan.Cell) error {
 	files, hashed := n.Files[cell]
@@ -112,7 +126,7 @@ func (n *Node) checkFiles(cell *plan.Cell) error {
 	paths, _ := cell.Files() // an error leaves the list short
 	for i, file := range files {
 		if i >= len(paths) || paths[i] != file.Path || !file.Unchanged() {
-			return fmt.Errorf("%s changed during the run, so nothing was recorded; run again", file.Path)
+			return changedError(file.Path)
 		}
 	}
 	if len(paths) > len(files) {

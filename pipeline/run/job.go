@@ -1,6 +1,7 @@
 package run
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"time"
 
 	"github.com/tickpaper/tickpaper/pipeline/plan"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 	"github.com/tickpaper/tickpaper/pipeline/task"
 )
@@ -19,10 +21,17 @@ type Job struct {
 	Tasks []*Task
 	// Inputs holds the parts for each port of an ordinary task.
 	Inputs [][]task.Part
+
+	step     *task.Step // nil unless the job is a step of a task
+	declined bool       // whether its stage has returned stage.ErrWhole
 }
 
 // with returns the job for some of its tasks.
-func (j *Job) with(tasks []*Task) *Job { return &Job{Node: j.Node, Tasks: tasks, Inputs: j.Inputs} }
+func (j *Job) with(tasks []*Task) *Job {
+	some := *j
+	some.Tasks = tasks
+	return &some
+}
 
 func (j *Job) cell() *plan.Cell { return &j.Node.Cells[j.Tasks[0].Cell] }
 
@@ -35,13 +44,14 @@ const (
 // memoryNeeded is an estimate, in bytes.
 func (j *Job) memoryNeeded() int64 {
 	var tables, files int64
-	for _, parts := range j.Inputs {
+	for port, parts := range j.Inputs {
+		wanted := j.columns(port)
 		for _, part := range parts {
-			tables += part.Bytes
+			tables += part.BytesOf(wanted)
 		}
 	}
 	if j.Node.Loop == nil {
-		for _, file := range j.Node.Files[j.cell()] {
+		for _, file := range j.Node.filesOf(j.Tasks[0]) {
 			files += file.Size
 		}
 	}
@@ -135,7 +145,8 @@ func (j *Job) recheck(ctx context.Context) {
 }
 
 func sameBytes(a, b *task.Record) bool {
-	return a.Skip == b.Skip && slices.EqualFunc(a.Outputs, b.Outputs, func(a, b task.Made) bool {
+	sameNote := func(a, b stage.Note) bool { return a.Topic == b.Topic && bytes.Equal(a.Value, b.Value) }
+	return a.Skip == b.Skip && slices.EqualFunc(a.Notes, b.Notes, sameNote) && slices.EqualFunc(a.Outputs, b.Outputs, func(a, b task.Made) bool {
 		return a.Port == b.Port && digest(a.Parts) == digest(b.Parts)
 	})
 }
@@ -161,7 +172,7 @@ func (j *Job) compute(ctx context.Context) (records []*task.Record, err error) {
 	}
 	each := time.Since(began) / time.Duration(len(records))
 	for _, record := range records {
-		record.Seconds = each.Round(time.Microsecond).Seconds()
+		record.Seconds = max(record.Seconds, each.Round(time.Microsecond).Seconds()) // its steps may have been cached
 	}
 	return records, nil
 }
@@ -176,6 +187,9 @@ func (j *Job) nodes() []*plan.Node {
 
 // checkFiles returns an error if a file that the job read has changed since it was hashed.
 func (j *Job) checkFiles(nodes []*plan.Node) error {
+	if j.step != nil {
+		return j.Node.checkStepFiles(j.Tasks[0])
+	}
 	if j.Node.Loop == nil {
 		return j.Node.checkFiles(j.cell())
 	}
@@ -200,23 +214,67 @@ func (o Options) CheckCommands(nodes []*plan.Node) error {
 }
 
 func (j *Job) execute(ctx context.Context) ([]*task.Record, error) {
-	n := j.Node
-	r := n.outcome.runner
-	t := j.Tasks[0]
-	inputs := make([]*table.Table, len(j.Inputs))
-	for i, parts := range j.Inputs {
-		input, err := r.Load(ctx, parts)
+	if j.divisible() {
+		record, err := j.splitHere(ctx)
+		if !errors.Is(err, stage.ErrWhole) {
+			return []*task.Record{record}, err
+		}
+	}
+	call := j.call()
+	call.Inputs = make([]*table.Table, len(j.Inputs))
+	for i := range j.Inputs {
+		input, err := j.load(ctx, i)
 		if err != nil {
 			return nil, err
 		}
-		inputs[i] = input
+		call.Inputs[i] = input
 	}
-	record, err := task.Execute(ctx, task.Call{
-		Services: n.services(t.Labels), Node: n.Node, Cell: j.cell(), Labels: t.Labels,
-		Seed: n.stream(t.Cell).For(n.Node, t.Labels), Name: n.publishedName(), Inputs: inputs, Axes: t.axes,
-		Store: func(part task.Part) (task.Part, error) { return part.Store(r.Cache) },
-	})
+	record, err := task.Execute(ctx, call)
 	return []*task.Record{record}, err
+}
+
+// call describes an ordinary task or a step, less its inputs.
+func (j *Job) call() task.Call {
+	n := j.Node
+	r := n.outcome.runner
+	t := j.Tasks[0]
+	return task.Call{
+		Services: n.services(t.Labels), Node: n.Node, Cell: j.cell(), Labels: t.Labels,
+		Seed: n.stream(t.Cell).For(n.Node, t.Labels), Name: n.publishedName(), Axes: t.axes, Step: j.step,
+		Store: func(part task.Part) (task.Part, error) { return part.Store(r.Cache) },
+	}
+}
+
+// load stacks the parts on a port. If the stage names its columns, each part loses the others before the next is read.
+func (j *Job) load(ctx context.Context, port int) (*table.Table, error) {
+	r := j.Node.outcome.runner
+	parts := j.Inputs[port]
+	wanted := j.columns(port)
+	if wanted == nil {
+		return r.Load(ctx, parts)
+	}
+	tables := make([]*table.Table, len(parts))
+	for i := range parts {
+		t, err := r.Load(ctx, parts[i:i+1])
+		if err != nil {
+			return nil, err
+		}
+		tables[i] = task.Narrow(t, wanted)
+	}
+	return table.Concat(tables...), nil
+}
+
+// columns lists those that the job keeps of a port, or is nil for all.
+func (j *Job) columns(port int) []string {
+	t := j.Tasks[0]
+	if len(j.Node.Inputs) == 0 {
+		return nil
+	}
+	wanted := task.Wanted(j.cell(), j.Node.Inputs[port].Name, j.Inputs[port], t.Labels, t.axes)
+	if wanted != nil && j.step != nil {
+		wanted = append(wanted, j.step.Window.Column)
+	}
+	return wanted
 }
 
 func (n *Node) services(labels plan.Labels) task.Services {

@@ -67,11 +67,11 @@ func digest(parts []task.Part) string {
 	case 0:
 		return ""
 	case 1:
-		return string(parts[0].Hash)
+		return parts[0].Digest()
 	}
 	var recipe cache.Recipe
 	for _, part := range parts {
-		recipe.Add(string(part.Hash))
+		recipe.Add(part.Digest())
 	}
 	return string(recipe.Key())
 }
@@ -104,11 +104,14 @@ func (n *Node) publishedName() string {
 // key hashes all that an ordinary task's bytes depend on.
 func (n *Node) key(t *Task) cache.Key {
 	cell := &n.Cells[t.Cell]
-	recipe := n.outcome.runner.recipe(n.Node, cell, n.Files[cell])
+	recipe := n.outcome.runner.recipe(n.Node, cell, n.filesOf(t))
 	addLabels(&recipe, t.Labels)
 	recipe.Add(n.publishedName())
 	recipe.Add(t.Inputs...)
 	addAxes(&recipe, t.axes)
+	if t.step != nil {
+		addStep(&recipe, t.step)
+	}
 	if n.Stage.RunsCommands && len(t.axes.Columns) > 0 { // only its default grouping warns of pooling
 		recipe.Add(strconv.FormatBool(n.ByDefault))
 	}

@@ -54,6 +54,7 @@ func (n *Node) assemble() {
 		if t.Record != nil {
 			t.Record.AddTo(n.Node, n.Out, t.Labels)
 			n.warnOfHiddenAxes(t, t.Record)
+			n.Derived = append(n.Derived, t.Record.Steps...)
 		} else {
 			t.gap(n.Name).AddTo(n.Out, t.Labels)
 		}
@@ -160,7 +161,7 @@ func toCompute(jobs []*Job) []*Job {
 
 func (r *Runner) rechecks(key cache.Key) bool { return r.Recheck != nil && r.Recheck(key) }
 
-// dispatch runs jobs on the pool. Asking for one slot at a time lets nodes take turns.
+// dispatch computes a node's jobs.
 func (n *Node) dispatch(ctx context.Context, jobs []*Job) {
 	if len(jobs) == 0 {
 		return
@@ -171,6 +172,12 @@ func (n *Node) dispatch(ctx context.Context, jobs []*Job) {
 		count += len(job.Tasks)
 	}
 	step := r.Observer.Begin(n.Title(), count)
+	n.runJobs(ctx, n.runDivisible(ctx, jobs, step), step)
+}
+
+// runJobs runs jobs on the pool. Asking for one slot at a time lets nodes take turns.
+func (n *Node) runJobs(ctx context.Context, jobs []*Job, step func(int)) {
+	r := n.outcome.runner
 	var running sync.WaitGroup
 	for _, job := range n.delegate(ctx, jobs, step) {
 		release, err := r.admit(ctx, job.memoryNeeded())

@@ -59,7 +59,7 @@ func stillOpen(jobs []*Job) []*Job {
 // delegate gives the executor what is not quickly done here, and returns the jobs that are left.
 func (n *Node) delegate(ctx context.Context, jobs []*Job, step func(int)) []*Job {
 	r := n.outcome.runner
-	if r.Executor == nil || n.Resources.Local {
+	if r.Executor == nil || n.Resources.Local || len(jobs) == 0 {
 		return jobs
 	}
 	sampled := 0.0
@@ -129,6 +129,9 @@ func (n *Node) sample(ctx context.Context, jobs []*Job, step func(int)) (seconds
 
 // expected gives each job the mean measured time of tasks like its own, or else the fallback.
 func (n *Node) expected(jobs []*Job, fallback float64) []float64 {
+	if jobs[0].step != nil { // the node's tasks tell nothing of one step
+		return slices.Repeat([]float64{fallback}, len(jobs))
+	}
 	type kind struct {
 		cell   int
 		result string

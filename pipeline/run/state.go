@@ -39,6 +39,8 @@ type Task struct {
 	Record *task.Record
 
 	axes     task.Axes
+	step     *task.Step // set in a step,
+	parent   *Task      // with the task that it belongs to
 	selected bool
 	repaired bool // computed again because one of its tables was damaged; guarded by the runner's mutex
 }
@@ -93,7 +95,7 @@ type Node struct {
 	Out []task.Output
 	// Files holds what the node and its body read, by cell.
 	Files map[*plan.Cell][]File
-	// Derived lists the records that regroup its inputs and gather its blocks.
+	// Derived lists the records that regroup its inputs, gather its blocks or are steps of its tasks.
 	Derived []cache.Key
 	// Warnings are about the node as a whole, or a Monte Carlo node's results.
 	Warnings []string
@@ -101,6 +103,7 @@ type Node struct {
 
 	outcome *Outcome
 	warned  map[string]bool
+	steps   Tally // guarded by the runner's mutex
 }
 
 // Title names the node among those of all experiments.

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -22,13 +23,14 @@ type maker struct {
 }
 
 // noteMaker notes what made a record's tables. The first maker of a hash stays: it
-// cannot itself need that table.
+// cannot itself need that table. Only a task gives way, to the step that made the table for it.
 func (r *Runner) noteMaker(record *task.Record, m maker) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	for _, made := range record.Outputs {
 		for _, part := range made.Parts {
-			if _, known := r.makers[part.Hash]; !known {
+			first, known := r.makers[part.Hash]
+			if !known || (m.task != nil && m.task.parent != nil && m.task.parent == first.task) {
 				r.makers[part.Hash] = m
 			}
 		}
@@ -107,7 +109,7 @@ func (r *Runner) loadParts(ctx context.Context, parts []task.Part) ([]task.Part,
 		if err != nil {
 			return nil, err
 		}
-		loaded[i].Table = t
+		loaded[i].Table = part.Noticed(t)
 	}
 	return loaded, nil
 }
@@ -128,7 +130,7 @@ func (r *Runner) repair(ctx context.Context, hash cache.Hash, damage error) (*ta
 			return nil, nil
 		}
 		r.Observer.Say(fmt.Sprintf("warning: %v; computing it again", damage))
-		return nil, r.remake(ctx, m)
+		return nil, r.remakeTable(ctx, hash, m)
 	})
 	if err != nil {
 		return nil, fmt.Errorf("%w, and computing it again failed: %w", damage, err)
@@ -138,6 +140,20 @@ func (r *Runner) repair(ctx context.Context, hash cache.Hash, damage error) (*ta
 		return nil, fmt.Errorf("%w, and its task now gives other bytes; run again to go on from those", damage)
 	}
 	return t, nil
+}
+
+// remakeTable runs a table's maker. A task that was done in steps only shows which of them made it.
+func (r *Runner) remakeTable(ctx context.Context, hash cache.Hash, m maker) error {
+	if err := r.remake(ctx, m); err != nil {
+		return err
+	}
+	r.mutex.Lock()
+	step := r.makers[hash]
+	r.mutex.Unlock()
+	if step.task == m.task || step.task.State == Computed {
+		return nil
+	}
+	return r.remake(ctx, step)
 }
 
 func (r *Runner) remake(ctx context.Context, m maker) error {
@@ -150,7 +166,7 @@ func (r *Runner) remake(ctx context.Context, m maker) error {
 		return err
 	}
 	r.mutex.Lock()
-	m.task.repaired = true
+	cmp.Or(m.task.parent, m.task).repaired = true
 	r.mutex.Unlock()
 	return r.putRecord(m.task.Key, records[0])
 }
@@ -187,7 +203,7 @@ func (n *Node) derive(ctx context.Context, recipe cache.Recipe, work func(contex
 // split is task.Split through the cache.
 func (n *Node) split(ctx context.Context, part task.Part, by []string) ([]task.Part, error) {
 	var recipe cache.Recipe
-	recipe.Add("split", string(part.Hash))
+	recipe.Add("split", part.Digest())
 	recipe.Add(by...)
 	record, err := n.derive(ctx, recipe, func(ctx context.Context) (*task.Record, error) {
 		t, err := n.outcome.runner.Load(ctx, []task.Part{part})

@@ -31,6 +31,7 @@ type Order struct {
 	Block  task.Block    `json:",omitzero"`
 	Inputs [][]task.Part `json:",omitempty"`
 	Axes   task.Axes     `json:",omitzero"`
+	Step   *task.Step    `json:",omitempty"`
 	// Results and Keys have an element for each task.
 	Results []string
 	Keys    []cache.Key
@@ -58,7 +59,7 @@ func (n *Node) Setting() Setting {
 // Order describes the job's open tasks to another process.
 func (j *Job) Order() Order {
 	first := j.Tasks[0]
-	o := Order{Labels: first.Labels, Cell: first.Cell, Block: first.Block, Inputs: j.Inputs, Axes: first.axes}
+	o := Order{Labels: first.Labels, Cell: first.Cell, Block: first.Block, Inputs: j.Inputs, Axes: first.axes, Step: j.step}
 	for _, t := range j.Tasks {
 		if t.State == Pending {
 			o.Results = append(o.Results, t.Result)
@@ -144,9 +145,9 @@ func (n *Node) accept(o Order) (*Job, error) {
 	if o.Cell < 0 || o.Cell >= len(n.Cells) || len(o.Keys) == 0 || len(o.Keys) != len(o.Results) {
 		return nil, errOtherKey
 	}
-	job := &Job{Node: n, Inputs: o.Inputs}
+	job := &Job{Node: n, Inputs: o.Inputs, step: o.Step}
 	for i, result := range o.Results {
-		t := &Task{Labels: o.Labels, Cell: o.Cell, Result: result, Block: o.Block, axes: o.Axes}
+		t := &Task{Labels: o.Labels, Cell: o.Cell, Result: result, Block: o.Block, axes: o.Axes, step: o.Step}
 		if err := n.setKey(t, o.Inputs); err != nil {
 			return nil, err
 		}

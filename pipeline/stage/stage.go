@@ -93,6 +93,14 @@ type Def[P any] struct {
 	// Ports, if set, gives the ports of a stage whose parameters declare them.
 	Ports func(P) (inputs, outputs []Port)
 	Run   func(*Task, P) error
+	// Split, if set, gives Run's result in cached steps, or returns ErrWhole. It is tried
+	// if the stage has no inputs, or if steps made them. ByDay is the usual one.
+	Split func(*Split, P) error
+	// Step runs one of those steps. Without it, Run does.
+	Step func(*Task, P) error
+	// Columns, if set, names the only columns that Run reads from a port, or returns nil
+	// for all. The others of a large input are then not kept in memory.
+	Columns func(p P, port string) []string
 }
 
 // Stage is a registered stage.
@@ -111,6 +119,9 @@ type Bound struct {
 	Inputs, Outputs []Port
 	Run             func(*Task) error
 	Files           func() ([]string, error) // nil unless the stage defines it
+	Split           func(*Split) error       // likewise
+	Step            func(*Task) error
+	Columns         func(port string) []string // nil unless the stage defines it
 }
 
 var registry = map[string]*Stage{}
@@ -119,6 +130,9 @@ var registry = map[string]*Stage{}
 func Register[P any](def Def[P]) {
 	if registry[def.Name] != nil {
 		panic(fmt.Sprintf("stage %q is registered twice", def.Name))
+	}
+	if def.Random && def.Split != nil {
+		panic(fmt.Sprintf("stage %q draws random numbers, so its steps would not give Run's result", def.Name))
 	}
 	packages := []string{packageOf(runtime.FuncForPC(reflect.ValueOf(def.Run).Pointer()).Name())}
 	if caller, _, _, ok := runtime.Caller(1); ok {
@@ -135,21 +149,32 @@ func Register[P any](def Def[P]) {
 			params := def.Defaults
 			return reflect.ValueOf(&params).Elem()
 		},
-		Bind: func(value reflect.Value) (Bound, error) {
-			params := value.Interface().(P)
-			bound := Bound{Inputs: def.Inputs, Outputs: def.Outputs, Run: func(t *Task) error { return def.Run(t, params) }}
-			if def.Ports != nil {
-				bound.Inputs, bound.Outputs = def.Ports(params)
-			}
-			if def.Files != nil {
-				bound.Files = func() ([]string, error) { return def.Files(params) }
-			}
-			if def.Check != nil {
-				return bound, def.Check(params)
-			}
-			return bound, nil
-		},
+		Bind: func(value reflect.Value) (Bound, error) { return def.bind(value.Interface().(P)) },
 	}
+}
+
+func (def *Def[P]) bind(params P) (Bound, error) {
+	bound := Bound{Inputs: def.Inputs, Outputs: def.Outputs, Run: func(t *Task) error { return def.Run(t, params) }}
+	if def.Ports != nil {
+		bound.Inputs, bound.Outputs = def.Ports(params)
+	}
+	if def.Files != nil {
+		bound.Files = func() ([]string, error) { return def.Files(params) }
+	}
+	if def.Split != nil {
+		bound.Split = func(s *Split) error { return def.Split(s, params) }
+	}
+	bound.Step = bound.Run
+	if def.Step != nil {
+		bound.Step = func(t *Task) error { return def.Step(t, params) }
+	}
+	if def.Columns != nil {
+		bound.Columns = func(port string) []string { return def.Columns(params, port) }
+	}
+	if def.Check != nil {
+		return bound, def.Check(params)
+	}
+	return bound, nil
 }
 
 // packageOf cuts a function's full name, "a.b/c/d.run.func1", to "a.b/c/d".

@@ -23,7 +23,8 @@ type Host struct {
 	Log      func(text string)
 	TempDir  func() (string, error)
 	StoreDir func() (string, error)
-	Memory   int64 // the budget in bytes, for CheckSize; 0 means 4 GB
+	Memory   int64     // the budget in bytes, for CheckSize; 0 means 4 GB
+	Step     *StepHost // nil outside a step
 }
 
 // Task is one run of a stage: one group of rows and one cell of the matrix.

@@ -26,6 +26,11 @@ type Record struct {
 	// Failure is set when no replication of a Monte Carlo result succeeded.
 	Failure  string   `json:"failure,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
+	// Steps lists the records of a task that was done in steps.
+	Steps []cache.Key `json:"steps,omitempty"`
+	// Notes and Lacking are a step's, as in stage.StepResult.
+	Notes   []stage.Note `json:"notes,omitempty"`
+	Lacking []string     `json:"lacking,omitempty"`
 	// Seconds is how long the task took. It is no part of the result.
 	Seconds float64 `json:"seconds,omitempty"`
 }
@@ -112,6 +117,9 @@ type Call struct {
 	// Store, if set, takes each part out of memory.
 	Store   func(Part) (Part, error)
 	Repeats Repeats
+	// Steps, if set, has the task done in steps, and stands for Inputs. Step is set in each of them.
+	Steps *Steps
+	Step  *Step
 }
 
 // heldBytes is how much a task may emit before its parts go to the cache. Until
@@ -120,6 +128,7 @@ const heldBytes = 64 << 20
 
 type execution struct {
 	Call
+	task   *stage.Task
 	cancel context.CancelCauseFunc
 	marks  table.Marks
 	// restated, if not nil, stands for the notices of the inputs.
@@ -135,6 +144,9 @@ type execution struct {
 type heldTable struct {
 	port int
 	rows *table.Table
+	// passed, if set, is a step's part, with the given axes. Rows is then its witness.
+	passed *Part
+	axes   Axes
 }
 
 // Execute runs a stage. A skip is no error. A panic is a *stage.TransientError.
@@ -146,22 +158,15 @@ func Execute(ctx context.Context, call Call) (*Record, error) {
 	for _, port := range call.Node.Outputs {
 		e.record.Outputs = append(e.record.Outputs, Made{Port: port})
 	}
-	inputs := map[string]*table.Table{}
-	for i, t := range call.Inputs {
-		if t != nil {
-			inputs[call.Node.Inputs[i].Name] = t
-			e.marks = table.Merge(e.marks, t.Marks())
-		}
+	run, err := e.prepare(ctx)
+	if err == nil {
+		err = e.run(run)
 	}
-	err := e.run(stage.NewTask(stage.Host{
-		Context: ctx, Name: call.Name, Labels: call.Labels.Plain(), Seed: call.Seed, Inputs: inputs, Marks: e.marks, Axes: call.Axes.Columns,
-		Emit: e.emit, Omit: e.omit, Warn: e.warn, Restate: e.restate, Log: call.Log, TempDir: e.tempDir, StoreDir: call.StoreDir, Memory: call.Memory,
-	}))
 	if ctx.Err() != nil { // whatever the stage says, it may have stopped short
 		return nil, &stage.TransientError{Err: context.Cause(ctx)}
 	}
 	if skip, ok := errors.AsType[*stage.SkipError](err); ok {
-		return &Record{Skip: skip.Reason}, nil
+		return &Record{Skip: skip.Reason, Lacking: e.record.Lacking}, nil
 	}
 	for i := range e.record.Outputs {
 		if made := &e.record.Outputs[i]; len(made.Parts) > 0 {
@@ -173,17 +178,55 @@ func Execute(ctx context.Context, call Call) (*Record, error) {
 	return new(e.record), err // a pointer into e would keep the inputs in memory
 }
 
-func (e *execution) run(t *stage.Task) (err error) {
+// prepare makes the stage's task, and picks the function to run on it.
+func (e *execution) prepare(ctx context.Context) (run func() error, err error) {
+	host := stage.Host{
+		Context: ctx, Name: e.Name, Labels: e.Labels.Plain(), Seed: e.Seed, Axes: e.Axes.Columns, Inputs: map[string]*table.Table{},
+		Emit: e.emit, Omit: e.omit, Warn: e.warn, Restate: e.restate, Log: e.Log, TempDir: e.tempDir, StoreDir: e.StoreDir, Memory: e.Memory,
+	}
+	bound := e.Cell.Bound
+	run = func() error { return bound.Run(e.task) }
+	var inParts map[string][]stage.Part
+	switch {
+	case e.Step != nil:
+		if err := e.prepareStep(); err != nil {
+			return nil, err
+		}
+		host.Step = &stage.StepHost{Setting: e.Step.Setting, Files: e.Step.Files, Note: e.note}
+		run = func() error { return bound.Step(e.task) }
+	case e.Steps != nil:
+		s, err := e.split()
+		if err != nil {
+			return nil, err
+		}
+		inParts = s.parts
+		run = func() error { return bound.Split(stage.NewSplit(e.task, s.host())) }
+	}
+	for i, input := range e.Inputs {
+		if input == nil {
+			continue
+		}
+		e.marks = table.Merge(e.marks, input.Marks())
+		if name := e.inputName(i); inParts[name] == nil {
+			host.Inputs[name] = input
+		}
+	}
+	host.Marks = e.marks
+	e.task = stage.NewTask(host)
+	return run, nil
+}
+
+func (e *execution) run(stageFunction func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = &stage.TransientError{Err: fmt.Errorf("a fault in %s itself: %v\n%s", e.Node.Stage.Name, cause, debug.Stack())}
 		}
 	}()
-	if needsOneSeries(e.Node) {
-		e.warnOfPooling(t)
+	if needsOneSeries(e.Node) && e.Step == nil {
+		e.warnOfPooling(e.task)
 	}
 	pooling := slices.Clone(e.record.Warnings)
-	err = e.Cell.Bound.Run(t)
+	err = stageFunction()
 	if err != nil && len(pooling) > 0 { // a likely cause
 		return fmt.Errorf("%w (%s)", err, strings.Join(pooling, "; "))
 	}
@@ -191,7 +234,7 @@ func (e *execution) run(t *stage.Task) (err error) {
 		return err
 	}
 	if e.Node.Stage.RunsCommands && e.Node.ByDefault {
-		e.warnOfPoolingScript(t)
+		e.warnOfPoolingScript(e.task)
 	}
 	e.flush()
 	return nil
@@ -208,10 +251,10 @@ func (e *execution) port(name string) int {
 func (e *execution) emit(port string, rows *table.Table) {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
-	if e.Store != nil && e.size > heldBytes {
+	if e.Store != nil && e.size > heldBytes && e.Steps == nil {
 		e.flush()
 	}
-	e.held = append(e.held, heldTable{e.port(port), rows})
+	e.held = append(e.held, heldTable{port: e.port(port), rows: rows})
 	e.size += rows.Size()
 }
 
@@ -221,12 +264,24 @@ func (e *execution) flush() {
 		own = append(own, table.Notice{Labels: e.Labels.Plain(), Text: text})
 	}
 	for _, held := range e.held {
+		made := &e.record.Outputs[held.port]
+		if held.passed != nil {
+			part := *held.passed
+			part.Notices = table.Merge(table.Marks{Notices: append(e.carried(held.rows), anchor(own, held.rows)...)}).Notices
+			made.Parts = append(made.Parts, part)
+			made.Axes = made.Axes.Union(held.axes)
+			continue
+		}
 		rows, added := e.Repeats.Label(held.rows, e.Labels)
 		marks := table.Marks{
 			Simulated: e.marks.Simulated || held.rows.Marks().Simulated, // a file that is read may say so
 			Notices:   append(e.carried(rows), anchor(own, rows)...),
 		}
 		part := Hold(rows.Marked(table.Merge(marks)), added)
+		if e.Step != nil {
+			part.Outline = outlineOf(part.Table)
+			part.Constant = constantLabels(rows, e.Labels)
+		}
 		if e.Store != nil {
 			var err error
 			part, err = e.Store(part)
@@ -234,7 +289,6 @@ func (e *execution) flush() {
 				e.cancel(fmt.Errorf("cannot write to the cache: %w", err))
 			}
 		}
-		made := &e.record.Outputs[held.port]
 		made.Parts = append(made.Parts, part)
 		made.Axes = made.Axes.Union(e.axesOf(rows))
 	}
@@ -249,6 +303,9 @@ func (e *execution) restate(notices []table.Notice) {
 
 // carried returns the inputs' notices that concern an output.
 func (e *execution) carried(rows *table.Table) []table.Notice {
+	if e.Step != nil {
+		return nil
+	}
 	if e.restated != nil {
 		return e.restated.About(rows).Notices
 	}
@@ -271,6 +328,10 @@ func (e *execution) warn(text string) {
 		e.warned = map[string]bool{}
 	}
 	e.warned[text] = true
+	if e.Step != nil {
+		e.record.Notes = append(e.record.Notes, stage.Note{Topic: stage.WarningTopic, Value: stage.Encode(text)})
+		return
+	}
 	e.record.Warnings = append(e.record.Warnings, text)
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/pipeline/cache"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -21,8 +22,28 @@ type Part struct {
 	Columns []string   `json:"columns"`
 	// Constant lists columns known to have one value. It need not list all.
 	Constant plan.Labels `json:"constant,omitempty"`
+	// Outline is set if a step made the part.
+	Outline *Outline `json:"outline,omitempty"`
+	// Notices are those of such a part. They are not in its file, so that a new one leaves the steps below it cached.
+	Notices []table.Notice `json:"notices,omitempty"`
 	// Table holds the rows of a part that is not in the cache.
 	Table *table.Table `json:"-"`
+}
+
+// Digest names the part's rows and notices.
+func (p Part) Digest() string {
+	if len(p.Notices) == 0 {
+		return string(p.Hash)
+	}
+	return string(cache.KeyOf(string(p.Hash), string(stage.Encode(p.Notices))))
+}
+
+// Noticed returns the table that was read from the part's file, with the part's notices.
+func (p Part) Noticed(stored *table.Table) *table.Table {
+	if len(p.Notices) == 0 {
+		return stored
+	}
+	return stored.Marked(table.Marks{Simulated: stored.Marks().Simulated, Notices: p.Notices})
 }
 
 // GapKind says why rows are missing. Where gaps meet, the greatest kind counts.
