@@ -1,5 +1,5 @@
 // Package diurnal registers the stages that divide a series by its time-of-day
-// pattern, fitted by dummies, by a Fourier series, or by one chosen by cross-validation.
+// pattern, fitted by dummies, by a spline, by a Fourier series, or by one chosen by cross-validation.
 package diurnal
 
 import (

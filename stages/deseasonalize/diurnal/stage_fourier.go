@@ -37,8 +37,6 @@ type polynomialParams struct {
 	Floor float64 `yaml:"floor" above:"0" below:"1"`
 }
 
-const defaultFloor = 0.05
-
 func init() {
 	stage.Register(stage.Def[fourierParams]{
 		Info: info("deseasonalize.fourier", "Divide out a time-of-day pattern fitted by a flexible Fourier form.",
@@ -112,24 +110,17 @@ type form struct {
 // smooth fits a basis and makes the outputs.
 func (s *sample) smooth(b basis, f form) error {
 	t, y := s.known()
-	mean := vecmath.Sum(y) / float64(len(y))
-	if mean <= 0 {
-		return fmt.Errorf("the mean of %s is %g, so no pattern can be divided out", s.Column, mean)
+	mean, err := s.positiveMean(y)
+	if err != nil {
+		return err
 	}
 	if f.relative {
 		vecmath.Scale(y, y, 1/mean)
 		mean = 1
 	}
-	fit := b.regress(t, y)
-	if !fit.Identified(b.size()) {
-		return stage.Skip("%d values of %s are too few, or too close in time, for %d coefficients", len(y), s.Column, b.size())
-	}
-	value, se := fit.Estimates()
-	if math.IsNaN(se[0]) {
-		s.task.Warn("the time-of-day pattern fits %s exactly, so its coefficients have no standard errors", s.Column)
-	}
-	if slices.Min(b.values(value, t)) < f.floor*mean {
-		s.task.Warn("the time-of-day pattern of %s fell below %g of its mean, and was held there", s.Column, f.floor)
+	value, se, err := s.estimates(b.regress(t, y), b.size(), len(y))
+	if err != nil {
+		return err
 	}
 	var names []string
 	shown := slices.Clone(value)
@@ -144,14 +135,10 @@ func (s *sample) smooth(b basis, f form) error {
 		names = append(names, fmt.Sprint("cos", q), fmt.Sprint("sin", q))
 	}
 	s.emit("coefficients", table.StringColumn("name", names), table.FloatColumn("value", shown), table.FloatColumn("se", se))
-	s.finish(func(elapsed []float64) []float64 {
+	s.finishAbove(f.floor, mean, func(elapsed []float64) []float64 {
 		fractions := make([]float64, len(elapsed))
 		vecmath.Scale(fractions, elapsed, 1/s.length())
-		factor := b.values(value, fractions)
-		for i := range factor {
-			factor[i] = max(factor[i], f.floor*mean)
-		}
-		return factor
+		return b.values(value, fractions)
 	})
 	return nil
 }
