@@ -32,6 +32,7 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/simulate/tape"
 	_ "github.com/tickpaper/tickpaper/stages/tabulate"
 	_ "github.com/tickpaper/tickpaper/stages/test/density"
+	_ "github.com/tickpaper/tickpaper/stages/test/lagrange"
 	_ "github.com/tickpaper/tickpaper/stages/test/ljungbox"
 	_ "github.com/tickpaper/tickpaper/stages/test/normality"
 	_ "github.com/tickpaper/tickpaper/stages/verbs"
