@@ -95,7 +95,7 @@ func TestAFullDisk(t *testing.T) {
 func TestWritesThatFail(t *testing.T) {
 	p := newProject(t, busy)
 	p.call(0, "run e.yaml --cache cold-cache --results cold")
-	for _, blocks := range []string{"1", "8", "20"} {
+	for _, blocks := range []string{"1", "4", "8"} {
 		p.must(os.RemoveAll(".tickpaper"))
 		run := p.process("run e.yaml")
 		limited := exec.Command("sh", append([]string{"-c", `ulimit -f "$0" && exec "$@"`, blocks}, run.Args...)...)

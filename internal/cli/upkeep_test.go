@@ -114,6 +114,6 @@ func TestGcWaitsForARun(t *testing.T) {
 
 func TestALaterFormatIsRefused(t *testing.T) {
 	p := newChain(t)
-	p.write(".tickpaper/format", "tickpaper cache 2\n")
+	p.write(".tickpaper/format", "tickpaper cache 3\n")
 	p.contains(p.call(2, "run e.yaml"), "from a later tickpaper")
 }

@@ -1,4 +1,4 @@
-// Package cache stores tables under the hash of their bytes, and what each task
+// Package cache stores tables under the hash of their content, and what each task
 // made under the hash of its recipe.
 //
 // Every file is written whole and then renamed, so a killed process leaves nothing
@@ -16,6 +16,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -27,7 +28,12 @@ const DefaultDir = ".tickpaper"
 // BuiltinDir is the folder of the cache into which built-in experiments are unpacked.
 const BuiltinDir = "builtin"
 
-const format = "tickpaper cache 1\n"
+// The file "format" holds one of these. A cache of format 1 is read as it is, and
+// becomes one of format 2 with the first table or record that is added to it.
+const (
+	format1 = "tickpaper cache 1\n"
+	format  = "tickpaper cache 2\n"
+)
 
 // The cache's folders.
 const (
@@ -46,6 +52,11 @@ type Cache struct {
 	temp     string
 	tempLock *flock.Flock
 	inputs   sync.Map // path -> func() (Input, error)
+	// inFormat1 is set while the release that wrote the cache can still use it.
+	inFormat1 atomic.Bool
+
+	indexMutex sync.RWMutex
+	indexes    []*Index
 }
 
 // Open opens a cache beside any other users, creating it if need be. If a
@@ -97,11 +108,12 @@ func newLock(path string) *flock.Flock {
 // checkFormat refuses a later format, and a folder that holds somebody's files.
 func (c *Cache) checkFormat() (formatted bool, err error) {
 	found, _ := os.ReadFile(filepath.Join(c.dir, "format")) // absent or damaged, it is written again
-	if string(found) == format {
+	c.inFormat1.Store(string(found) == format1)
+	if string(found) == format || string(found) == format1 {
 		return true, nil
 	}
 	var version int
-	if _, err := fmt.Sscanf(string(found), "tickpaper cache %d\n", &version); err == nil && version > 1 {
+	if _, err := fmt.Sscanf(string(found), "tickpaper cache %d\n", &version); err == nil && version > 2 {
 		return false, fmt.Errorf("the cache %s has format %d, from a later tickpaper; upgrade, or name another with --cache", c.dir, version)
 	}
 	entries, _ := os.ReadDir(c.dir)
@@ -116,6 +128,18 @@ func (c *Cache) checkFormat() (formatted bool, err error) {
 		}
 	}
 	return false, nil
+}
+
+// upgrade comes before any write that a reader of format 1 would take for damage.
+func (c *Cache) upgrade() error {
+	if !c.inFormat1.Load() {
+		return nil
+	}
+	if err := c.write(filepath.Join(c.dir, "format"), []byte(format)); err != nil {
+		return err
+	}
+	c.inFormat1.Store(false)
+	return nil
 }
 
 // claimTemp makes this process's temporary folder, and removes those of dead ones.

@@ -123,7 +123,7 @@ func TestNoNameLeadsOutOfTheCache(t *testing.T) {
 func TestOpenRefusesWhatIsNotItsCache(t *testing.T) {
 	for name, want := range map[string]string{"notes.txt": "is no cache", "format": "from a later tickpaper"} {
 		dir := t.TempDir()
-		write(t, filepath.Join(dir, name), "tickpaper cache 2\n")
+		write(t, filepath.Join(dir, name), "tickpaper cache 3\n")
 		if _, err := Open(t.Context(), dir, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("beside %s: %v", name, err)
 		}

@@ -8,7 +8,7 @@ import (
 	"os"
 )
 
-// Hash is the SHA-256 of a file's bytes, in hexadecimal.
+// Hash is the SHA-256 of a file's bytes or of a table's content, in hexadecimal.
 type Hash string
 
 // Key is the SHA-256 of a task's recipe, in hexadecimal.
@@ -27,12 +27,8 @@ func HashFile(path string) (Hash, error) {
 		return "", err
 	}
 	defer file.Close()
-	return hashReader(file)
-}
-
-func hashReader(r io.Reader) (Hash, error) {
 	sum := sha256.New()
-	_, err := io.Copy(sum, r)
+	_, err = io.Copy(sum, file)
 	return Hash(hex.EncodeToString(sum.Sum(nil))), err
 }
 

@@ -10,7 +10,7 @@ import (
 const (
 	// settled is how old a file's times must be to vouch for it: some file systems count in 2 s.
 	settled = 3 * time.Second
-	// smallFile is the size under which hashing is as quick as remembering.
+	// smallFile is the size under which hashing is as quick as reading the hash from a file of its own.
 	smallFile = 64 << 10
 )
 
@@ -22,6 +22,8 @@ type Input struct {
 
 	stamp  string
 	recent bool
+	// memo is the key under which the hash may be remembered, if the stamp vouches for it.
+	memo Key
 }
 
 // Input hashes a user's file, once a process. Size, mtime, ctime and inode together
@@ -41,17 +43,32 @@ func (c *Cache) hashInput(path string) (Input, error) {
 	}
 	stamp, changed, complete := stampOf(path, info)
 	in := Input{Path: path, Size: info.Size(), stamp: stamp, recent: !complete || time.Since(changed) < settled}
-	remember := !in.recent && in.Size > smallFile
-	if remember {
-		if known, _ := c.getChecked(filesDir, KeyOf(stamp)); known != nil { // if damaged, hash again
-			in.Hash = Hash(known)
-			return in, nil
-		}
+	memo := KeyOf(stamp)
+	if !in.recent {
+		in.Hash = c.remembered(memo, in.Size)
 	}
-	if in.Hash, err = HashFile(path); err == nil && remember && in.Unchanged() {
-		_ = c.putChecked(filesDir, KeyOf(stamp), []byte(in.Hash)) // only a shortcut
+	if in.Hash != "" {
+		in.memo = memo
+		return in, nil
 	}
-	return in, err
+	in.Hash, err = HashFile(path)
+	if err != nil || in.recent || !in.Unchanged() {
+		return in, err
+	}
+	in.memo = memo
+	if in.Size > smallFile {
+		_ = c.putChecked(filesDir, memo, []byte(in.Hash)) // only a shortcut
+	}
+	return in, nil
+}
+
+// remembered returns the hash that an earlier process found, or "".
+func (c *Cache) remembered(memo Key, size int64) Hash {
+	known := c.indexed(memo)
+	if known == nil && size > smallFile {
+		known, _ = c.getChecked(filesDir, memo) // if damaged, hash again
+	}
+	return Hash(known)
 }
 
 // Unchanged reports whether the file has been left alone since it was hashed.

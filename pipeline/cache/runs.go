@@ -95,6 +95,9 @@ func (c *Cache) list(folder string) []Entry {
 	root := filepath.Join(c.dir, folder)
 	shards, _ := os.ReadDir(root) // a folder that is not there holds nothing
 	for _, shard := range shards {
+		if filepath.Join(folder, shard.Name()) == indexDir {
+			continue
+		}
 		files, _ := os.ReadDir(filepath.Join(root, shard.Name()))
 		for _, file := range files {
 			name := file.Name()[:len(file.Name())-len(filepath.Ext(file.Name()))]

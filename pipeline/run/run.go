@@ -82,6 +82,8 @@ type Outcome struct {
 // tasks are left Pending.
 func (r *Runner) Run(ctx context.Context, p *plan.Plan, selected plan.Selection) *Outcome {
 	o := &Outcome{Plan: p, runner: r, selected: selected, byNode: make(map[*plan.Node]*Node, len(p.Nodes))}
+	closeIndex := o.useIndex()
+	defer closeIndex()
 	readers := make(map[*plan.Node][]*Node, len(p.Nodes))
 	waitsFor := make(map[*Node]int, len(p.Nodes)) // how many of the nodes that it reads have not ended
 	ready := make(chan *Node, len(p.Nodes))

@@ -100,6 +100,11 @@ func (s Sweep) Size() (size int64) {
 
 // Do removes what goes. The cache must have been opened alone.
 func (s Sweep) Do(c *cache.Cache) error {
+	if len(s.Doomed) > 0 {
+		if err := c.DropIndexes(); err != nil { // first, since they copy records
+			return err
+		}
+	}
 	for _, entry := range s.Doomed {
 		if err := os.Remove(entry.Path); err != nil {
 			return err

@@ -30,12 +30,25 @@ func (a *Audit) faultf(format string, args ...any) {
 // Cache hashes every table and reads every record. It drops what is damaged, and
 // the records that lead to it, so that the next run computes those tasks.
 func (a *Audit) Cache(c *cache.Cache) {
+	faults := len(a.Faults)
+	for _, path := range c.DamagedIndexes() {
+		a.drop(path, "is damaged")
+	}
+	a.tablesAndRecords(c)
+	if len(a.Faults) == faults {
+		return
+	}
+	if err := c.DropIndexes(); err != nil {
+		a.faultf("%v", err)
+	}
+}
+
+func (a *Audit) tablesAndRecords(c *cache.Cache) {
 	records := c.Records() // first, since a run beside us writes a record after its tables
 	sound := map[cache.Hash]bool{}
 	for _, object := range c.Objects() {
-		hash, err := cache.HashFile(object.Path)
 		a.Tables++
-		intact := err == nil && string(hash) == object.Name
+		intact := c.Check(cache.Hash(object.Name)) == nil
 		sound[cache.Hash(object.Name)] = intact
 		if !intact {
 			a.drop(object.Path, "is damaged")
