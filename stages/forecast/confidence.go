@@ -8,7 +8,7 @@ import (
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
-// confidenceSet eliminates models one by one, as in section 3.1.2 of Hansen, Lunde and Nason (2011).
+// confidenceSet eliminates models one by one, as in Hansen, Lunde and Nason (2011).
 type confidenceSet struct {
 	means      []float64   // each model's mean loss
 	deviations [][]float64 // of the bootstrap's means from it, by model and draw

@@ -49,8 +49,6 @@ func qlikeLosses(actual, forecast []float64) []float64 {
 	return losses
 }
 
-func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
-
 // rounding is the share of two losses below which their difference says nothing of the models.
 const rounding = 1e-10
 

@@ -33,6 +33,7 @@ type study struct {
 	in               *table.Table
 	model            *table.Column // nil if there is one model with no name
 	actual, forecast []float64
+	horizons         []float64
 	// apart are the columns that tell comparisons apart, and naming those that go with the model.
 	apart, naming []string
 	comparisons   []*comparison
@@ -78,11 +79,11 @@ func (s *study) readColumns() (err error) {
 	if !s.in.Has("horizon") {
 		s.in = s.in.With(table.IntColumn("horizon", slices.Repeat([]int64{1}, s.in.Len())))
 	}
-	horizons, err := s.in.Floats("horizon")
+	s.horizons, err = s.in.Floats("horizon")
 	if err != nil {
 		return err
 	}
-	for row, horizon := range horizons {
+	for row, horizon := range s.horizons {
 		switch {
 		case !(horizon >= 1 && horizon <= math.MaxInt32) || horizon != math.Trunc(horizon):
 			return fmt.Errorf("row %d: horizon must be a whole number of steps, at least 1", row+1)

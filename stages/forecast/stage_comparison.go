@@ -28,7 +28,7 @@ type entry struct {
 }
 
 func (s *study) newComparison(rows []int) (*comparison, error) {
-	c := &comparison{study: s, horizon: int(s.in.Find("horizon").Slice(rows[0], rows[0]+1).Floats()[0])}
+	c := &comparison{study: s, horizon: int(s.horizons[rows[0]])}
 	var labels []string
 	for _, name := range s.apart {
 		if column := s.in.Find(name); !column.Missing(rows[0]) {
@@ -53,16 +53,16 @@ func (s *study) newComparison(rows []int) (*comparison, error) {
 
 // align takes the targets in order of time, and keeps those that every model forecast.
 // Forecasts beyond the last outcome are of the future, and are not counted as left out.
-func (c *comparison) align(rows []int, entryOf map[string]int) error {
+func (c *comparison) align(all []int, entryOf map[string]int) error {
 	s := c.study
-	rows = slices.Clone(rows)
-	var unknown []int
-	for _, row := range rows {
+	var rows, unknown []int
+	for _, row := range all {
 		if math.IsNaN(s.actual[row]) {
 			unknown = append(unknown, row)
+		} else {
+			rows = append(rows, row)
 		}
 	}
-	rows = slices.DeleteFunc(rows, func(row int) bool { return math.IsNaN(s.actual[row]) })
 	if len(rows) == 0 {
 		return nil
 	}
@@ -151,7 +151,7 @@ func (c *comparison) losses(loss string, e *entry) []float64 {
 		return nil
 	}
 	losses := lossesOf(loss, c.actual, e.forecast)
-	if !notFinite(vecmath.SumSquares(losses)) {
+	if vecmath.SumSquares(losses) <= math.MaxFloat64 { // false for NaN
 		return losses
 	}
 	notPositive := count(e.forecast, func(f float64) bool { return f <= 0 })

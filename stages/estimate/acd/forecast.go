@@ -135,8 +135,9 @@ func (f *forecaster) run(origin int) {
 	}
 	first, _ := f.stretch(origin)
 	for t := lags; t < len(f.h); t++ {
-		switch i := origin + t - lags; {
-		case i < first+lags:
+		duration := origin + t - lags
+		switch {
+		case duration < first+lags:
 			vecmath.Fill(f.h[t], f.state(f.fit.sampleMean, f.exponent))
 		case f.Mean == TACD:
 			f.stepByRegime(t, intercepts)
