@@ -97,6 +97,15 @@ func Gather(dst, x []float64, picks []int32) []float64 {
 	return dst
 }
 
+// Returns gives the differences of the picked log prices, in the room of buffer if that is enough.
+func Returns(buffer, logPrice []float64, picks []int32) []float64 {
+	returns := Resize(buffer, max(len(picks)-1, 0))
+	for i := range returns {
+		returns[i] = logPrice[picks[i+1]] - logPrice[picks[i]]
+	}
+	return returns
+}
+
 // Resize returns a scratch slice of length n, reusing buffer if it is large enough.
 func Resize[T float64 | int32 | int64](buffer []T, n int) []T {
 	if cap(buffer) < n {
