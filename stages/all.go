@@ -15,6 +15,7 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/estimate/msacd"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/msaci"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/msmd"
+	_ "github.com/tickpaper/tickpaper/stages/estimate/noise"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/ols"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/probit"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/realized"

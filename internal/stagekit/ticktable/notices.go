@@ -61,6 +61,17 @@ func (t *Tape) WarnOfValues(task *stage.Task, values []float64) {
 	WarnOfDays(task, "a negative estimate is no variance, and has no volatility", t.Days, anyValue(func(v float64) bool { return v < 0 }))
 }
 
+// OnlyMissing prepares values that may well be zero or negative for WarnOfValues. It keeps the missing ones, and makes the others 1.
+func OnlyMissing(values []float64) []float64 {
+	marks := slices.Clone(values)
+	for i, value := range values {
+		if !math.IsNaN(value) {
+			marks[i] = 1
+		}
+	}
+	return marks
+}
+
 // ShortDays tests days, by their lengths in any unit, for being far shorter than the median one.
 func ShortDays(lengths []float64) func(d int) bool {
 	usual := usualLength(lengths)

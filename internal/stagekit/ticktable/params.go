@@ -73,6 +73,19 @@ func (p BusinessParams) Sample(task *stage.Task, tape *Tape, scheme string, seco
 	return grid, nil
 }
 
+// CalendarReturns gives each day's returns on the calendar grid of Sample.
+func (t *Tape) CalendarReturns(task *stage.Task, seconds, columns float64) ([][]float64, error) {
+	grid, err := DefaultBusiness.Sample(task, t, "calendar", seconds, columns)
+	if err != nil {
+		return nil, err
+	}
+	returns := make([][]float64, len(grid))
+	for d, picks := range grid {
+		returns[d] = intraday.Returns(nil, t.Series[d].LogPrice, picks)
+	}
+	return returns, nil
+}
+
 // YearParams say how daily variances are annualised.
 type YearParams struct {
 	// DaysPerYear annualises the column volatility, which is 100 sqrt(days_per_year x a day's variance).
@@ -124,6 +137,11 @@ func (t *Tape) Cells(cells *table.Table) *table.Table {
 		}
 	}
 	return cells.Take(rows).With(table.DateColumn("date", dates))
+}
+
+// Daily makes the columns estimator, date and value from a value for each day.
+func (t *Tape) Daily(estimator string, values []float64) *table.Table {
+	return t.Cells(table.Of(table.StringColumn("estimator", []string{estimator}))).With(table.FloatColumn("value", values))
 }
 
 // CheckList refuses a list of cases that is empty or names one twice.

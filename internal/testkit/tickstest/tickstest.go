@@ -75,6 +75,42 @@ func Reference(tb testing.TB, name, with string) *table.Table {
 	return stagetest.Run(tb, stagetest.Call{Stage: name, With: with, In: trades(times, dates, prices), Ports: map[string]*table.Table{"sessions": hours}}).Out
 }
 
+// FieldRow is a line of a file in reference/field.
+type FieldRow struct {
+	Sample, Measure, Item string
+	Setting               map[string]string
+	Value                 float64
+}
+
+// FieldRows returns the lines of a file in reference/field that follow the papers' formulas.
+func FieldRows(tb testing.TB, file string) []FieldRow {
+	var rows []FieldRow
+	for _, row := range realdata.Rows(tb, "reference/field/"+file) {
+		if row["source"] == "package" {
+			continue
+		}
+		setting := map[string]string{}
+		for pair := range strings.SplitSeq(row["setting"], ";") {
+			key, value, _ := strings.Cut(pair, "=")
+			setting[key] = value
+		}
+		rows = append(rows, FieldRow{row["sample"], row["measure"], row["item"], setting, row.Float(tb, "value")})
+	}
+	return rows
+}
+
+// OnDate returns a column's value in the last row of a date.
+func OnDate(out *table.Table, column, date string) float64 {
+	values, _ := out.Floats(column)
+	value := math.NaN()
+	for row, own := range out.Find("date").Strings() {
+		if own == date {
+			value = values[row]
+		}
+	}
+	return value
+}
+
 func trades(times, dates []int64, prices []float64) *table.Table {
 	return table.Of(table.TimeColumn("time", times, ""), table.DateColumn("date", dates), table.FloatColumn("price", prices))
 }

@@ -99,3 +99,28 @@ func TestAnInterruptionCutsLongLoopsShort(t *testing.T) {
 		t.Errorf("with a statistic of %g, %d of %d returns remain", z, len(rest), len(returns))
 	}
 }
+
+func TestSignedMeasuresAndThreshold(t *testing.T) {
+	// 77 returns that alternate between 0.001 and -0.001, and a fall of 0.05.
+	day := Day{Length: tickstest.DaySeconds}
+	for i := range 79 {
+		day.Clock = append(day.Clock, 300*float64(i))
+		day.LogPrice = append(day.LogPrice, 0.001*float64(i%2))
+	}
+	day.LogPrice[78] = day.LogPrice[77] - 0.05
+	const rv = 77e-6 + 25e-4
+	for with, want := range map[string]float64{
+		"semivariance_up":          39e-6,
+		"semivariance_down":        38e-6 + 25e-4,
+		"threshold":                77e-6,
+		"threshold, truncate: 100": rv,
+		"skewness":                 math.Sqrt(78) * (1e-9 - 125e-6) / math.Pow(rv, 1.5),
+		"kurtosis":                 78 * (77e-12 + 625e-8) / (rv * rv),
+	} {
+		result := stagetest.Run(t, tickstest.Call("estimate.realized", "{estimators: "+with+"}", Series{day}))
+		tickstest.Near(t, with, result.Out.Find("value").Floats()[0], want, 1e-9)
+		if len(result.Warnings) > 0 || result.Out.Find("volatility").Missing(0) != (with == "skewness" || with == "kurtosis") {
+			t.Errorf("%s: the volatility %s, and the notices %q", with, result.Out.Find("volatility").Text(0), result.Warnings)
+		}
+	}
+}

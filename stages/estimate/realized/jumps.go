@@ -20,28 +20,62 @@ const (
 // minJumpReturns is the fewest returns on which the jump test runs.
 const minJumpReturns = 5
 
-// JumpStatistic returns the statistic of a day's returns. It is NaN if they
-// are too few, or have no three non-zero values in a row.
-func (c *Calculator) JumpStatistic(returns []float64, form JumpForm) float64 {
+// variations are the measures of a day's n returns that Barndorff-Nielsen and Shephard's test compares.
+type variations struct {
+	realized, bipower, quarticity, n float64
+}
+
+// variations measures the returns, with tripower quarticity. rescale is for the bipower variation.
+// It fails if they are too few, or have no three non-zero values in a row.
+func (c *Calculator) variations(returns []float64, rescale Rescale) (v variations, ok bool) {
 	if len(returns) < minJumpReturns {
-		return math.NaN()
+		return v, false
 	}
 	c.kept = intraday.Resize(c.kept, len(returns)+1)
 	c.kept[0] = 0
 	vecmath.CumSum(c.kept[1:], returns)
-	rv := c.Subsampled(Variance, c.kept, 1, Terms)
-	bv := c.Subsampled(Bipower, c.kept, 1, Terms)
-	// A.1 prints the quarticity divided by the number of returns; it is multiplied.
-	tq := c.Subsampled(TripowerQuarticity, c.kept, 1, Terms)
-	if tq == 0 {
+	v = variations{
+		realized: c.Subsampled(Variance, c.kept, 1, Terms),
+		bipower:  c.Subsampled(Bipower, c.kept, 1, rescale),
+		// A.1 prints the quarticity divided by the number of returns; it is multiplied.
+		quarticity: c.Subsampled(TripowerQuarticity, c.kept, 1, Terms),
+		n:          float64(len(returns)),
+	}
+	return v, v.quarticity != 0
+}
+
+// theta is mu_1^-4 + 2 mu_1^-2 - 5, the asymptotic variance of RV - BV for a unit of quarticity.
+const theta = math.Pi*math.Pi/4 + math.Pi - 5
+
+// bounded raises the quarticity to the squared variance, its least true value.
+func (v variations) bounded() variations {
+	v.quarticity = max(v.quarticity, v.bipower*v.bipower)
+	return v
+}
+
+func (v variations) linear() float64 {
+	return (v.realized - v.bipower) / math.Sqrt(theta*v.quarticity/v.n)
+}
+
+func (v variations) log() float64 {
+	return vecmath.Log1(v.realized/v.bipower) / math.Sqrt(theta*v.quarticity/(v.bipower*v.bipower)/v.n)
+}
+
+func (v variations) ratio() float64 {
+	return (1 - v.bipower/v.realized) / math.Sqrt(theta*max(1, v.quarticity/(v.bipower*v.bipower))/v.n)
+}
+
+// JumpStatistic returns the statistic of a day's returns. It is NaN if they
+// are too few, or have no three non-zero values in a row.
+func (c *Calculator) JumpStatistic(returns []float64, form JumpForm) float64 {
+	v, ok := c.variations(returns, Terms)
+	switch {
+	case !ok:
 		return math.NaN()
+	case form == RatioForm:
+		return v.ratio()
 	}
-	const theta = math.Pi*math.Pi/4 + math.Pi - 5 // mu_1^-4 + 2 mu_1^-2 - 5
-	n := float64(len(returns))
-	if form == RatioForm {
-		return (1 - bv/rv) / math.Sqrt(theta*max(1, tq/(bv*bv))/n)
-	}
-	return vecmath.Log1(rv/bv) / math.Sqrt(theta*tq/(bv*bv)/n)
+	return v.log()
 }
 
 // Jumps runs the sequential test of appendix A.1: while the statistic exceeds

@@ -17,13 +17,6 @@ const (
 	FlatTopDOF  KernelForm = "flat_top_dof" // k((h-1)/H) n/(n-h)
 )
 
-func parzen(z float64) float64 {
-	if z <= 0.5 {
-		return 1 - float64(6*z*z*(1-z))
-	}
-	return 2 * (1 - z) * (1 - z) * (1 - z)
-}
-
 // Kernel returns the Parzen realized kernel of all of a day's tick returns, or NaN if it has none.
 func (c *Calculator) Kernel(logPrice []float64, bandwidth int, form KernelForm) float64 {
 	n := len(logPrice) - 1
@@ -43,9 +36,9 @@ func (c *Calculator) kernelByLags(logPrice []float64, bandwidth int, form Kernel
 	vecmath.Diff(c.returns, logPrice)
 	sum := vecmath.SumSquares(c.returns)
 	for h := 1; h <= min(bandwidth, n-1) && !c.interrupted(); h++ {
-		weight := parzen(float64(h) / float64(bandwidth+1))
+		weight := intraday.Parzen(float64(h) / float64(bandwidth+1))
 		if form != NonNegative {
-			weight = parzen(float64(h-1) / float64(bandwidth))
+			weight = intraday.Parzen(float64(h-1) / float64(bandwidth))
 		}
 		if form == FlatTopDOF {
 			weight *= float64(n) / float64(n-h)
@@ -101,14 +94,9 @@ func (c *Calculator) splineKernel(logPrice []float64, m int) float64 {
 // varianceStride ticks (footnote 15). On a day too short or too flat for either,
 // xi^2 takes its value without noise, noiseStride/(2n).
 func (c *Calculator) Bandwidth(logPrice []float64, noiseStride, varianceStride int) int {
-	n := float64(len(logPrice) - 1)
+	n := len(logPrice) - 1
 	if n < 1 {
 		return 1
 	}
-	ratio := c.Subsampled(Variance, logPrice, noiseStride, WholeDay) / c.Subsampled(Variance, logPrice, varianceStride, WholeDay)
-	if math.IsNaN(ratio) || math.IsInf(ratio, 0) {
-		ratio = 1
-	}
-	xiSquared := ratio * float64(noiseStride) / (2 * n)
-	return int(max(1, min(n, math.Ceil(3.5134*math.Pow(xiSquared, 0.4)*math.Pow(n, 0.6)))))
+	return intraday.ParzenBandwidth(n, intraday.NoiseRatio(logPrice, noiseStride, varianceStride))
 }

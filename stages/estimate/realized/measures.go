@@ -1,9 +1,10 @@
 // Package realized estimates daily variation from intraday prices: power and
 // nearest-neighbour measures with subsampling, the realized kernel, and the
-// sequential jump test. Equation and section numbers are those of Dong and Tse (2017).
+// tests for jumps. Equation and section numbers are those of Dong and Tse (2017).
 package realized
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/market/intraday"
@@ -22,6 +23,8 @@ const (
 // Calculator computes measures, and keeps its scratch space between days. The zero value is ready.
 type Calculator struct {
 	terms, returns, kept, sampled []float64
+	// truncate, unless 0, is the multiple in the measure Threshold.
+	truncate float64
 	// done, once closed, cuts long computations short. Their results are then of no use.
 	done <-chan struct{}
 }
@@ -36,12 +39,13 @@ func (c *Calculator) interrupted() bool {
 }
 
 // Subsampled averages a measure over the stride subgrids that each take every
-// stride-th log price; a stride of 1 gives the plain measure. The result is NaN
+// stride-th log price; a stride of 1 gives the plain measure. Skewness, Kurtosis and the
+// limit of Threshold come from all subgrids' returns together. The result is NaN
 // if the prices are too few for one term on every subgrid, or the measure is unknown.
 func (c *Calculator) Subsampled(m Measure, logPrice []float64, stride int, rescale Rescale) float64 {
 	r, known := recipes[m]
 	terms := len(logPrice) - r.width*stride
-	if !known || terms < stride {
+	if !known || len(logPrice) < (r.inARow()+1)*stride {
 		return math.NaN()
 	}
 	// n is the mean number of returns on a subgrid.
@@ -51,7 +55,11 @@ func (c *Calculator) Subsampled(m Measure, logPrice []float64, stride int, resca
 		n = float64(len(logPrice)-1) * perGrid
 	}
 	c.returns = intraday.Resize(c.returns, len(logPrice)-stride)
-	value := r.constant * r.sum(window{logPrice, stride, terms, c.returns})
+	sum := r.sum(window{logPrice, stride, terms, c.returns, cmp.Or(c.truncate, intraday.ThresholdMultiple)})
+	if r.standardized {
+		return sum
+	}
+	value := r.constant * sum
 	if rescale == None {
 		value *= perGrid
 	} else {

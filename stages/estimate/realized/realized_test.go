@@ -67,7 +67,10 @@ func TestSubsamplingAveragesTheSubgrids(t *testing.T) {
 	const stride = 7
 	var c Calculator
 	logPrice := tickstest.Walk(3, 1, 50, tickstest.Flat)[0].LogPrice[:stride*40]
-	for measure := range recipes {
+	for measure, recipe := range recipes {
+		if recipe.standardized || measure == Threshold {
+			continue // they pool the subgrids' returns
+		}
 		want := 0.0
 		for first := range stride {
 			var subgrid []float64

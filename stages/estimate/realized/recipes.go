@@ -10,7 +10,8 @@ import (
 // Measure names a sum of terms in consecutive returns.
 type Measure string
 
-// The measures. The two quarticities estimate the integral of sigma^4, the rest that of sigma^2.
+// The measures. The two quarticities estimate the integral of sigma^4, the rest that of sigma^2,
+// but for the two semivariances, which add up to Variance, and Skewness and Kurtosis, which are those of the returns about zero.
 const (
 	Variance           Measure = "rv"
 	Bipower            Measure = "bipower"
@@ -19,6 +20,11 @@ const (
 	MedRV              Measure = "medrv"
 	Quarticity         Measure = "quarticity"
 	TripowerQuarticity Measure = "tripower_quarticity"
+	SemivarianceDown   Measure = "semivariance_down"
+	SemivarianceUp     Measure = "semivariance_up"
+	Skewness           Measure = "skewness"
+	Kurtosis           Measure = "kurtosis"
+	Threshold          Measure = "threshold"
 )
 
 // recipe is all that defines a measure. Clocks, subsampling, rescaling and notices follow from it.
@@ -26,6 +32,10 @@ type recipe struct {
 	width    int     // the returns in one term
 	constant float64 // multiplies the sum
 	quartic  bool    // whether the terms are of the fourth order in the returns
+	// standardized measures have no unit. Their sum is the measure itself, and is never rescaled.
+	standardized bool
+	// needs is the returns in a row that must each end at a new tick, if more than width.
+	needs int
 	// sum adds the terms that start at each price. That covers all subgrids.
 	sum func(w window) float64
 }
@@ -84,7 +94,54 @@ var recipes = map[Measure]recipe{
 			return vecmath.SumSquares(terms)
 		},
 	},
+	SemivarianceDown: {
+		width:    1,
+		constant: 1,
+		sum:      func(w window) float64 { return w.signedSquares(-1) },
+	},
+	SemivarianceUp: {
+		width:    1,
+		constant: 1,
+		sum:      func(w window) float64 { return w.signedSquares(1) },
+	},
+	Skewness: { // sqrt(n) sum r^3 / RV^1.5
+		width:        1,
+		standardized: true,
+		needs:        2,
+		sum: func(w window) float64 {
+			r := w.returns()
+			squares := vecmath.SumSquares(r)
+			return vecmath.Dot3(r, r, r) / squares * math.Sqrt(float64(len(r))/squares)
+		},
+	},
+	Kurtosis: { // n sum r^4 / RV^2
+		width:        1,
+		standardized: true,
+		needs:        2,
+		sum: func(w window) float64 {
+			squares := w.squaredReturns()
+			sum := vecmath.Sum(squares)
+			return float64(len(squares)) * vecmath.SumSquares(squares) / (sum * sum)
+		},
+	},
+	Threshold: {
+		width:    1,
+		constant: 1,
+		needs:    2,
+		sum: func(w window) float64 {
+			r := w.returns()
+			subgrids := float64(w.stride)
+			bipower := intraday.Bipower(r, w.stride) / subgrids
+			intraday.Truncate(r, intraday.Threshold(bipower, float64(len(r))/subgrids, w.truncate, intraday.ThresholdExponent))
+			return vecmath.SumSquares(r)
+		},
+	},
 }
+
+// inARow is the number of successive returns without which the measure has no value.
+func (r recipe) inARow() int { return max(r.width, r.needs) }
+
+func (r recipe) isVariance() bool { return !r.quartic && !r.standardized }
 
 // absoluteMoment is E|Z|^k for a standard normal Z, the xi_k of (4).
 func absoluteMoment(k float64) float64 {
@@ -98,12 +155,22 @@ type window struct {
 	logPrice      []float64
 	stride, terms int
 	scratch       []float64 // an element for each return
+	truncate      float64   // the multiple in Threshold
 }
 
 // returns gives the return that starts at each price. The caller may overwrite them.
 func (w window) returns() []float64 {
 	vecmath.Sub(w.scratch, w.logPrice[w.stride:], w.logPrice[:len(w.scratch)])
 	return w.scratch
+}
+
+// signedSquares adds the squares of the returns that have a sign.
+func (w window) signedSquares(sign float64) float64 {
+	r := w.returns()
+	for i := range r {
+		r[i] = max(sign*r[i], 0)
+	}
+	return vecmath.SumSquares(r)
 }
 
 func (w window) absoluteReturns() []float64 {

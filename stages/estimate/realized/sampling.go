@@ -56,7 +56,7 @@ func wholeStride(points float64) int { return int(max(1, min(math.Round(points),
 // Daily sets values[k][d] to a measure of day d on samples[k]. It is NaN if the day has
 // too few ticks for one term, however many points of the grid repeat them.
 func (c *Calculator) Daily(values [][]float64, m Measure, s Series, samples []Sample, rescale Rescale) {
-	width := recipes[m].width
+	width := recipes[m].inARow()
 	for d, day := range s {
 		var gathered *[]int32 // neighbouring samples that share a grid gather its prices once
 		for k, sample := range samples {

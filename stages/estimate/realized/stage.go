@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -16,8 +17,10 @@ import (
 // Overnight returns are left out. A day with too few trades for an estimator has a missing value.
 type params struct {
 	// Estimators are the measures. The two quarticities estimate the day's integral of the
-	// fourth power of volatility, the others its variance. All but rv and quarticity are robust to jumps.
-	Estimators []string `yaml:"estimators" enum:"rv,bipower,tripower,minrv,medrv,quarticity,tripower_quarticity"`
+	// fourth power of volatility. The semivariances are the parts of rv from falls and from rises. skewness is
+	// sqrt(n) sum r^3 / rv^1.5 and kurtosis n sum r^4 / rv^2, for n returns r. The others estimate the day's variance,
+	// and but for rv leave out its jumps, as tripower_quarticity does. threshold is rv without the returns that truncate drops.
+	Estimators []string `yaml:"estimators" enum:"rv,bipower,tripower,minrv,medrv,quarticity,tripower_quarticity,semivariance_down,semivariance_up,skewness,kurtosis,threshold"`
 	// Schemes are the clocks on which prices are sampled: at equal times, after equal
 	// numbers of trades, or after equal amounts of estimated variance.
 	Schemes []string `yaml:"schemes" enum:"calendar,tick,business"`
@@ -36,6 +39,8 @@ type params struct {
 	// returns by n/(n-1) or n/(n-2). day also makes up for the returns that a shifted grid lacks at the
 	// open and close, about one in all. none leaves the plain sum.
 	Rescale string `yaml:"rescale" enum:"none,terms,day"`
+	// Truncate makes threshold drop the returns above this many times sqrt(BV) n^-0.49, for the bipower variation BV of n returns.
+	Truncate float64 `yaml:"truncate" above:"0" max:"1000"`
 
 	ticktable.PriceParams    `yaml:",inline"`
 	ticktable.BusinessParams `yaml:",inline"`
@@ -46,14 +51,14 @@ func init() {
 	stage.Register(stage.Def[params]{
 		Info: stage.Info{
 			Name:    "estimate.realized",
-			Summary: "Daily realized variance, multipower variation, MinRV, MedRV and quarticity in calendar, tick or business time.",
+			Summary: "Daily realized variance, multipower variation, MinRV, MedRV, threshold variance, semivariances and higher moments in calendar, tick or business time.",
 			Inputs:  ticktable.Ports,
 			Outputs: []stage.Port{{Name: "daily", Doc: "estimator, scheme, subsampled, minutes, date, value and, for a variance, volatility in annualised percent."}},
 			By:      []string{"symbol"},
 		},
 		Defaults: params{
 			Estimators: []string{"rv"}, Schemes: []string{"calendar"}, Minutes: []float64{5}, Subsample: []bool{false},
-			CalendarStep: 5 * market.Second, BusinessStep: 2, Strides: "sample", Rescale: string(WholeDay),
+			CalendarStep: 5 * market.Second, BusinessStep: 2, Strides: "sample", Rescale: string(WholeDay), Truncate: intraday.ThresholdMultiple,
 			PriceParams: ticktable.DefaultPrice, BusinessParams: ticktable.DefaultBusiness, YearParams: ticktable.DefaultYear,
 		},
 		Check: check,
@@ -89,7 +94,7 @@ func run(t *stage.Task, p params) error {
 	days := len(tape.Days)
 	values := make([]float64, len(p.Estimators)*len(cells)*days)
 	byEstimator := slices.Collect(slices.Chunk(values, len(cells)*days))
-	calculator := Calculator{done: t.Context().Done()}
+	calculator := Calculator{truncate: p.Truncate, done: t.Context().Done()}
 	for e, name := range p.Estimators {
 		byCell := slices.Collect(slices.Chunk(byEstimator[e], days))
 		calculator.Daily(byCell, Measure(name), tape.Series, samples, Rescale(p.Rescale))
@@ -97,12 +102,12 @@ func run(t *stage.Task, p params) error {
 	if err := t.Context().Err(); err != nil {
 		return err
 	}
-	tape.WarnOfValues(t, values)
+	p.warnOfValues(t, tape, byEstimator)
 	tape.WarnOfFineSampling(t, ticktable.Seconds(slices.Min(p.Minutes)))
 	p.warnOfStalePrices(t, tape)
 	for e, name := range p.Estimators {
 		variances := byEstimator[e]
-		if recipes[Measure(name)].quartic {
+		if !recipes[Measure(name)].isVariance() {
 			variances = slices.Repeat([]float64{math.NaN()}, len(variances))
 		}
 		t.Emit("daily", tape.Cells(cellTable(name, cells)).With(table.FloatColumn("value", byEstimator[e]), p.Volatility(variances)))
@@ -110,10 +115,21 @@ func run(t *stage.Task, p params) error {
 	return nil
 }
 
+func (p params) warnOfValues(t *stage.Task, tape *ticktable.Tape, byEstimator [][]float64) {
+	var checked []float64
+	for e, values := range byEstimator {
+		if recipes[Measure(p.Estimators[e])].standardized {
+			values = ticktable.OnlyMissing(values)
+		}
+		checked = append(checked, values...)
+	}
+	tape.WarnOfValues(t, checked)
+}
+
 // warnOfStalePrices names the days on which many returns in calendar time are zero for want
 // of a trade. One such return takes the whole of a term that spans several.
 func (p params) warnOfStalePrices(t *stage.Task, tape *ticktable.Tape) {
-	spansSeveral := func(name string) bool { return recipes[Measure(name)].width > 1 }
+	spansSeveral := func(name string) bool { return recipes[Measure(name)].width > 1 || Measure(name) == Threshold }
 	if !slices.Contains(p.Schemes, "calendar") || !slices.ContainsFunc(p.Estimators, spansSeveral) {
 		return
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/market/intraday"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -38,7 +39,7 @@ func init() {
 			By:      []string{"symbol"},
 		},
 		Defaults: kernelParams{
-			Form: string(NonNegative), NoiseReturns: 2 * market.Minute, VarianceReturns: 3 * market.Minute,
+			Form: string(NonNegative), NoiseReturns: intraday.NoiseSeconds * market.Second, VarianceReturns: intraday.VarianceSeconds * market.Second,
 			PriceParams: ticktable.DefaultPrice, YearParams: ticktable.DefaultYear,
 		},
 		Run: runKernel,
@@ -71,7 +72,6 @@ func runKernel(t *stage.Task, p kernelParams) error {
 		}
 	}
 	tape.WarnOfValues(t, values)
-	t.Emit("daily", tape.Cells(table.Of(table.StringColumn("estimator", []string{"RK"}))).
-		With(table.FloatColumn("value", values), p.Volatility(values), table.IntColumn("bandwidth", bandwidths)))
+	t.Emit("daily", tape.Daily("RK", values).With(p.Volatility(values), table.IntColumn("bandwidth", bandwidths)))
 	return nil
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/market/intraday"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
-	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -85,11 +84,7 @@ func (p semimartingaleParams) testDays(calculator *Calculator, s Series, grid Gr
 		if calculator.interrupted() {
 			break
 		}
-		returns = intraday.Gather(returns, day.LogPrice, grid[d])
-		if len(returns) > 0 {
-			vecmath.Diff(returns[:len(returns)-1], returns)
-			returns = returns[:len(returns)-1]
-		}
+		returns = intraday.Returns(returns, day.LogPrice, grid[d])
 		z, rest := calculator.Jumps(make([]bool, len(returns)), returns, JumpForm(p.Form), p.critical())
 		counts[d] = int64(len(returns))
 		jumps[d] = jumpCount(z, len(returns)-len(rest))
