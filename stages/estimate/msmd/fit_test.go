@@ -37,7 +37,7 @@ func TestFitReachesTheHighestKnownMaximumOfIBM(t *testing.T) {
 	x := realdata.Column(t, "data/ibm-1990/ibm1to5.dur.csv", "adjusted.duration")
 	r := must(Fit(t.Context(), x, 5, Options{}))
 	t.Logf("%+v", r)
-	if r.MaxLogLik < -7602.2 || !r.Converged {
+	if !(r.MaxLogLik >= -7602.2) || !r.Converged {
 		t.Errorf("log-likelihood %f, converged %v", r.MaxLogLik, r.Converged)
 	}
 	if gamma := r.Estimates[fastest]; gamma.Value != 0.999 || !math.IsNaN(gamma.SE) || gamma.Note != "at its upper bound" || r.White.DF != 6 {
@@ -50,7 +50,7 @@ func TestFitBeatsAClimbFromTheTruthWhenComponentsAreStuck(t *testing.T) {
 	for seed := range 4 {
 		x, at := simulated(t, truth, 2000, seed), truth.point()
 		local := must(mle.Maximize(newFilter(x, truth.Kbar).problem(), at[:], mle.Options{}))
-		if r := must(Fit(t.Context(), x, truth.Kbar, Options{})); r.MaxLogLik < local.LogLik-1e-6 {
+		if r := must(Fit(t.Context(), x, truth.Kbar, Options{})); !(r.MaxLogLik >= local.LogLik-1e-6) {
 			t.Errorf("seed %d: the search ends at %f, below %f", seed, r.MaxLogLik, local.LogLik)
 		}
 	}
@@ -69,7 +69,7 @@ func TestLikelihoodRatioAcceptsTheTruthAmongRivalMaxima(t *testing.T) {
 		x := simulated(t, wellsFargo, 4047, seed)
 		r := must(Fit(t.Context(), x, wellsFargo.Kbar, Options{}))
 		ratio := 2 * (r.MaxLogLik - must(wellsFargo.LogLik(x)))
-		if ratio < 0 || ratio > tenthOfAPerMille {
+		if !(ratio >= 0 && ratio <= tenthOfAPerMille) {
 			t.Errorf("seed %d: twice the log-likelihood ratio to the truth is %g", seed, ratio)
 		}
 		if ratio <= fivePercent {
@@ -123,7 +123,7 @@ func TestWhiteHasSizeAndPower(t *testing.T) {
 	slices.Sort(p)
 	rejected, _ := slices.BinarySearch(p, 0.05)
 	t.Logf("%d of %d true models are rejected at 5 %%; the median p-value is %.2f", rejected, reps, p[reps/2])
-	if rejected > reps/4 || p[reps/2] > 0.7 {
+	if rejected > reps/4 || !(p[reps/2] <= 0.7) {
 		t.Error("the p-values are far from uniform")
 	}
 	x := simulated(t, truth, 20_000, 0)
