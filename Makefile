@@ -78,6 +78,7 @@ fuzz:
 	go test -run '^$$' -fuzz FuzzSpec -fuzzminimizetime 10x -fuzztime $(FUZZTIME) ./pipeline/plan
 	go test -run '^$$' -fuzz FuzzExpression -fuzzminimizetime 10x -fuzztime $(FUZZTIME) ./internal/expr
 	go test -run '^$$' -fuzz FuzzRead -fuzzminimizetime 10x -fuzztime $(FUZZTIME) ./internal/ingest/tickfile
+	go test -run '^$$' -fuzz FuzzDBN -fuzzminimizetime 10x -fuzztime $(FUZZTIME) ./internal/ingest/tickfile
 
 bench: build
 	@go run ./bench
