@@ -104,7 +104,12 @@ func TestAllCodeThatRunsIsInTheKey(t *testing.T) {
 	const shell = "#!/bin/sh\nprintf 'v\\n1\\n' > outputs/output.csv\n"
 	for name, text := range map[string]string{
 		"fit": python, "fit.py": python, "helper.py": "from lib.deep import K", "lib/deep.py": "K = 1", "fit.sh": shell, "bin/own": shell,
-		"sources.sh": "#!/bin/sh\n. \"$(dirname \"$(readlink -f \"$0\")\")/fit.sh\"\n",
+		"sources.sh":         "#!/bin/sh\n. \"$(dirname \"$(readlink -f \"$0\")\")/fit.sh\"\n",
+		"computes.sh":        "#!/bin/sh\nname=fit\n. \"$(dirname \"$0\")/$name.sh\"\n",
+		"lib/copies.sh":      "#!/bin/sh\nhere=$(dirname \"$0\")\ncp $here/data/given.csv outputs/output.csv\n",
+		"lib/data/given.csv": "v\n1\n",
+		"logs.sh":            "#!/bin/sh\necho ran >> " + dir + "/log.txt # as does\n# fit.sh\n",
+		"log.txt":            "",
 	} {
 		if err := os.Chmod(write(t, name, text), 0o755); err != nil {
 			t.Fatal(err)
@@ -123,7 +128,10 @@ func TestAllCodeThatRunsIsInTheKey(t *testing.T) {
 		{params{Command: []string{"own"}}, "own"},
 		{params{Shell: "sh '" + dir + "/fit.sh' > /dev/null"}, "fit.sh"},
 		{params{Script: "sources.sh"}, ""},
-		{params{Command: []string{"./sources.sh"}}, ""},
+		{params{Command: []string{"./sources.sh"}}, "fit.sh"},
+		{params{Shell: dir + "/sources.sh"}, "fit.sh"},
+		{params{Command: []string{"./lib/copies.sh"}}, "given.csv"},
+		{params{Command: []string{"./computes.sh"}}, ""},
 	} {
 		p := c.params
 		with := fmt.Sprintf("{shell: %q, script: %q, command: [%s], files: [%s]}", p.Shell, p.Script, strings.Join(p.Command, ","), strings.Trim(fmt.Sprint(p.Files), "[]"))
@@ -135,6 +143,9 @@ func TestAllCodeThatRunsIsInTheKey(t *testing.T) {
 		if c.keyed != "" && !slices.ContainsFunc(paths, func(path string) bool { return filepath.Base(path) == c.keyed }) {
 			t.Errorf("%s: the key has %q", with, paths)
 		}
+	}
+	if paths, err := (params{Command: []string{"./logs.sh"}}).paths(); err != nil || len(paths) != 1 {
+		t.Errorf("a log or a comment is in the key: %q, %v", paths, err)
 	}
 	if paths, err := (params{Command: []string{"/bin/sh", "-c", "/usr/bin/env true"}}).paths(); err != nil || len(paths) > 0 {
 		t.Errorf("the system's programs are in the key: %q, %v", paths, err)

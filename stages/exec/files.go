@@ -19,6 +19,8 @@ type userFile struct {
 	name string
 	// program marks the file that command starts.
 	program bool
+	// brings marks a file that nobody declared, which brings along the files that it names beside it.
+	brings bool
 }
 
 // paths lists the files of the key.
@@ -49,7 +51,7 @@ func (p params) taskFiles() ([]userFile, error) {
 	}
 	files = append(files, p.ownProgram(taken)...)
 	files = append(files, p.scriptsByAbsolutePath()...)
-	return withImports(files), nil
+	return withNeeds(files), nil
 }
 
 func topOf(name string) string {
@@ -123,7 +125,7 @@ func (p params) ownProgram(taken map[string]string) []userFile {
 	if isInstalled(path) || (!byPath && !underWorkingDirectory(path)) {
 		return nil
 	}
-	file := userFile{path: path, program: true}
+	file := userFile{path: path, program: true, brings: true}
 	if byPath && !filepath.IsAbs(given) && script.Is(path) {
 		file.name = filepath.Base(path)
 		for taken[file.name] != "" || reserved(file.name) {
@@ -171,7 +173,7 @@ func (p params) scriptsByAbsolutePath() (files []userFile) {
 			continue
 		}
 		if script.Is(word) || (info.Mode()&0o111 != 0 && script.IsBinary(word)) {
-			files = append(files, userFile{path: word})
+			files = append(files, userFile{path: word, brings: true})
 		}
 	}
 	return files

@@ -9,9 +9,9 @@ import (
 	"github.com/tickpaper/tickpaper/internal/text/script"
 )
 
-// withImports adds the modules and packages that Python files import from beside them, and so on for those.
-// They keep their places relative to the importer. One that is missed is not in the folder, so its import fails.
-func withImports(files []userFile) []userFile {
+// withNeeds adds the files that others need from beside them, and so on for those. They keep their
+// places relative to the file that needs them. One that is missed is not in the folder, so its use fails.
+func withNeeds(files []userFile) []userFile {
 	placed := map[string]bool{}
 	listed := map[string]bool{}
 	for _, file := range files {
@@ -19,28 +19,42 @@ func withImports(files []userFile) []userFile {
 		listed[file.path] = true
 	}
 	for i := 0; i < len(files); i++ {
-		importer := files[i]
-		if !script.IsPython(importer.path) {
-			continue
-		}
-		dir := filepath.Dir(importer.path)
-		for _, module := range importedBy(importer.path) {
-			for _, name := range filesOfModule(dir, module) {
-				file := userFile{path: filepath.Join(dir, name)}
-				known := listed[file.path]
-				if importer.name != "" {
-					file.name = filepath.Join(filepath.Dir(importer.name), name)
-					known = placed[file.name] || reserved(file.name)
-				}
-				if !known {
-					placed[file.name] = true
-					listed[file.path] = true
-					files = append(files, file)
-				}
+		user := files[i]
+		for _, name := range user.needs() {
+			file := userFile{path: filepath.Join(filepath.Dir(user.path), name), brings: user.brings}
+			known := listed[file.path]
+			if user.name != "" {
+				file.name = filepath.Join(filepath.Dir(user.name), name)
+				known = placed[file.name] || reserved(file.name)
+			}
+			if !known {
+				placed[file.name] = true
+				listed[file.path] = true
+				files = append(files, file)
 			}
 		}
 	}
 	return files
+}
+
+// needs lists, relative to the file's folder, the modules that it imports and the files that it brings.
+func (f userFile) needs() (names []string) {
+	dir := filepath.Dir(f.path)
+	if script.IsPython(f.path) {
+		for _, module := range importedBy(f.path) {
+			names = append(names, filesOfModule(dir, module)...)
+		}
+	}
+	if !f.brings {
+		return names
+	}
+	for _, name := range namedBeside(f.path) {
+		// A script that runs where it lies may write to a file beside it, so only code counts there.
+		if f.name != "" || script.Is(filepath.Join(dir, name)) {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 var importStatement = regexp.MustCompile(`(?m)(?:^|[;:])[ \t]*(?:from[ \t]+([\w.]+)[ \t]+import\b|import[ \t]+([\w., \t]+))`)
