@@ -129,6 +129,30 @@ nodes:
 	p.contains(p.shown("acf", false), "k,k_right,", "\n0.5,1.5,")
 }
 
+func TestAnAggregateThatTakesADaySeveralTimesHasANotice(t *testing.T) {
+	p := newProject(t, `
+nodes:
+  days:     {stage: read.table, with: {path: days.csv}}
+  trimmed:  {stage: filter, in: days, with: {where: "x > ${least}"}, matrix: {least: [0, 1]}}
+  counted:  {stage: summarise, in: trimmed, with: {columns: n = count()}}
+  centred:  {stage: derive, in: trimmed, with: {columns: y = x - mean(x)}}
+  doubled:  {stage: derive, in: trimmed, with: {columns: y = 2 * x}, by: [date]}
+  apart:    {stage: summarise, in: trimmed, with: {columns: n = count(), group: least}}
+  along:    {stage: summarise, in: trimmed, with: {columns: m = mean(x), group: date}}
+  largest:  {stage: summarise, in: trimmed, with: {columns: top = max(x)}}
+  aware:    {stage: summarise, in: trimmed, with: {columns: n = sum(least == 1)}}
+  dropped:  {stage: select, in: trimmed, with: {drop: least}}
+  meant:    {stage: summarise, in: dropped, with: {columns: n = count()}}
+  halves:   {stage: filter, in: days, with: {where: "x % 2 == ${odd}"}, matrix: {odd: [0, 1]}}
+  reunited: {stage: summarise, in: halves, with: {columns: n = count()}}`)
+	p.write("days.csv", "date,x\n2024-03-04,1\n2024-03-05,2\n2024-03-06,3\n2024-03-07,4\n")
+	p.contains(p.shown("counted", true), `"least"`, "\n7\n")
+	p.shown("centred", true)
+	for _, node := range []string{"doubled", "apart", "along", "largest", "aware", "meant", "reunited"} {
+		p.shown(node, false)
+	}
+}
+
 func TestAScriptThatDropsAnAxisHasANotice(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("needs sh")

@@ -44,6 +44,7 @@ func (a Assignment) Parse() (string, *expr.Expr, error) { return expr.ParseAssig
 // A Task hears of the faults of expressions, and can be interrupted. A *stage.Task is one.
 type Task interface {
 	Warn(format string, args ...any)
+	Axes() []string
 	WarnPooled(rows *table.Table, groups ...string)
 	Context() context.Context
 }
@@ -122,9 +123,7 @@ func evaluate(task Task, e *expr.Expr, t *table.Table, group []string) (result, 
 	if c := t.Find(e.Column()); c != nil && e.Column() != "" {
 		return result{column: c}, nil
 	}
-	if e.FollowsRows() {
-		task.WarnPooled(t, group...)
-	}
+	warnOfPooling(task, e, t, group)
 	if len(group) == 0 || t.Len() == 0 || e.RowWise() {
 		return evaluateWhole(task.Context(), e, t)
 	}

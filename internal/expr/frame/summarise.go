@@ -36,9 +36,7 @@ func Summarise(task Task, t *table.Table, assignments []Assignment, group ...str
 		if err != nil {
 			return nil, err
 		}
-		if e.FollowsRows() {
-			task.WarnPooled(t, group...)
-		}
+		warnOfPooling(task, e, t, group)
 		r, err := evaluateGroups(task.Context(), e, places, length, func(g int) expr.Env {
 			known := rowsOf{summary, places[g]}
 			if length == 0 {
