@@ -77,7 +77,9 @@ func (p *program) collect(c *cache.Cache, named []string, limit byteSize, dry bo
 		}
 	}
 	if len(lost) > 0 && len(sweep.Doomed) > 0 {
-		fmt.Fprintf(p.err, "warning: nothing is kept for results that are gone: %s; name a moved folder with --results\n", strings.Join(lost, ", "))
+		if err := p.giveUp(c, lost, dry); err != nil {
+			return err
+		}
 	}
 	if limit > 0 && sweep.Needed > int64(limit) {
 		fmt.Fprintln(p.err, "warning: current results alone need more than --max-size; remove a results folder to free its tasks")
@@ -87,18 +89,30 @@ func (p *program) collect(c *cache.Cache, named []string, limit byteSize, dry bo
 	return nil
 }
 
+// giveUp says that nothing is kept for some runs' folders. It forgets those runs, so as to say it once.
+func (p *program) giveUp(c *cache.Cache, lost []cache.Run, dry bool) error {
+	var dirs []string
+	for _, run := range lost {
+		dirs = append(dirs, run.Dir())
+	}
+	advice := "name a moved folder with --results"
+	if !dry {
+		advice = "if they were only moved they are unharmed, but a run computes their tasks again"
+	}
+	fmt.Fprintf(p.err, "warning: nothing is kept for results that are gone: %s; %s\n", strings.Join(dirs, ", "), advice)
+	if dry {
+		return nil
+	}
+	return c.ForgetRuns(lost)
+}
+
 // keptFolders lists the experiments' folders whose tasks stay. One that a run wrote and that is gone may
 // have been moved: it is sought under the working directory, and is lost if none of its name turns up.
-func keptFolders(runs []cache.Run, named []string) (dirs, lost []string) {
+func keptFolders(runs []cache.Run, named []string) (dirs []string, lost []cache.Run) {
 	for _, folder := range upkeep.Folders(runs) {
 		dirs = append(dirs, upkeep.Experiments(folder)...)
 	}
-	var gone []string
-	for _, run := range runs {
-		if dir := filepath.Join(run.Results, run.Experiment); !exists(dir) {
-			gone = append(gone, dir)
-		}
-	}
+	gone := slices.DeleteFunc(slices.Clone(runs), func(run cache.Run) bool { return exists(run.Dir()) })
 	others := named
 	if len(gone) > 0 {
 		others = slices.Concat(named, upkeep.Search(".", searchDepth))
@@ -106,9 +120,9 @@ func keptFolders(runs []cache.Run, named []string) (dirs, lost []string) {
 	others = slices.DeleteFunc(others, func(other string) bool {
 		return slices.ContainsFunc(dirs, func(dir string) bool { return sameFile(dir, other) })
 	})
-	for _, dir := range gone {
-		if !slices.ContainsFunc(others, func(other string) bool { return filepath.Base(other) == filepath.Base(dir) }) {
-			lost = append(lost, dir)
+	for _, run := range gone {
+		if !slices.ContainsFunc(others, func(other string) bool { return filepath.Base(other) == run.Experiment }) {
+			lost = append(lost, run)
 		}
 	}
 	return append(dirs, others...), lost

@@ -85,7 +85,7 @@ func unrelated(last *results.Manifest, e experiment) bool {
 // noteOf finds the latest of the runs that wrote an experiment's folder.
 func noteOf(runs []cache.Run, dir string) (note cache.Run, found bool) {
 	for _, run := range runs {
-		if sameFile(filepath.Join(run.Results, run.Experiment), dir) {
+		if sameFile(run.Dir(), dir) {
 			return run, true
 		}
 	}

@@ -213,7 +213,18 @@ func TestGcLosesNothingToAMovedOrMistypedFolder(t *testing.T) {
 	p.must(os.Rename("submitted", far))
 	p.contains(p.call(0, "gc --results "+far), "removed 0 files")
 	p.contains(p.call(0, "gc --results "+far+"/e"), "removed 0 files")
-	p.contains(p.call(0, "gc --dry-run"), "results that are gone: results/quick/e")
+	p.contains(p.call(0, "gc --dry-run"), "results that are gone: results/quick/e", "with --results")
+}
+
+func TestGcTellsOnceOfResultsThatAreGone(t *testing.T) {
+	p := newChain(t)
+	p.must(os.RemoveAll("results"))
+	p.contains(p.call(0, "gc"), "results that are gone: results/quick/e", "computes their tasks again")
+	p.run(5, "--results other")
+	p.run(3, "--results other --set add=2")
+	said := p.call(0, "gc")
+	p.lacks(said, "warning")
+	p.lacks(said, "removed 0 files")
 }
 
 func TestNoCommandOverwritesAnInput(t *testing.T) {

@@ -26,6 +26,9 @@ type Run struct {
 	Owner string `json:"owner,omitempty"`
 }
 
+// Dir is the experiment's folder of results.
+func (r Run) Dir() string { return filepath.Join(r.Results, r.Experiment) }
+
 func (r *Run) paths() []*string { return []*string{&r.Results, &r.Spec, &r.Data, &r.Owner} }
 
 // PutRun notes a run, in place of the last one of that experiment into that folder.
@@ -38,6 +41,17 @@ func (c *Cache) PutRun(run Run) error {
 		return err
 	}
 	return c.putChecked(runsDir, KeyOf(run.Experiment, run.Results), content)
+}
+
+// ForgetRuns removes the notes of runs that [Cache.Runs] listed.
+func (c *Cache) ForgetRuns(runs []Run) error {
+	for _, run := range runs {
+		key := KeyOf(run.Experiment, c.portable(run.Results))
+		if err := os.RemoveAll(c.path(runsDir, string(key), "")); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // portable makes a path relative to the cache if it lies in the cache's parent.
