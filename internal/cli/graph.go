@@ -27,11 +27,7 @@ func (p *program) graphCommand() *cobra.Command {
 		if draw == nil {
 			return fmt.Errorf("--format %s: it is text or dot", *format)
 		}
-		loaded, err := w.load(names)
-		if err != nil {
-			return err
-		}
-		selections, err := choose(loaded, *only)
+		loaded, selections, err := w.loadChosen(names, *only)
 		if err != nil {
 			return err
 		}

@@ -38,11 +38,7 @@ func (p *program) runCommand() *cobra.Command {
 		if err := w.executor.check(command.Flags()); err != nil {
 			return err
 		}
-		loaded, err := w.load(names)
-		if err != nil {
-			return err
-		}
-		selections, err := choose(loaded, *only)
+		loaded, selections, err := w.loadChosen(names, *only)
 		if err != nil {
 			return err
 		}
@@ -60,8 +56,12 @@ func onlyFlag(command *cobra.Command) *[]string {
 	return command.Flags().StringSlice("only", nil, "only this `node` and what it needs; may be repeated")
 }
 
-// choose applies --only to each experiment. A name must be in one of them at least.
-func choose(loaded []experiment, only []string) ([]plan.Selection, error) {
+// loadChosen plans the named specs, and applies --only to each. A node's name must be in one of them at least.
+func (w *workspace) loadChosen(names, only []string) ([]experiment, []plan.Selection, error) {
+	loaded, err := w.load(names)
+	if err != nil {
+		return nil, nil, err
+	}
 	selections := make([]plan.Selection, len(loaded))
 	found := map[string]bool{}
 	var known []string
@@ -79,7 +79,7 @@ func choose(loaded []experiment, only []string) ([]plan.Selection, error) {
 			} else if n != nil {
 				source, err := e.Find(reference, spec.Pos{File: "--only " + reference})
 				if err != nil {
-					return nil, err
+					return nil, nil, err
 				}
 				sources = append(sources, source)
 				found[reference] = true
@@ -92,10 +92,10 @@ func choose(loaded []experiment, only []string) ([]plan.Selection, error) {
 	slices.Sort(known)
 	for _, name := range only {
 		if !found[name] {
-			return nil, fmt.Errorf("--only %s: unknown node; %s", name, suggest.Hint(name, slices.Compact(known)))
+			return nil, nil, fmt.Errorf("--only %s: unknown node; %s", name, suggest.Hint(name, slices.Compact(known)))
 		}
 	}
-	return selections, nil
+	return loaded, selections, nil
 }
 
 func (w *workspace) run(ctx context.Context, loaded []experiment, selections []plan.Selection) error {

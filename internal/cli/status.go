@@ -29,11 +29,7 @@ func (p *program) statusCommand() *cobra.Command {
 	only := onlyFlag(command)
 	command.RunE = func(command *cobra.Command, names []string) error {
 		defer w.close()
-		loaded, err := w.load(names)
-		if err != nil {
-			return err
-		}
-		selections, err := choose(loaded, *only)
+		loaded, selections, err := w.loadChosen(names, *only)
 		if err != nil {
 			return err
 		}
