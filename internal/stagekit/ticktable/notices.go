@@ -74,12 +74,15 @@ func OnlyMissing(values []float64) []float64 {
 
 // ShortDays tests days, by their lengths in any unit, for being far shorter than the median one.
 func ShortDays(lengths []float64) func(d int) bool {
-	usual := usualLength(lengths)
+	usual := UsualLength(lengths)
 	return func(d int) bool { return lengths[d] < leastLength*usual }
 }
 
-// usualLength is the median, and of two middle values the longer.
-func usualLength(lengths []float64) float64 {
+// UsualLength is the median of days' lengths, of two middle values the longer, and 0 for no day.
+func UsualLength[T int64 | float64](lengths []T) T {
+	if len(lengths) == 0 {
+		return 0
+	}
 	return slices.Sorted(slices.Values(lengths))[len(lengths)/2]
 }
 
@@ -101,7 +104,7 @@ func (t *Ticks) WarnOfPartialDays(task *stage.Task, barLength float64) {
 	}
 	meanGap := total / float64(len(t.Times))
 	isShort := ShortDays(lengths)
-	usual := usualLength(lengths)
+	usual := UsualLength(lengths)
 	WarnOfDays(task, "days whose ticks cover only part of a trading day count as whole days", t.Days, func(d int) bool {
 		day := t.Days[d]
 		if t.Times[day.From] == t.Times[day.To-1] {

@@ -2,7 +2,6 @@ package fixedk
 
 import (
 	"math"
-	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
@@ -101,7 +100,7 @@ func countColumns(days []ticktable.Day, perDay [][]Block) []*table.Column {
 			}
 		}
 	}
-	usual := slices.Sorted(slices.Values(intervals))[len(days)/2]
+	usual := ticktable.UsualLength(intervals)
 	short := make([]bool, len(days))
 	for n := range short {
 		short[n] = intervals[n] < usual

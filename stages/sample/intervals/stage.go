@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
@@ -146,13 +145,9 @@ func (t *ticks) warn(task *stage.Task, cut []interval, every market.Span) {
 
 // medianLength is in trading seconds.
 func medianLength(days map[int64]market.Session) float64 {
-	if len(days) == 0 {
-		return 0
-	}
 	var lengths []float64
 	for _, day := range days {
 		lengths = append(lengths, day.Length())
 	}
-	slices.Sort(lengths)
-	return lengths[len(lengths)/2]
+	return ticktable.UsualLength(lengths)
 }
