@@ -32,9 +32,6 @@ type Change struct {
 	Hours Hours
 }
 
-// NeverCloses returns the calendar whose days run from midnight to midnight.
-func NeverCloses(zone *time.Location) Calendar { return Calendar{Zone: zone, Hours: Always()} }
-
 // HoursOn returns the ordinary hours of a trading date.
 func (c Calendar) HoursOn(date int32) Hours {
 	hours := c.Hours

@@ -96,7 +96,7 @@ func TestSessions(t *testing.T) {
 		{"lunch", shanghai, "2020-01-02T01:30:00Z", "2020-01-02T07:00:00Z", 14400},
 		{"closes at lunch", shanghai, "2020-01-03T01:30:00Z", "2020-01-03T03:30:00Z", 7200},
 		{"overnight", globex, "2020-01-05T23:00:00Z", "2020-01-06T22:00:00Z", 82800},
-		{"clocks go forward", NeverCloses(newYork()), "2011-03-13T05:00:00Z", "2011-03-14T04:00:00Z", 82800},
+		{"clocks go forward", Calendar{Zone: newYork(), Hours: Always()}, "2011-03-13T05:00:00Z", "2011-03-14T04:00:00Z", 82800},
 	} {
 		open, closing := instant(t, c.open), instant(t, c.close)
 		s := c.calendar.Session(c.calendar.Date(open))
@@ -117,7 +117,7 @@ func TestSessions(t *testing.T) {
 }
 
 func TestEveryInstantOfAnUnbrokenMarketHasOneSession(t *testing.T) {
-	for _, c := range []Calendar{NeverCloses(time.UTC), {Zone: time.UTC, Hours: Daily(0, 0)}, {Zone: time.UTC, Hours: Daily(At(17, 0), At(17, 0))}} {
+	for _, c := range []Calendar{{Zone: time.UTC, Hours: Always()}, {Zone: time.UTC, Hours: Daily(0, 0)}, {Zone: time.UTC, Hours: Daily(At(17, 0), At(17, 0))}} {
 		edge := Instant(time.UTC, 18000, c.Hours.Open())
 		for _, at := range []int64{edge - 1_000_000, edge - 1, edge, edge + 1} {
 			date := c.Date(at)

@@ -75,12 +75,3 @@ func LagDot(x []float64, lag int) float64 {
 	}
 	return Dot(x[:len(x)-lag], x[lag:])
 }
-
-// LagDot3 returns the sum of x[i]*x[i+lag]*x[i+2*lag], as in tripower variation.
-func LagDot3(x []float64, lag int) float64 {
-	n := len(x) - 2*lag
-	if n <= 0 {
-		return 0
-	}
-	return Dot3(x[:n], x[lag:lag+n], x[2*lag:])
-}

@@ -98,7 +98,7 @@ func TestKernelsGiveThePlainBits(t *testing.T) {
 
 func TestLaggedOperations(t *testing.T) {
 	x := []float64{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}
-	if got := [...]float64{LagDot(x, 9), LagDot(x, 11), LagDot3(x, 5), LagDot3(x, 6)}; got != [...]float64{32, 0, 66, 0} {
+	if got := [...]float64{LagDot(x, 9), LagDot(x, 11)}; got != [...]float64{32, 0} {
 		t.Errorf("lagged products are %v", got)
 	}
 	y := make([]float64, len(x))
