@@ -12,6 +12,7 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/estimate/fixedk"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/icv"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/kyle"
+	_ "github.com/tickpaper/tickpaper/stages/estimate/liquidity"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/msacd"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/msaci"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/msmd"

@@ -1,0 +1,94 @@
+package liquidity
+
+import (
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// tally counts what became of a day's trades and quotes.
+type tally struct {
+	trades, quotes             int
+	tradesAt, quotesIn         [states]int
+	unsigned, noHorizon        int // among the trades at a usable quote
+	unsized                    int
+	otherLag                   bool
+	seconds, secondsNotCounted float64 // for which some quote stands, and one that is not usable
+}
+
+func (c *tally) countTrades(t *trades) {
+	c.trades = len(t.time)
+	c.tradesAt = t.counts
+	c.unsigned = t.count(func(i int) bool { return t.usable(i) && !t.signed(i) })
+	c.noHorizon = t.count(func(i int) bool { return t.signed(i) && !t.hasHorizon(i) })
+	c.unsized = t.count(func(i int) bool { return t.size != nil && !(t.size[i] > 0) })
+}
+
+func (c *tally) countQuotes(all *book, lifetimes []float64) {
+	c.quotes = len(all.time)
+	c.quotesIn = all.counts
+	for i, seconds := range lifetimes {
+		c.seconds += seconds
+		if !all.usable(i) {
+			c.secondsNotCounted += seconds
+		}
+	}
+}
+
+func countTable(days []ticktable.Day, tallies []tally) *table.Table {
+	column := func(name string, count func(tally) int) *table.Column {
+		counts := make([]int64, len(tallies))
+		for d, c := range tallies {
+			counts[d] = int64(count(c))
+		}
+		return table.IntColumn(name, counts)
+	}
+	return table.Of(
+		ticktable.DateColumn(days),
+		column("trades", func(c tally) int { return c.trades }),
+		column("unmatched", func(c tally) int { return c.tradesAt[oneSided] }),
+		column("locked", func(c tally) int { return c.tradesAt[locked] }),
+		column("crossed", func(c tally) int { return c.tradesAt[crossed] }),
+		column("unsigned", func(c tally) int { return c.unsigned }),
+		column("no_horizon", func(c tally) int { return c.noHorizon }),
+		column("quotes", func(c tally) int { return c.quotes }),
+		column("locked_quotes", func(c tally) int { return c.quotesIn[locked] }),
+		column("crossed_quotes", func(c tally) int { return c.quotesIn[crossed] }),
+		column("one_sided_quotes", func(c tally) int { return c.quotesIn[oneSided] }),
+	)
+}
+
+// usualLoss is the share of a day that may be left out for one reason without a notice. Trading is
+// heaviest before the close, so far more trades than that lack a horizon on ordinary days.
+const usualLoss, usualLossToHorizon = 0.05, 0.25
+
+// warn names the days on which an unusual share was left out.
+func (p params) warn(t *stage.Task, days []ticktable.Day, tallies []tally, in *inputs) {
+	onDays := func(text string, test func(c tally) bool) {
+		ticktable.WarnOfDays(t, text, days, func(d int) bool { return test(tallies[d]) })
+	}
+	many := func(c tally, trades int) bool { return float64(trades) > usualLoss*float64(c.trades) }
+	onDays("over 5 % of the trades have no quote or a crossed one, and are left out", func(c tally) bool {
+		return many(c, c.tradesAt[oneSided]+c.tradesAt[crossed])
+	})
+	onDays("over 5 % of the trades are at a locked quote, and are left out unless locked is keep", func(c tally) bool {
+		return p.Locked == "drop" && many(c, c.tradesAt[locked])
+	})
+	onDays("over 5 % of the trades have no sign, and so no effective spread", func(c tally) bool { return many(c, c.unsigned) })
+	onDays("over 5 % of the trades have no size, and so no weight by shares or money", func(c tally) bool { return many(c, c.unsized) })
+	onDays("depth at trades is left out, since their quotes are not those in force; give quote_lag as clean had it", func(c tally) bool {
+		return c.otherLag
+	})
+	if in.quotes == nil {
+		t.Warn("without the input quotes there are no realized spreads, price impacts or means over time")
+		return
+	}
+	onDays("over 25 % of the trades have no mid-quote a horizon later, and so no realized spread", func(c tally) bool {
+		return float64(c.noHorizon) > usualLossToHorizon*float64(c.trades)
+	})
+	onDays("for over 5 % of the time the quote is locked, crossed or one-sided, and is left out", func(c tally) bool {
+		return c.secondsNotCounted > usualLoss*c.seconds
+	})
+	onDays("days with quotes but no trades have only means over time", func(c tally) bool { return in.trades != nil && c.trades == 0 })
+	in.quotes.WarnOfPartialDays(t, 0)
+}
