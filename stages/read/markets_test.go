@@ -143,6 +143,22 @@ func TestRowsAreTradesOnlyOnEvidence(t *testing.T) {
 	})
 }
 
+func TestVendorsFilesWithFewerColumns(t *testing.T) {
+	const at, zone = "A,2024-01-02T09:30:00-05:00,", "set zone"
+	checkCases(t, []readCase{
+		{"a.csv", "ts_event,action,price,size\n2024-01-02T14:30:00Z,A,4.5,1\n2024-01-02T14:30:00Z,T,5.5,2\n", "trades " + at + "5.5,2", zone},
+		{"a.csv", "ts_recv,action,side,price,size,bid_px_00,ask_px_00\n2024-01-02T14:30:00Z,T,A,5.5,2,5.5,6\n", "trades " + at + "5.5,2,5.5,6,-1", zone},
+		{"a.csv", "ts_event,side,price\n2024-01-02T09:30:00-05:00,A,5.5\n2024-01-02T09:30:00-05:00,B,6\n", "trades " + at + "5.5,-1 | " + at + "6,1", zone},
+		{"a.csv", "time,action,price\n2024-01-02T09:30:00-05:00,C,4.5\n2024-01-02T09:30:00-05:00,T,5.5\n", "trades " + at + "5.5", `action is "C"`},
+		{"a.csv", "time,side,price\n2024-01-02T09:30:00-05:00,A,5.5\n", "trades " + at + "5.5", zone},
+		{"r.csv", "#RIC,Date-Time,GMT Offset,Type,Last,Volume\nA,2024-01-02T14:25:00Z,-5,Intraday 5Min,5.5,2\nA,2024-01-02T14:30:00Z,-5,Intraday 5Min,,0\n",
+			"trades " + at + "5.5,2", "as a trade at the bar's end"},
+		{"SHIBUSDT-trades-2024-01.csv", "1,0.5,2000000000000,1.5,1704153600000,True,True\n", "trades SHIBUSDT,2024-01-02T00:00:00Z,0.5,2000000000000,-1,always", ""},
+		{"p.csv", "ticker,conditions,price,sip_timestamp\nA,209,5,1704205800000000000\nA,219,5,1704205800000000000\nA,201,5,1704205800000000000\n",
+			"trades " + at + "5,E | " + at + "5,F | " + at + "5,?", ""},
+	})
+}
+
 // Each message is asked for its advice, which is then followed.
 func TestAdviceGivesTheRightData(t *testing.T) {
 	for _, c := range []struct{ name, text, also, advice, want string }{

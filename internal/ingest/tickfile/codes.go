@@ -53,6 +53,7 @@ var polygonLetters = map[string]string{
 	"0": "", "2": "B", "3": "E", "4": "B", "5": "G", "7": "C", "8": "6", "9": "X", "10": "4", "12": "T", "13": "U", "14": "F",
 	"15": "M", "16": "Q", "17": "O", "18": "5", "19": "6", "20": "N", "21": "H", "22": "P", "25": "O", "28": "5", "29": "R",
 	"30": "L", "33": "Z", "37": "I", "38": "9", "41": "", "52": "V", "53": "7",
+	"209": "E", "219": "F", // options' automatic executions and sweeps
 }
 
 func polygonConditions(list string) string {

@@ -100,7 +100,7 @@ func (m *mapping) complete() error {
 	default:
 		return m.lacks("price", "price, bid and ask, or open, high, low and close")
 	}
-	if m.layout.quoteBars && m.BarStamp == "start" && m.BarLength == 0 {
+	if m.quoteBars && m.BarStamp == "start" && m.BarLength == 0 {
 		return fmt.Errorf("%s: the length of a bar cannot be told; set bar_length, such as 1m", path)
 	}
 	for _, f := range fields {

@@ -68,7 +68,8 @@ func findEvents(m *mapping) string {
 		}
 		// Numbered rows that are all bid or ask are trades, at that side.
 		hasSides := hasAny(sides) && (hasAny(usualEvents.trades) || !m.hasHeader(idHeaders))
-		if (hasAny(notTrades) || hasSides) && !m.keepsOnlySides(name) {
+		hasBookLetters := name == "action" && hasAny([]string{"c", "m"}) // Databento's cancel and modify
+		if (hasAny(notTrades) || hasSides || hasBookLetters) && !m.keepsOnlySides(name) {
 			return name
 		}
 	}
@@ -132,7 +133,8 @@ func (m *mapping) findSide() {
 		joined := " " + strings.Join(words, " ")
 		inWords := pattern(`^( (b|buy|n|none|s|sell|u|unknown))+$`).MatchString(joined) && pattern(` [bs]`).MatchString(joined)
 		inNumbers := strings.Contains(name, "side") && pattern(`^( \+1)? -1( [01])*$`).MatchString(joined)
-		if inWords || inNumbers {
+		asDatabento := name == "side" && m.find("ts_event") >= 0 && pattern(`^( a)?( b)?( n)?$`).MatchString(joined)
+		if inWords || inNumbers || asDatabento {
 			m.column["sign"] = m.find(name)
 			m.guessedSide = true
 			return

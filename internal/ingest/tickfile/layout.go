@@ -37,7 +37,7 @@ type layout struct {
 	alwaysUTC bool
 	// oneSided says that a zero or empty side of a quote is unchanged from the row before.
 	oneSided bool
-	// quoteBars says that a quote is the last of a bar, whose start the row's time marks.
+	// quoteBars says that a quote or trade is the last of a bar, whose start the row's time marks.
 	quoteBars bool
 	// emptyBars says that a stretch without trades has a row without prices.
 	emptyBars bool

@@ -100,6 +100,8 @@ var headedLayouts = []layout{
 	polygon.as("ticker windowstart close"),
 
 	databentoEvents.as("tsevent action side price").with(columns{"sign": "side"}),
+	databentoEvents.as("tsevent action price"),
+	databentoEvents.as("tsrecv action price").with(columns{"time": "ts_recv", "sign": "side"}),
 	// In BBO, price and ts_event are those of the last trade, however long ago.
 	databento.as("tsrecv bidpx00 askpx00").with(columns{"time": "ts_recv", "price": "none"}),
 	databento.as("tsevent rtype close"),
@@ -149,8 +151,8 @@ var headlessLayouts = []layout{
 			meanings: map[string]string{"6": "an auction's cross", "7": "a halt"}},
 		absent: 9999999999, partner: [2]string{"_message_", "_orderbook_"}},
 
-	binance.shaped("- price size - time resting_side", `^i[if]{3}ubb?$`),
-	binance.shaped("- price size - - time resting_side", `^i[if]{2}iiubb?$`),
+	binance.shaped("- price size - time resting_side", `^i[if][ifu][if]ubb?$`),
+	binance.shaped("- price size - - time resting_side", `^i[if][ifu]iiubb?$`),
 	binance.shaped(barNames, `^u[if]{4}.u.{5}$`),
 	binance.shaped("sequence bid bid_size ask ask_size time", `^[iu][if]{4}uu$`).named(`bookTicker`),
 	kraken.shaped("time price size", `^[if]{3}$`).holding(isNoQuote),

@@ -26,6 +26,7 @@ type mapping struct {
 	// These begin as the layout's, which may refine them.
 	hours, refusal string
 	events         *events
+	quoteBars      bool
 	// guessedSide says that the signs come from a column that may hold other words too.
 	guessedSide bool
 	// namedClock is the zone in the header of the times, as in timestamp_utc.
@@ -132,7 +133,7 @@ func newMapping(l *layout, reader *cells.Reader, given Settings) *mapping {
 	m := &mapping{
 		layout: l, reader: reader, Settings: given.over(l.Settings), given: given,
 		names: make([]string, reader.Width), column: map[string]int{},
-		hours: l.hours, refusal: l.refusal, events: l.events,
+		hours: l.hours, refusal: l.refusal, events: l.events, quoteBars: l.quoteBars,
 	}
 	own := strings.Fields(l.names)
 	for i := range m.names {

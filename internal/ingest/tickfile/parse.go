@@ -183,7 +183,7 @@ func (p *parser) parseTimes(b *cells.Batch) {
 		}
 	}
 	late := int64(0)
-	if p.layout.quoteBars && p.BarStamp == "start" {
+	if p.quoteBars && p.BarStamp == "start" {
 		late = int64(p.BarLength)
 	}
 	words, stride := p.words, p.stride

@@ -69,6 +69,12 @@ func refineRefinitiv(m *mapping) {
 	if types := m.distinct(m.find("type")); len(types) == 1 {
 		m.BarLength = barLength(strings.TrimPrefix(types[0], "intraday "))
 	}
+	if m.BarLength > 0 && m.events != nil { // bars that lack the open, high or low
+		m.events = &events{}
+		m.quoteBars = true
+		m.BarStamp = "start"
+		m.assume("bar_stamp", "each Last of Refinitiv's bars was read as a trade at the bar's end, and the stamps are taken to mark the start")
+	}
 	isCurrency := pattern(`^([A-Z]{3}){1,2}=R?$`).MatchString
 	if share(m.texts(m.columnOr("symbol")), isCurrency) == 1 && m.find("Time[L]") < 0 {
 		m.Zone, m.hours = "UTC", always
