@@ -83,6 +83,19 @@ func (p *dayProfile) edges() []market.Clock {
 	return append(edges, marks[len(marks)-1])
 }
 
+// runsThroughNight reports whether rows were seen at most times from 01:00 to 03:00,
+// when even the extended hours of US stocks are over.
+func (p *dayProfile) runsThroughNight() bool {
+	night := p.seen[market.Hour/hoursStep : 3*market.Hour/hoursStep]
+	count := 0
+	for _, seen := range night {
+		if seen {
+			count++
+		}
+	}
+	return 2*count > len(night)
+}
+
 // breakWithin returns the first break in the rows that a session takes for trading.
 func (p *dayProfile) breakWithin(day market.Session, zone *time.Location) (from, to market.Clock, found bool) {
 	edges := p.edges()

@@ -33,6 +33,7 @@ func newSchedule(task *stage.Task, p params, first *sheet) (schedule, error) {
 		calendar.Hours = first.statedHours
 	case calendar.Zone.String() == market.NewYork:
 		calendar.Hours = market.NYSE().Hours
+		warnOfNightTrading(task, calendar, first)
 	default:
 		calendar.Hours = observedHours(first, calendar)
 		observed = true
@@ -116,6 +117,15 @@ func warnOfUnlistedBreak(task *stage.Task, calendar market.Calendar, s *sheet) {
 	day := calendar.Session(calendar.Date(s.time[0]))
 	if from, to, found := profile.breakWithin(day, calendar.Zone); found {
 		task.Warn("no day has %s from %v to %v, which counts as trading time; if it is a break, set hours", s.data, from, to)
+	}
+}
+
+// warnOfNightTrading says if rows that got the NYSE's hours for their zone alone are not those of a stock.
+func warnOfNightTrading(task *stage.Task, calendar market.Calendar, s *sheet) {
+	var profile dayProfile
+	profile.add(s.time, s.barWidth(), calendar.Zone)
+	if s.barWidth() < market.Day && profile.runsThroughNight() {
+		task.Warn(`the %s go on through the night, but only the NYSE's hours are kept; set hours, such as "18:00-17:00" for CME's futures`, s.data)
 	}
 }
 

@@ -171,3 +171,14 @@ func TestHoursThatDoNotFitTheDataAreNamed(t *testing.T) {
 	crypto := ticksIn("UTC", "price,market_hours", every(time.Minute, "2024-03-11 00:00", "2024-03-11 23:59", "1,always")...)
 	expectNotices(t, cleaned(t, "hours: 10:00-16:00", ports{tradesPort: crypto}), "most trades lie outside 10:00 to 16:00 UTC")
 }
+
+func TestFuturesDoNotGetAStocksHoursInSilence(t *testing.T) {
+	regular := every(time.Minute, "2024-03-06 09:30", "2024-03-06 16:00", "10")
+	from := func(start string) ports {
+		early := every(10*time.Minute, "2024-03-06 "+start, "2024-03-06 09:20", "10")
+		return ports{tradesPort: ticks("price", append(early, regular...)...)}
+	}
+	expectNotices(t, cleaned(t, "", from("00:01")), "through the night")
+	expectNotices(t, cleaned(t, `hours: "09:30-16:00"`, from("00:01")))
+	expectNotices(t, cleaned(t, "", from("04:00")))
+}
