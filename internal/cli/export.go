@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -60,6 +61,7 @@ func (e *export) write(out, notes io.Writer, t *table.Table) (err error) {
 	switch {
 	case e.csv:
 		err = csv.Write(buffer, t)
+		noteLossyText(notes, t)
 	case e.arrow:
 		err = t.WriteArrow(buffer)
 	default:
@@ -68,6 +70,39 @@ func (e *export) write(out, notes io.Writer, t *table.Table) (err error) {
 	}
 	writeMarks(notes, t.Marks())
 	return errors.Join(err, buffer.Flush())
+}
+
+// noteLossyText names the columns whose text will be another when the CSV is read back.
+func noteLossyText(out io.Writer, t *table.Table) {
+	for _, column := range t.Columns() {
+		if column.Kind() != table.String {
+			continue
+		}
+		name, texts := escape.Line(column.Name()), column.Strings()
+		staysText := strings.EqualFold(name, "symbol") || strings.EqualFold(name, "ticker")
+		if !staysText && losesDigits(texts) {
+			fmt.Fprintf(out, "note: the text in the column %s looks like numbers; read it back with text: [%s], or export Arrow\n", name, name)
+		}
+		if slices.ContainsFunc(texts, func(text string) bool { return strings.TrimSpace(text) != text }) {
+			fmt.Fprintf(out, "note: text in the column %s has blanks around it, which reading CSV removes; Arrow keeps them\n", name)
+		}
+	}
+}
+
+// losesDigits reports whether texts are all numbers, and some are not written as their number would be, as 007 is not.
+func losesDigits(texts []string) bool {
+	changes := false
+	for _, text := range texts {
+		if text == "" {
+			continue
+		}
+		number, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			return false
+		}
+		changes = changes || strconv.FormatFloat(number, 'f', -1, 64) != text
+	}
+	return changes
 }
 
 func writeMarks(out io.Writer, marks table.Marks) {
