@@ -28,13 +28,22 @@ func restated(in *table.Table, of fate) []table.Notice {
 }
 
 // moved is the fate of labels when names maps the input's columns that survive to their names in out.
-// Any other label is lost if out has a column of its name, since that column means something else.
+// Any other label is lost if out has a column of its name, since that column means something else,
+// unless every row of it has the label's value.
 func moved(names map[string]string, out *table.Table) fate {
+	constant := map[string]bool{}
 	return func(l table.Label) (table.Label, bool) {
 		if name, ok := names[l.Name]; ok {
 			return table.Label{Name: name, Value: l.Value}, true
 		}
-		return l, !out.Has(l.Name)
+		column := out.Find(l.Name)
+		if column == nil {
+			return l, true
+		}
+		if _, known := constant[l.Name]; !known {
+			constant[l.Name] = out.Len() > 0 && column.Constant()
+		}
+		return l, constant[l.Name] && column.Text(0) == l.Value
 	}
 }
 

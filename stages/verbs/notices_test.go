@@ -144,3 +144,17 @@ func TestWhatCannotFitIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestAJoinKeepsALabelThatAllItsRowsHave(t *testing.T) {
+	fit := table.Labels{{Name: "model", Value: "M"}, {Name: "s", Value: "A"}}
+	right := parse("s,y;A,1").Marked(table.Marks{Notices: []table.Notice{{Labels: fit, Text: "a"}}})
+	for left, want := range map[string]string{
+		"s,model;A,M;A,M": "[model=M s=A: a]", // as the left's own would be, so that the two merge
+		"s,model;A,M;A,N": "[s=A: model=M: a]",
+		"s,model;A,N":     "[s=A: model=M: a]",
+	} {
+		if got := carried(t, "join", "{on: s}", map[string]*table.Table{"left": parse(left), "right": right}); got != want {
+			t.Errorf("%s: got %s, want %s", left, got, want)
+		}
+	}
+}
