@@ -15,9 +15,7 @@ const (
 	NoticeResiduals = "the residuals' mean is far from one, so the fitted means and the forecasts are off; see residual_mean in the summary"
 	NoticeHeavyTail = "a Burr law is at the edge of a finite mean (sigma2 is near kappa), so its mean rests on durations longer than any seen; " +
 		"try another dist"
-	NoticeForecasts   = "some forecasts are not positive numbers: the model's mean turns negative or explodes within the horizon"
-	NoticeSplitOrders = "over a quarter of the durations are 10 ms or less, as when one order fills in several trades, and the model describes " +
-		"those too; merge them with the cleaning parameter merge_within, such as 10ms"
+	NoticeForecasts = "some forecasts are not positive numbers: the model's mean turns negative or explodes within the horizon"
 )
 
 // checkDurations adds the residuals of a duration model, and their mean in sample, to its outputs,
@@ -41,28 +39,6 @@ func (r *result) checkDurations(s Series) {
 	if slices.ContainsFunc(r.Forecasts, func(forecasts []float64) bool { return stats.CheckPositive(forecasts) != nil }) {
 		r.Notices = append(r.Notices, NoticeForecasts)
 	}
-	if splitOrders(s.Input) {
-		r.Notices = append(r.Notices, NoticeSplitOrders)
-	}
-}
-
-// splitOrders reports whether the share of durations of 10 ms or less is over a quarter above what
-// independent arrivals at the same rate would give. It needs durations in seconds, which it
-// takes a column duration to be if the table also has the events' times.
-func splitOrders(in *table.Table) bool {
-	const brief = 0.010 + 1e-9
-	seconds, err := in.Floats("duration")
-	if err != nil || !in.Has("time") || in.Find("time").Kind() != table.Time {
-		return false
-	}
-	count := 0
-	for _, duration := range seconds {
-		if duration <= brief {
-			count++
-		}
-	}
-	byChance := -math.Expm1(-brief / vecmath.Mean(seconds))
-	return float64(count)/float64(len(seconds)) > byChance+0.25
 }
 
 // farFromOne reports whether a mean misses one by over a fifth and by over four standard errors.

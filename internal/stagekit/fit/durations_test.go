@@ -6,7 +6,6 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
-	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 func exponentials(n int, mean float64) []float64 {
@@ -30,26 +29,6 @@ func TestResidualsFarFromOne(t *testing.T) {
 	} {
 		if farFromOne(c.residuals) != c.far {
 			t.Errorf("%s: far is %v", name, !c.far)
-		}
-	}
-}
-
-func TestSplitOrders(t *testing.T) {
-	timed := func(x []float64) *table.Table {
-		return table.Of(table.FloatColumn("duration", x), table.TimeColumn("time", make([]int64, len(x)), ""))
-	}
-	bursts := slices.Concat(exponentials(600, 2), exponentials(400, 0.003))
-	for name, c := range map[string]struct {
-		in    *table.Table
-		split bool
-	}{
-		"bursts":                   {timed(bursts), true},
-		"bursts in no known unit":  {timed(bursts).Without("time"), false},
-		"a few bursts":             {timed(bursts[:700]), false},
-		"fast independent arrival": {timed(exponentials(1000, 0.01)), false},
-	} {
-		if splitOrders(c.in) != c.split {
-			t.Errorf("%s: split is %v", name, !c.split)
 		}
 	}
 }

@@ -153,6 +153,7 @@ func run(task *stage.Task, p params) (err error) {
 		return stage.Skip("no day has a complete %s duration", p.Event)
 	}
 	out := found.table(price)
+	warnOfSplitOrders(task, out.Find("duration").Floats())
 	if trades != nil && p.Price != ticktable.ClosePrice {
 		out = out.With(found.tradeMarks(trades)...)
 	}
