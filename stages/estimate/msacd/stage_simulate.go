@@ -45,18 +45,28 @@ type regimeParams struct {
 	Next []float64 `yaml:"next" required:"true" min:"0" max:"1"`
 }
 
+var simulateOutputs = []stage.Port{{Name: "durations", Doc: "duration, and its regime, counted from 1."}}
+
 func init() {
 	stage.Register(stage.Def[simulateParams]{
 		Info: stage.Info{
 			Name: "simulate.msacd", Summary: "Draw durations from a Markov-switching ACD model.",
 			Random: true, Simulates: true, By: []string{"symbol"},
 			Inputs:  []stage.Port{fit.GivenPort},
-			Outputs: []stage.Port{{Name: "durations", Doc: "duration, and its regime, counted from 1."}},
+			Outputs: simulateOutputs,
 		},
 		Defaults: simulateParams{N: 1000, Variant: "sur", Mean: "log", Dist: "burr", Burn: 1000},
 		Check:    checkSimulate,
+		Ports:    simulatePorts,
 		Run:      runSimulate,
 	})
+}
+
+// simulatePorts requires the estimates of a node that lists no regimes.
+func simulatePorts(p simulateParams) (inputs, outputs []stage.Port) {
+	estimates := fit.GivenPort
+	estimates.Optional = len(p.Regimes) > 0
+	return []stage.Port{estimates}, simulateOutputs
 }
 
 func checkSimulate(p simulateParams) error {

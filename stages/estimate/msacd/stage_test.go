@@ -66,3 +66,12 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestASimulationWithoutRegimesIsPlannedOnlyWithEstimates(t *testing.T) {
+	for regimes, optional := range []bool{false, true} {
+		inputs, _ := simulatePorts(simulateParams{Regimes: make([]regimeParams, regimes)})
+		if inputs[0].Optional != optional {
+			t.Errorf("with %d regimes the input is %+v", regimes, inputs[0])
+		}
+	}
+}
