@@ -11,11 +11,11 @@ import (
 
 // centred returns the model with the mean of the first n rows taken off each regressor that lies far
 // from zero, where it could hardly be told from omega. The origins are nil if none was moved.
-// An omega that is fixed or bounded cannot absorb them.
+// An omega that is fixed cannot absorb them. One that is bounded loses its bound, which holds at the regressors' own origins.
 func (m Model) centred(n int) (centred Model, origins []float64) {
 	parameters := m.parameters()
 	for regime := range m.regimes() {
-		if omega := parameters[regime*m.width()]; omega.Fixed || omega.Lower == 0 {
+		if parameters[regime*m.width()].Fixed {
 			return m, nil
 		}
 	}
@@ -29,6 +29,7 @@ func (m Model) centred(n int) (centred Model, origins []float64) {
 			origins = make([]float64, len(m.Regressors))
 		}
 		origins[k] = moments.Mean
+		m.freeOmega = true
 		m.Regressors[k].Values = make([]float64, n)
 		vecmath.Shift(m.Regressors[k].Values, z.Values[:n], -moments.Mean)
 	}
@@ -46,4 +47,16 @@ func (r *Result) uncentre(origins, ordinary, robust []float64) {
 		r.SE[omega] = mle.DeltaError(ordinary, gradient)
 		r.RobustSE[omega] = mle.DeltaError(robust, gradient)
 	}
+}
+
+// breaksOmegasBound reports whether an omega is negative where Positive forbids it.
+func (r *Result) breaksOmegasBound() bool {
+	parameters := r.Model.parameters()
+	for regime := range r.Model.regimes() {
+		omega := regime * r.Model.width()
+		if r.Values[omega] < parameters[omega].Lower {
+			return true
+		}
+	}
+	return false
 }

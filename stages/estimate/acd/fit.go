@@ -28,6 +28,8 @@ type Result struct {
 
 	sampleMean float64
 	sampleSize int
+	// heldByOrigin says that omega would be negative but for Positive, and that a regressor lies far from zero.
+	heldByOrigin bool
 }
 
 // Fit estimates the model on durations x by maximum likelihood. A search that does not converge is no error.
@@ -35,8 +37,22 @@ func (m Model) Fit(ctx context.Context, x []float64) (*Result, error) {
 	if err := m.checkSample(x); err != nil {
 		return nil, err
 	}
-	mean := vecmath.Mean(x)
 	centred, origins := m.centred(len(x))
+	r, err := m.fitAs(ctx, centred, origins, x)
+	if err != nil || origins == nil || !r.breaksOmegasBound() {
+		return r, err
+	}
+	r, err = m.fitAs(ctx, m, nil, x)
+	if err != nil {
+		return nil, err
+	}
+	r.heldByOrigin = true
+	return r, nil
+}
+
+// fitAs searches a twin of the model whose regressors have the given origins, or with nil their own.
+func (m Model) fitAs(ctx context.Context, centred Model, origins, x []float64) (*Result, error) {
+	mean := vecmath.Mean(x)
 	l := newLikelihood(&centred, x, mean)
 	best, err := l.search(ctx, mean)
 	if err != nil {

@@ -47,6 +47,8 @@ type Model struct {
 	Fixed map[string]float64
 	// Starts is the number of starting points that a fit tries besides its own.
 	Starts int
+
+	freeOmega bool // exempts omega from Positive, while the regressors are centred
 	// Thresholds, in rising order, divide the regimes of TACD. A duration on one belongs to the lower regime.
 	Thresholds []float64
 	// Restarts are the durations, in rising order and counted from 0, at which the recursion begins afresh,

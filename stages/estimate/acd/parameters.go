@@ -77,6 +77,7 @@ func (m *Model) parameters() []mle.Parameter {
 	var all []mle.Parameter
 	for _, w := range m.weights() {
 		anySign := m.Mean.logarithmic() && w.parameter != "alpha" && w.parameter != "beta"
+		anySign = anySign || (m.freeOmega && w.parameter == "omega")
 		floor := math.Inf(-1)
 		if m.Positive && !anySign {
 			floor = 0

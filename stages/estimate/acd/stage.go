@@ -178,10 +178,15 @@ func (m stageModel) Estimate(ctx context.Context, sample fit.Series) (fit.Report
 	if err != nil {
 		return fit.Report{}, err
 	}
-	return fit.Report{
+	report := fit.Report{
 		Values: r.Values, SE: r.SE, RobustSE: r.RobustSE, Notes: r.Notes,
 		LogLik: r.LogLik, N: r.N, Converged: r.Converged, Reason: r.Reason,
-	}, nil
+	}
+	if r.heldByOrigin {
+		report.Notices = []string{"positive keeps omega from going below zero, which holds down the coefficient of a regressor that lies far from zero; " +
+			"subtract the regressor's mean"}
+	}
+	return report, nil
 }
 
 func (m stageModel) Predict(ctx context.Context, s fit.Series, values []float64, horizons []int) (fit.Prediction, error) {
