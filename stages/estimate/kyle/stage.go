@@ -1,10 +1,12 @@
 package kyle
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -47,19 +49,28 @@ func run(t *stage.Task, p params) error {
 	if !in.Has(p.Flow) && slices.Contains([]string{"imbalance", "net_volume"}, p.Flow) {
 		return stage.Skip("needs order flow (%s), which comes from signed trades", p.Flow)
 	}
-	days, fits, err := regressDays(in, p)
+	if err := checkIntervals(in, p); err != nil {
+		return err
+	}
+	in = inDateOrder(in)
+	days, err := ticktable.Dates(in)
 	if err != nil {
 		return err
+	}
+	returns, flows := in.Find("return").Floats(), in.Find(p.Flow).Floats()
+	fits := make([]impact, len(days))
+	firsts := make([]int, len(days))
+	for d, day := range days {
+		fits[d] = regress(returns[day.From:day.To], flows[day.From:day.To], p.MinIntervals)
+		firsts[d] = day.From
 	}
 	if !slices.ContainsFunc(fits, func(f impact) bool { return !math.IsNaN(f.lambda) }) {
 		return stage.Skip("needs a day with %d intervals that have a return and order flow", p.MinIntervals)
 	}
-	if slices.ContainsFunc(fits, func(f impact) bool { return math.IsNaN(f.lambda) }) {
-		t.Warn("some days have no lambda, for want of %d intervals with a return and of any order flow", p.MinIntervals)
-	}
-	if slices.ContainsFunc(fits, func(f impact) bool { return !math.IsNaN(f.lambda) && math.IsNaN(f.robustSE) }) {
-		t.Warn("on some days order flow fits the returns exactly, as when the price never moves, so lambda lacks a standard error")
-	}
+	ticktable.WarnOfDays(t, fmt.Sprintf("some days have no lambda, for want of %d intervals with a return and of any order flow", p.MinIntervals),
+		days, func(d int) bool { return math.IsNaN(fits[d].lambda) })
+	ticktable.WarnOfDays(t, "on some days order flow fits the returns exactly, as when the price never moves, so lambda lacks a standard error",
+		days, func(d int) bool { return !math.IsNaN(fits[d].lambda) && math.IsNaN(fits[d].robustSE) })
 	column := func(name string, of func(impact) float64) *table.Column {
 		values := make([]float64, len(fits))
 		for i, f := range fits {
@@ -70,9 +81,9 @@ func run(t *stage.Task, p params) error {
 	counts, lambdas := make([]int64, len(fits)), map[int64]float64{}
 	for i, f := range fits {
 		counts[i] = int64(f.n)
-		lambdas[days.Ints()[i]] = f.lambda
+		lambdas[days[i].Date] = f.lambda
 	}
-	t.Emit("daily", table.Of(days,
+	t.Emit("daily", table.Of(in.Find("date").Take(firsts),
 		column("lambda", func(f impact) float64 { return f.lambda }), column("se", func(f impact) float64 { return f.se }),
 		column("robust_se", func(f impact) float64 { return f.robustSE }), column("r2", func(f impact) float64 { return f.r2 }),
 		table.IntColumn("n", counts)))
@@ -83,26 +94,34 @@ func run(t *stage.Task, p params) error {
 	return emitInformation(t, p, lambdas)
 }
 
-func regressDays(in *table.Table, p params) (days *table.Column, fits []impact, err error) {
+func checkIntervals(in *table.Table, p params) error {
 	if _, err := in.Ints("date"); err != nil {
-		return nil, nil, err
+		return err
 	}
 	for _, name := range []string{"return", p.Flow} {
 		values, err := in.Floats(name)
 		if err != nil {
-			return nil, nil, err
+			return err
 		}
 		if row := slices.IndexFunc(values, func(x float64) bool { return math.IsInf(x, 0) }); row >= 0 {
-			return nil, nil, fmt.Errorf("row %d: %s is infinite", row+1, name)
+			return fmt.Errorf("row %d: %s is infinite", row+1, name)
 		}
 	}
-	groups, err := in.Groups("date")
-	firsts := make([]int, len(groups))
-	for i, rows := range groups {
-		firsts[i] = rows[0]
-		fits = append(fits, regress(in.Find("return").Take(rows).Floats(), in.Find(p.Flow).Take(rows).Floats(), p.MinIntervals))
+	return nil
+}
+
+// inDateOrder sorts the intervals, whose order does not matter to a day's regression.
+func inDateOrder(in *table.Table) *table.Table {
+	dates := in.Find("date").Ints()
+	if slices.IsSorted(dates) || slices.Contains(dates, table.MissingInt) { // the refusal must name the row as given
+		return in
 	}
-	return in.Find("date").Take(firsts), fits, err
+	rows := make([]int, len(dates))
+	for i := range rows {
+		rows[i] = i
+	}
+	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(dates[a], dates[b]) })
+	return in.Take(rows)
 }
 
 func emitInformation(t *stage.Task, p params, lambdas map[int64]float64) error {

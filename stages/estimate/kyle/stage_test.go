@@ -69,3 +69,17 @@ func TestExactAndShortDaysGetNotices(t *testing.T) {
 		t.Errorf("se %v, warnings %q", result.Out.Find("se").Floats(), warnings)
 	}
 }
+
+func TestDaysAreOneSymbolsInAnyOrder(t *testing.T) {
+	call := stagetest.Call{Stage: "estimate.kyle", With: "{min_intervals: 3}", In: threeDays().Take([]int{7, 0, 4, 1, 5, 2, 6, 3})}
+	result := stagetest.Run(t, call)
+	testkit.AllNear(t, "lambda", result.Out.Find("lambda").Floats()[:2], []float64{2, -1}, 1e-12)
+	if !strings.HasSuffix(result.Warnings[0], "1970-01-04") {
+		t.Errorf("%q does not name the short day", result.Warnings[0])
+	}
+
+	call.In = threeDays().With(table.StringColumn("symbol", strings.Fields("A B A B A B A B")))
+	if _, err := stagetest.Try(t, call); err == nil || !strings.Contains(err.Error(), "several symbols") {
+		t.Errorf("two symbols in one regression: %v", err)
+	}
+}

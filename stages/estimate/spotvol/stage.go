@@ -144,9 +144,7 @@ func runFit(t *stage.Task, p fitParams) error {
 	if err != nil {
 		return err
 	}
-	if err := warnOfEmptyBlocks(t, series.Variance); err != nil {
-		return err
-	}
+	warnOfEmptyBlocks(t, series.Variance)
 	if problem := posterior.Problem(); problem != "" {
 		t.Log("%s", problem)
 		t.Warn("the chains did not converge: the effective sample is too small or R-hat too large; raise max_draws")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -65,36 +66,27 @@ func readSeries(t *stage.Task, p fitParams) (Series, error) {
 }
 
 // warnOfEmptyBlocks says where the fitted variance rests on the model and not on data.
-func warnOfEmptyBlocks(t *stage.Task, variance []float64) error {
-	empty := func(row int) bool { return !(variance[row] > 0) }
+func warnOfEmptyBlocks(t *stage.Task, variance []float64) {
+	if share := float64(countEmpty(variance)) / float64(len(variance)); share > mostEmptyBlocks {
+		t.Warn("%.0f %% of the blocks are empty, and their variance is inferred from the others; lengthen the returns or the blocks", 100*share)
+	}
+	days, err := ticktable.Dates(t.Input("blocks"))
+	if err != nil || len(variance) <= leastBlocksADay*len(days) { // the model needs no dates
+		return
+	}
+	ticktable.WarnOfDays(t, "days with at most one block that has a variance get theirs from other days", days, func(d int) bool {
+		return days[d].Len()-countEmpty(variance[days[d].From:days[d].To]) < leastBlocksADay
+	})
+}
+
+func countEmpty(variance []float64) int {
 	count := 0
-	for row := range variance {
-		if empty(row) {
+	for _, v := range variance {
+		if !(v > 0) {
 			count++
 		}
 	}
-	if share := float64(count) / float64(len(variance)); share > mostEmptyBlocks {
-		t.Warn("%.0f %% of the blocks are empty, and their variance is inferred from the others; lengthen the returns or the blocks", 100*share)
-	}
-	blocks := t.Input("blocks")
-	if !blocks.Has("date") {
-		return nil
-	}
-	days, err := blocks.Groups("date")
-	if err != nil {
-		return err
-	}
-	var blank []string
-	for _, day := range days {
-		date := blocks.Find("date").Text(day[0])
-		if len(slices.DeleteFunc(day, empty)) < leastBlocksADay {
-			blank = append(blank, date)
-		}
-	}
-	if len(blank) > 0 && len(variance) > leastBlocksADay*len(days) {
-		t.Warn("%d of %d days, first %s, have at most one block with a variance; theirs is inferred from other days", len(blank), len(days), blank[0])
-	}
-	return nil
+	return count
 }
 
 func readK(in *table.Table) ([]int, error) {
