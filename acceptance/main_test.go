@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
 // root is the repository, in which make paper has run.
@@ -70,10 +72,7 @@ func need(t *testing.T, programs ...string) string {
 			return path
 		}
 	}
-	if os.Getenv("CI") != "" {
-		t.Fatalf("%s is not installed", programs[0])
-	}
-	t.Skipf("%s is not installed", programs[0])
+	testkit.Lacks(t, "%s is not installed", programs[0])
 	return ""
 }
 

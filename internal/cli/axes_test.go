@@ -4,6 +4,8 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
+
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
 const variants = `
@@ -155,7 +157,7 @@ nodes:
 
 func TestAScriptThatDropsAnAxisHasANotice(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
-		t.Skip("needs sh")
+		testkit.Lacks(t, "needs sh")
 	}
 	p := newProject(t, variants+`
   blind: {stage: exec, in: sized, with: &count {command: [sh, count.sh], files: count.sh}}

@@ -64,7 +64,7 @@ printf 'x\n%s\n' $seed > outputs/output.csv`)
 // example returns a project, and the call that runs one of the examples in it.
 func example(t *testing.T, name string, needs ...string) (*project, string) {
 	if out, err := exec.Command(needs[0], needs[1:]...).CombinedOutput(); err != nil {
-		t.Skipf("%v: %v %s", needs, err, out)
+		testkit.Lacks(t, "%v: %v %s", needs, err, out)
 	}
 	paths, err := filepath.Glob("../../experiments/examples/" + name + ".*")
 	files, p := map[string]string{}, &project{T: t}

@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/tickpaper/tickpaper/internal/testkit"
 )
 
 func everyKind() *Table {
@@ -104,7 +106,7 @@ func TestConcatUnitesColumnsAndKinds(t *testing.T) {
 // TestAnotherImplementationReadsOurFiles needs node, with apache-arrow on NODE_PATH.
 func TestAnotherImplementationReadsOurFiles(t *testing.T) {
 	if os.Getenv("NODE_PATH") == "" {
-		t.Skip("NODE_PATH does not lead to apache-arrow; .ci/run installs it")
+		testkit.Lacks(t, "NODE_PATH does not lead to apache-arrow; .ci/run installs it")
 	}
 	path := filepath.Join(t.TempDir(), "rows.arrow")
 	if err := os.WriteFile(path, arrowBytes(t, long()), 0o666); err != nil {

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -95,7 +96,7 @@ func TestWhatAScriptWritesIsReadAsItMeant(t *testing.T) {
 
 func TestAllCodeThatRunsIsInTheKey(t *testing.T) {
 	if _, err := osexec.LookPath("python3"); err != nil {
-		t.Skip(err)
+		testkit.Lacks(t, "%v", err)
 	}
 	dir := t.TempDir()
 	t.Chdir(dir)

@@ -15,6 +15,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -100,7 +101,7 @@ func TestInterpretersTakeAwkwardNames(t *testing.T) {
 	} {
 		t.Run(extension, func(t *testing.T) {
 			if _, err := osexec.LookPath(interpreters[strings.ToLower(extension)][0]); err != nil {
-				t.Skip(err)
+				testkit.Lacks(t, "%v", err)
 			}
 			with := fmt.Sprintf("{script: %q}", write(t, filepath.Join(t.TempDir(), awkward+extension), text))
 			if out := stagetest.Run(t, stagetest.Call{Stage: "exec", With: with, In: sampleRows}).Out; out.Len() != sampleRows.Len() {

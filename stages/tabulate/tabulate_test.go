@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -238,7 +239,7 @@ func TestPagesHoldEveryCellOnce(t *testing.T) {
 
 func TestLaTeXCompilesAndFits(t *testing.T) {
 	if _, err := exec.LookPath("pdflatex"); err != nil {
-		t.Skip("pdflatex is not installed")
+		testkit.Lacks(t, "pdflatex is not installed")
 	}
 	stacked := table.Concat(estimates("IBM"), summaries())
 	wordy := table.Of(table.StringColumn("text", slices.Repeat([]string{strings.Repeat("many words ", 40)}, 9)))

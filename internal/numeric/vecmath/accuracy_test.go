@@ -88,7 +88,7 @@ func TestAccuracy(t *testing.T) {
 			worst = max(worst, ulps(y[i], c.want(exact(x[i]))))
 		}
 		t.Logf("%s: at most %.2f ulp", c.name, worst)
-		if worst > c.limit {
+		if !(worst <= c.limit) {
 			t.Errorf("%s: over %g ulp", c.name, c.limit)
 		}
 	}

@@ -91,7 +91,7 @@ func TestFitWithoutSwitchingIsTheExponential(t *testing.T) {
 		r := must(Fit(t.Context(), x, kbar, Options{}))
 		testkit.Near(t, "m0", r.M0, 1, 1e-3)
 		testkit.Near(t, "lambda", r.Lambda, 0.5, 1e-3)
-		if gamma := r.Estimates[fastest]; gamma.Note == "" && gamma.SE < 1 {
+		if gamma := r.Estimates[fastest]; gamma.Note == "" && !(gamma.SE >= 1) {
 			t.Errorf("gamma has no effect, but is %+v", gamma)
 		}
 	}

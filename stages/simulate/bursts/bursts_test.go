@@ -31,7 +31,7 @@ func TestTradesHaveTheFirmsMoments(t *testing.T) {
 				early += square
 			}
 		}
-		if out.day[i] == out.day[i-1] && out.clock[i] <= out.clock[i-1] || out.clock[i] >= openClock+session {
+		if out.day[i] == out.day[i-1] && out.clock[i] <= out.clock[i-1] || !(out.clock[i] < openClock+session) {
 			t.Fatalf("trade %d is out of order or after the close", i)
 		}
 	}

@@ -53,7 +53,7 @@ func TestExponentialSample(t *testing.T) {
 	}
 	points := result.Outputs["quantiles"]
 	for i, z := range points.Find("normal").Floats() {
-		if got, want := points.Find("sample").Floats()[i], -math.Log(stats.NormalCDF(-z))-1; z < 2.5 && !testkit.Within(got, want, 0.15) {
+		if got, want := points.Find("sample").Floats()[i], -math.Log(stats.NormalCDF(-z))-1; !(z >= 2.5) && !testkit.Within(got, want, 0.15) {
 			t.Errorf("the quantile at %.2f is %.3f, want %.3f", z, got, want)
 		}
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"pgregory.net/rapid"
 
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -203,7 +204,7 @@ func cellsByArrow(t *testing.T, file []byte) map[string][]string {
 // TestAnotherImplementationReadsOurFiles needs node, with apache-arrow on NODE_PATH.
 func TestAnotherImplementationReadsOurFiles(t *testing.T) {
 	if os.Getenv("NODE_PATH") == "" {
-		t.Skip("NODE_PATH does not lead to apache-arrow; .ci/run installs it")
+		testkit.Lacks(t, "NODE_PATH does not lead to apache-arrow; .ci/run installs it")
 	}
 	path := filepath.Join(t.TempDir(), "rows.arrow")
 	if err := os.WriteFile(path, pack(t, long()), 0o666); err != nil {
