@@ -41,6 +41,9 @@ func (d *dag) wire(n *Node) error {
 	return nil
 }
 
+// Required reports whether a task cannot do without the input.
+func (i Input) Required() bool { return !i.Optional || (i.Binding && len(i.Sources) > 0) }
+
 // feed stacks outputs on a port. A bare node gives the output that has the port's
 // name, or else its first; with spread it also feeds the other ports by name.
 func (d *dag) feed(n *Node, port int, references *spec.Value, spread bool) error {

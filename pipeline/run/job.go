@@ -214,6 +214,9 @@ func (o Options) CheckCommands(nodes []*plan.Node) error {
 }
 
 func (j *Job) execute(ctx context.Context) ([]*task.Record, error) {
+	if j.isBlock() {
+		return j.executeBlock(ctx)
+	}
 	if j.divisible() {
 		record, err := j.splitHere(ctx)
 		if !errors.Is(err, stage.ErrWhole) {

@@ -172,6 +172,7 @@ func (n *Node) dispatch(ctx context.Context, jobs []*Job) {
 		count += len(job.Tasks)
 	}
 	step := r.Observer.Begin(n.Title(), count)
+	jobs = n.runDivided(ctx, jobs, step)
 	n.runJobs(ctx, n.runDivisible(ctx, jobs, step), step)
 }
 

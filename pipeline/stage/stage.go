@@ -54,6 +54,9 @@ type Port struct {
 	Doc  string
 	// Optional lets an input be left out or skipped; Task.Input is then nil.
 	Optional bool
+	// Binding makes an optional input required once a node connects it. A task is then skipped
+	// if the input was, and gets a table with no rows if the input has none for its group.
+	Binding bool
 }
 
 // Info describes a stage to the runner and to the reference.
@@ -92,7 +95,9 @@ type Def[P any] struct {
 	Files func(P) ([]string, error)
 	// Ports, if set, gives the ports of a stage whose parameters declare them.
 	Ports func(P) (inputs, outputs []Port)
-	Run   func(*Task, P) error
+	// Divide, if set, gives the division that Run passes to Task.Blocks, or nil if these parameters need none.
+	Divide func(P) *Division
+	Run    func(*Task, P) error
 	// Split, if set, gives Run's result in cached steps, or returns ErrWhole. It is tried
 	// if the stage has no inputs, or if steps made them. ByDay is the usual one.
 	Split func(*Split, P) error
@@ -119,6 +124,7 @@ type Bound struct {
 	Inputs, Outputs []Port
 	Run             func(*Task) error
 	Files           func() ([]string, error) // nil unless the stage defines it
+	Division        *Division                // likewise
 	Split           func(*Split) error       // likewise
 	Step            func(*Task) error
 	Columns         func(port string) []string // nil unless the stage defines it
@@ -133,6 +139,9 @@ func Register[P any](def Def[P]) {
 	}
 	if def.Random && def.Split != nil {
 		panic(fmt.Sprintf("stage %q draws random numbers, so its steps would not give Run's result", def.Name))
+	}
+	if def.Divide != nil && def.Split != nil {
+		panic(fmt.Sprintf("stage %q has both Divide and Split", def.Name))
 	}
 	packages := []string{packageOf(runtime.FuncForPC(reflect.ValueOf(def.Run).Pointer()).Name())}
 	if caller, _, _, ok := runtime.Caller(1); ok {
@@ -170,6 +179,9 @@ func (def *Def[P]) bind(params P) (Bound, error) {
 	}
 	if def.Columns != nil {
 		bound.Columns = func(port string) []string { return def.Columns(params, port) }
+	}
+	if def.Divide != nil {
+		bound.Division = def.Divide(params)
 	}
 	if def.Check != nil {
 		return bound, def.Check(params)

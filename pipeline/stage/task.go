@@ -25,6 +25,8 @@ type Host struct {
 	StoreDir func() (string, error)
 	Memory   int64     // the budget in bytes, for CheckSize; 0 means 4 GB
 	Step     *StepHost // nil outside a step
+	// Blocks, if set, computes the blocks of the stage's Division.
+	Blocks func([]Block) ([][]*table.Table, error)
 }
 
 // Task is one run of a stage: one group of rows and one cell of the matrix.

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -117,6 +116,8 @@ type Call struct {
 	// Store, if set, takes each part out of memory.
 	Store   func(Part) (Part, error)
 	Repeats Repeats
+	// Blocks, if set, computes the blocks of the stage's division.
+	Blocks func([]stage.Block) ([][]*table.Table, error)
 	// Steps, if set, has the task done in steps, and stands for Inputs. Step is set in each of them.
 	Steps *Steps
 	Step  *Step
@@ -182,7 +183,7 @@ func Execute(ctx context.Context, call Call) (*Record, error) {
 func (e *execution) prepare(ctx context.Context) (run func() error, err error) {
 	host := stage.Host{
 		Context: ctx, Name: e.Name, Labels: e.Labels.Plain(), Seed: e.Seed, Axes: e.Axes.Columns, Inputs: map[string]*table.Table{},
-		Emit: e.emit, Omit: e.omit, Warn: e.warn, Restate: e.restate, Log: e.Log, TempDir: e.tempDir, StoreDir: e.StoreDir, Memory: e.Memory,
+		Emit: e.emit, Omit: e.omit, Warn: e.warn, Restate: e.restate, Log: e.Log, TempDir: e.tempDir, StoreDir: e.StoreDir, Memory: e.Memory, Blocks: e.Blocks,
 	}
 	bound := e.Cell.Bound
 	run = func() error { return bound.Run(e.task) }
@@ -217,11 +218,7 @@ func (e *execution) prepare(ctx context.Context) (run func() error, err error) {
 }
 
 func (e *execution) run(stageFunction func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = &stage.TransientError{Err: fmt.Errorf("a fault in %s itself: %v\n%s", e.Node.Stage.Name, cause, debug.Stack())}
-		}
-	}()
+	defer e.recoverFault(&err)
 	if needsOneSeries(e.Node) && e.Step == nil {
 		e.warnOfPooling(e.task)
 	}

@@ -159,7 +159,7 @@ func (g *grouping) group(labels plan.Labels) (Group, error) {
 	for i, p := range g.ports {
 		parts := p.parts[identity(plain, p.columns)]
 		gap := p.gapFor(plain)
-		lacking := len(parts) == 0 && !p.Optional
+		lacking := len(parts) == 0 && p.Required()
 		switch {
 		case gap.Kind > Skipped || (gap.Kind == Skipped && lacking):
 			group.Gap = worse(group.Gap, gap)

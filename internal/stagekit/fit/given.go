@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -24,6 +25,9 @@ func ReadEstimates(in *table.Table, layout Layout) ([]float64, error) {
 }
 
 func readEstimates(in *table.Table, layout Layout) ([]float64, error) {
+	if in.Len() == 0 {
+		return nil, errors.New("the input has no rows for this series; fit it too, or filter it out of the other inputs")
+	}
 	names, err := in.Strings("name")
 	if err != nil {
 		return nil, err

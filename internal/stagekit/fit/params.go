@@ -57,10 +57,10 @@ var (
 	// DurationInputs are the inputs of a duration model.
 	DurationInputs = []stage.Port{
 		{Name: "durations", Doc: "One row a duration, in order of time, with any regressors."},
-		{Name: "estimates", Optional: true, Doc: "name and value of every parameter. The model is then run at these, with no search."},
+		{Name: "estimates", Optional: true, Binding: true, Doc: "name and value of every parameter. The model is then run at these, with no search."},
 	}
 	// GivenPort is the input from which a simulation takes its parameters.
-	GivenPort = stage.Port{Name: "estimates", Optional: true, Doc: "name and value of every parameter, as a fit gives them."}
+	GivenPort = stage.Port{Name: "estimates", Optional: true, Binding: true, Doc: "name and value of every parameter, as a fit gives them."}
 
 	EstimatesPort = stage.Port{Name: "estimates", Doc: "name, value, se, robust_se, converged, note; " +
 		"the name's parts parameter, regime, lag, from and to; and the settings that the values belong to."}

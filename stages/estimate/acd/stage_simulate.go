@@ -58,7 +58,7 @@ func init() {
 		Info: stage.Info{
 			Name: "simulate.acd", Summary: "Draw durations from an ACD(p, q) model.",
 			Random: true, Simulates: true, By: []string{"symbol"},
-			Inputs:  []stage.Port{fit.GivenPort, {Name: "regressors", Optional: true, Doc: "A row for each duration."}},
+			Inputs:  []stage.Port{fit.GivenPort, {Name: "regressors", Optional: true, Binding: true, Doc: "A row for each duration."}},
 			Outputs: []stage.Port{{Name: "durations", Doc: "duration, its conditional mean psi, and any regressors."}},
 		},
 		Defaults: defaultSimulation,
@@ -151,6 +151,9 @@ func runSimulate(t *stage.Task, p simulateParams) (err error) {
 	}
 	if (len(p.Regressors) > 0) != (regressors != nil) || regressors != nil && estimates == nil {
 		return errors.New("regressors need the parameter regressors, and the inputs regressors and estimates")
+	}
+	if regressors != nil && regressors.Len() == 0 {
+		return errors.New("the input regressors has no rows for this series")
 	}
 	m, values := p.model()
 	if estimates != nil {

@@ -34,9 +34,9 @@ func init() {
 			Name:    "simulate.msaci",
 			Summary: "Simulate durations from the ACI or Markov-switching ACI model.",
 			Inputs: []stage.Port{
-				{Name: "covariates", Doc: "Another name for the input regressors. A table of name and value here is taken as the estimates.", Optional: true},
+				{Name: "covariates", Doc: "Another name for the input regressors. A table of name and value here is taken as the estimates.", Optional: true, Binding: true},
 				fit.GivenPort,
-				{Name: "regressors", Doc: "A row for each duration.", Optional: true},
+				{Name: "regressors", Doc: "A row for each duration.", Optional: true, Binding: true},
 			},
 			Outputs: []stage.Port{
 				{Name: "durations", Doc: "Any regressors' table, with duration and true_regime."},
@@ -143,6 +143,8 @@ func runSimulate(t *stage.Task, p simulateParams) error {
 		return err
 	}
 	switch {
+	case in != nil && in.Len() == 0:
+		return errors.New("the input regressors has no rows for this series")
 	case in != nil:
 		p.N = in.Len()
 	case len(f.regressors)+len(f.transition) > 0 || f.restart != "":

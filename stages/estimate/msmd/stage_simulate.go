@@ -40,7 +40,7 @@ func init() {
 			Name: "simulate.msmd", Summary: "Draw durations from a Markov-switching multifractal model.",
 			Random: true, Simulates: true, By: []string{"symbol"},
 			Inputs: []stage.Port{
-				{Name: "parameters", Optional: true, Doc: "One row. Its columns n, kbar, m0, lambda, gamma and b replace the parameters of those names."},
+				{Name: "parameters", Optional: true, Binding: true, Doc: "One row. Its columns n, kbar, m0, lambda, gamma and b replace the parameters of those names."},
 				fit.GivenPort,
 			},
 			Outputs: []stage.Port{
