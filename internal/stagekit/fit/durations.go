@@ -13,6 +13,7 @@ import (
 // The notices that every duration model can give.
 const (
 	NoticeResiduals = "the residuals' mean is far from one, so the fitted means and the forecasts are off; see residual_mean in the summary"
+	NoticeRatios    = "the mean of the durations over their fitted means is far from one, though residual_mean is not, so the forecasts are off"
 	NoticeHeavyTail = "a Burr law is at the edge of a finite mean (sigma2 is near kappa), so its mean rests on durations longer than any seen; " +
 		"try another dist"
 	NoticeForecasts = "some forecasts are not positive numbers: the model's mean turns negative or explodes within the horizon"
@@ -30,8 +31,11 @@ func (r *result) checkDurations(s Series) {
 	if !slices.ContainsFunc(r.Summary, func(column *table.Column) bool { return column.Name() == "residual_mean" }) {
 		r.Summary = append(r.Summary, Float("residual_mean", vecmath.Mean(residuals)))
 	}
-	if farFromOne(residuals) || farFromOne(ratios[r.Uncounted:s.Train]) {
+	switch {
+	case farFromOne(residuals):
 		r.Notices = append(r.Notices, NoticeResiduals)
+	case farFromOne(ratios[r.Uncounted:s.Train]):
+		r.Notices = append(r.Notices, NoticeRatios)
 	}
 	if slices.ContainsFunc(r.Law, func(c errdist.Component) bool { return c.Law.NearInfiniteMean() }) {
 		r.Notices = append(r.Notices, NoticeHeavyTail)

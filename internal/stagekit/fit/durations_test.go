@@ -42,3 +42,15 @@ func TestForecastsSayWhereRegressorsAreHeld(t *testing.T) {
 		}
 	}
 }
+
+func TestANoticePointsToResidualMeanOnlyIfThatIsOff(t *testing.T) {
+	x := exponentials(1000, 5)
+	s := Series{All: x, Train: len(x)}
+	for want, residuals := range map[string][]float64{NoticeResiduals: nil, NoticeRatios: exponentials(1000, 1)} {
+		r := result{Prediction: Prediction{Mean: slices.Repeat([]float64{1}, len(x)), Residuals: residuals}}
+		r.checkDurations(s)
+		if !slices.Equal(r.Notices, []string{want}) {
+			t.Errorf("the notices are %q, want %q", r.Notices, want)
+		}
+	}
+}
