@@ -17,6 +17,9 @@ type ruler struct {
 
 func (s *scale) between(start, end float64) ruler {
 	from, to := s.ends()
+	if s.downwards {
+		start, end = end, start
+	}
 	return ruler{s, from, to, start, end}
 }
 
@@ -77,6 +80,8 @@ func (t *trace) draw(c *canvas.Canvas, h, v ruler) {
 		for _, x := range t.x {
 			c.Stroke(t.pen, []canvas.Point{{X: h.place(x), Y: v.start}, {X: h.place(x), Y: v.end}})
 		}
+	case "heatmap":
+		t.drawTiles(c, h, v)
 	case "text":
 		t.drawTexts(c, h, v)
 	default:

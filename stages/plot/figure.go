@@ -27,6 +27,7 @@ type figure struct {
 	caption string
 	cells   []*cell
 	traces  []*trace // of all cells
+	ramps   []*ramp
 	notes   []label.Label
 }
 
@@ -76,6 +77,7 @@ func build(t *stage.Task, p params) (*figure, error) {
 	if !slices.ContainsFunc(f.traces, func(t *trace) bool { return !t.isReference() }) {
 		return nil, stage.Skip("no row has values to draw")
 	}
+	f.findRamps()
 	f.annotate(input)
 	return f, nil
 }

@@ -50,6 +50,7 @@ func (l layer) under(parent layer) layer {
 	return layer{
 		Kind: cmp.Or(l.Kind, parent.Kind), X: cmp.Or(l.X, parent.X), Y: given(l.Y, parent.Y),
 		Lower: cmp.Or(l.Lower, parent.Lower), Upper: cmp.Or(l.Upper, parent.Upper), Text: cmp.Or(l.Text, parent.Text),
+		Fill:   cmp.Or(l.Fill, parent.Fill),
 		Where:  slices.Concat(parent.Where, l.Where),
 		Series: given(l.Series, parent.Series), DashBy: given(l.DashBy, parent.DashBy), Group: given(l.Group, parent.Group),
 		Label: cmp.Or(l.Label, parent.Label), Color: cmp.Or(l.Color, parent.Color), Dash: cmp.Or(l.Dash, parent.Dash),

@@ -74,6 +74,9 @@ func (f *figure) draw() (*canvas.Canvas, error) {
 	if columns == 1 && rows > 1 {
 		height = min(height, 2.1*inch)
 	}
+	if len(f.ramps) > 0 { // square cells, roughly
+		height = max(min(0.9*width, 4.5*inch, 8*inch/float64(rows)), height)
+	}
 	height = cmp.Or(f.Height*inch/float64(rows), height)
 	slots := f.slots(c, rows, width, height)
 	boxes, bottom := arrange(slots, rows, columns, canvas.Box{Top: top, Right: c.Width, Bottom: top + float64(rows)*height})
@@ -87,6 +90,9 @@ func (f *figure) draw() (*canvas.Canvas, error) {
 		s.draw(c, boxes[i])
 	}
 	if f.Legend {
+		for _, r := range f.ramps {
+			bottom = r.draw(c, bottom)
+		}
 		bottom = f.drawLegend(c, bottom)
 	}
 	if f.task.Marks().Simulated {

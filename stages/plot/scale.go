@@ -38,6 +38,8 @@ type scale struct {
 	fractional bool // some value is not whole
 	grounded   bool // bars stand on zero, so it needs no margin
 	dropped    bool // a value had no logarithm
+	tiled      bool // a heat map fills it to both ends
+	downwards  bool // it starts at the top, as the rows of a matrix do
 }
 
 // numbers converts a column. A reference line may give a date or a category as text.
@@ -168,6 +170,9 @@ func (s *scale) cover(x float64) {
 func (s *scale) ends() (low, high float64) {
 	const largest = 1e300 // keeps differences finite
 	low, high = max(s.low, -largest), min(s.high, largest)
+	if s.unit == categories && s.tiled {
+		return -0.5, float64(len(s.categories)) - 0.5
+	}
 	if s.unit == categories {
 		return -0.6, float64(len(s.categories)) - 0.4
 	}
@@ -187,6 +192,9 @@ func (s *scale) ends() (low, high float64) {
 		} else if margin < 1/largest {
 			margin = 0.5
 		}
+	}
+	if s.tiled && !flat {
+		return low, high
 	}
 	if flat && s.Max != nil || s.Min == nil && (!s.grounded || low != 0 || s.Log) {
 		low -= margin

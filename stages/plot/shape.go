@@ -28,6 +28,8 @@ func shape(traces []*trace, l layer, horizontal *scale) error {
 		histograms(traces, l, horizontal)
 	case "bars":
 		bars(traces, l.Stack, horizontal)
+	case "heatmap":
+		return traces[0].tile(horizontal)
 	}
 	for _, t := range traces {
 		switch l.Kind {
@@ -133,13 +135,7 @@ func bars(traces []*trace, stack bool, horizontal *scale) {
 		places = append(places, own...)
 	}
 	slices.Sort(places)
-	places = slices.Compact(places)
-	gap := 1.0
-	for i := 1; i < len(places); i++ {
-		if d := places[i] - places[i-1]; i == 1 || d < gap {
-			gap = d
-		}
-	}
+	gap := smallestGap(places)
 	lanes := 1.0
 	if crowded && !stack {
 		lanes = float64(len(traces))
@@ -157,6 +153,20 @@ func bars(traces []*trace, stack bool, horizontal *scale) {
 			}
 		}
 	}
+}
+
+// smallestGap is the least distance between two sorted places that differ, or 1 if there are none.
+func smallestGap(places []float64) float64 {
+	gap := math.Inf(1)
+	for i := 1; i < len(places); i++ {
+		if places[i] > places[i-1] {
+			gap = min(gap, places[i]-places[i-1])
+		}
+	}
+	if !finite(gap) {
+		return 1
+	}
+	return gap
 }
 
 // density is a Gaussian kernel estimate. The curve runs three bandwidths past the data, but not below zero if they do not.

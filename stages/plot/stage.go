@@ -65,7 +65,8 @@ type panel struct {
 type layer struct {
 	// Kind is what is drawn; the default is line. Histogram, density and ecdf need only x, and qq only y.
 	// Band and errorbars need lower and upper. Fit is the least-squares line. Hline and vline take y and x.
-	Kind string `yaml:"kind" enum:"line,points,step,bars,spikes,area,band,errorbars,histogram,density,ecdf,qq,fit,hline,vline,text"`
+	// Heatmap colours the cell at x and y by fill.
+	Kind string `yaml:"kind" enum:"line,points,step,bars,spikes,area,band,errorbars,histogram,density,ecdf,qq,fit,hline,vline,text,heatmap"`
 	// X is a column or an expression. Without it, rows are counted from 1.
 	X frame.Expression `yaml:"x"`
 	// Y lists columns or expressions. Several give a series each.
@@ -74,7 +75,9 @@ type layer struct {
 	Lower frame.Expression `yaml:"lower"`
 	// Upper is its upper edge.
 	Upper frame.Expression `yaml:"upper"`
-	// Text is what the kind text writes at each point.
+	// Fill is the number that colours a heat map's cells, on one scale in all panels.
+	Fill frame.Expression `yaml:"fill"`
+	// Text is what the kind text writes at each point, and a heat map in its cells if there is room.
 	Text frame.Expression `yaml:"text"`
 	// Where keeps only the rows that meet these conditions.
 	Where []frame.Expression `yaml:"where"`
@@ -102,7 +105,7 @@ type layer struct {
 	Stack bool `yaml:"stack"`
 	// Bins is a histogram's number of bins. 0 chooses it.
 	Bins int `yaml:"bins" min:"0" max:"2000"`
-	// Range is the start and end of a histogram's bins or a density's curve. Without it, the axis's limits or the data's.
+	// Range is the start and end of a histogram's bins, a density's curve or a heat map's colours. Without it, the axis's limits or the data's.
 	Range []float64 `yaml:"range"`
 	// Scale is what a histogram's height shows; the default is count.
 	Scale string `yaml:"scale" enum:"count,density,percent"`
@@ -189,6 +192,8 @@ func (l layer) check() error {
 		return need(l.X != "", "x")
 	case l.ofInterval():
 		return need(l.Lower != "" && l.Upper != "", "lower and upper")
+	case l.Kind == "heatmap":
+		return l.checkHeatMap()
 	case l.Kind == "text" && l.Text == "":
 		return need(false, "text")
 	}

@@ -20,7 +20,8 @@ type trace struct {
 	base     []float64 // where bars, spikes, areas, bands and error bars start; they end at y
 	half     []float64 // half of each bar's width, on the axis's own scale
 	texts    []string
-	legend   label.Label
+	tiles
+	legend label.Label
 	// colorKey and dashKey are equal for traces that look alike, and names are what Colors may call the trace.
 	colorKey, dashKey string
 	names             []string
@@ -98,7 +99,10 @@ func (t *trace) evaluate(task frame.Task, horizontal *scale, rows *table.Table, 
 	if t.ofInterval() {
 		t.base = numbers(t.vertical, t.Lower)
 	}
-	if t.Kind == "text" && failure == nil {
+	if t.Kind == "heatmap" && failure == nil {
+		failure = t.evaluateFill(task, rows)
+	}
+	if (t.Kind == "text" || t.Kind == "heatmap" && t.Text != "") && failure == nil {
 		c, err := t.Text.Eval(task, rows, keys...)
 		if err != nil {
 			return err
@@ -152,7 +156,9 @@ func (t *trace) take(rows []int) *trace {
 			slices.SortStableFunc(rows, byX)
 		}
 	}
-	return &trace{layer: t.layer, vertical: t.vertical, x: pick(t.x, rows), y: pick(t.y, rows), base: pick(t.base, rows), texts: pick(t.texts, rows)}
+	taken := &trace{layer: t.layer, vertical: t.vertical, x: pick(t.x, rows), y: pick(t.y, rows), base: pick(t.base, rows), texts: pick(t.texts, rows)}
+	taken.fills = pick(t.fills, rows)
+	return taken
 }
 
 func pick[T any](values []T, rows []int) []T {
