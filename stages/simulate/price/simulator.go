@@ -64,7 +64,7 @@ func (s *Simulator) Day(logPrice []float64) Truth {
 	s.openDay(logPrice)
 	for from := 0; from < len(s.shape); from += block {
 		shock := s.shock[:min(block, len(s.shape)-from)]
-		s.random.Normals(shock)
+		s.drawShocks(shock)
 		s.advance(logPrice, from, shock)
 	}
 	return s.closeDay(logPrice)
@@ -87,12 +87,11 @@ func (s *Simulator) untilJump() float64 {
 	return s.random.Exp() * float64(len(s.shape)) / s.model.JumpRate
 }
 
-// advance takes a block of steps. shock holds the standard normal part of the price's shocks that no
-// factor shares, and is overwritten. Afterwards s.sigma holds each step's standard deviation.
+// advance takes a block of steps, given the price's standard normal shocks, which it overwrites.
+// Afterwards s.sigma holds each step's standard deviation.
 func (s *Simulator) advance(logPrice []float64, from int, shock []float64) {
 	n := len(shock)
 	sigma := s.sigma[:n]
-	s.addLeverage(shock)
 	s.stepFactors(sigma)
 	vecmath.Mul(sigma, sigma, s.shape[from:from+n])
 	s.truth.Variance += vecmath.SumSquares(sigma)
@@ -121,8 +120,9 @@ func (s *Simulator) addJumps(returns []float64, from int) {
 	}
 }
 
-// addLeverage draws the factors' shocks, which are independent of each other, and mixes them into the price's.
-func (s *Simulator) addLeverage(shock []float64) {
+// drawShocks draws the factors' shocks, which are independent of each other, and the price's, which shares in them.
+func (s *Simulator) drawShocks(shock []float64) {
+	s.random.Normals(shock)
 	vecmath.Scale(shock, shock, math.Sqrt(max(s.model.unexplained(), 0)))
 	for k, f := range s.model.Factors {
 		own := s.own[k][:len(shock)]

@@ -17,7 +17,8 @@ type pricesParams struct {
 	// Step is the time between the path's points. It must divide the day's 6.5 hours.
 	Step market.Span `yaml:"step"`
 
-	modelParams `yaml:",inline"`
+	modelParams  `yaml:",inline"`
+	marketParams `yaml:",inline"`
 }
 
 const (
@@ -29,11 +30,12 @@ func init() {
 	stage.Register(stage.Def[pricesParams]{
 		Info: stage.Info{
 			Name:    "simulate.prices",
-			Summary: "Draw an efficient price with stochastic volatility and jumps.",
+			Summary: "Draw one efficient price, or several correlated ones, with stochastic volatility and jumps.",
 			Outputs: []stage.Port{
-				{Name: "path", Doc: "log_price at each day's open and after each step, day after day."},
+				{Name: "path", Doc: "log_price at each day's open and after each step, day after day. With assets, every output has a column symbol."},
 				{Name: "sessions", Doc: "date, open, close, and the day's true_variance (without jumps), true_volatility (annualised percent), jumps and jump_variation."},
 				{Name: "jumps", Doc: "date, time (the end of its step) and size of each jump in the log price."},
+				{Name: "covariance", Doc: "With assets, a row for every ordered pair: date, symbol, other, and the day's true_covariance, true_correlation and true_beta, without jumps."},
 			},
 			Random:    true,
 			Simulates: true,
@@ -43,7 +45,7 @@ func init() {
 			if p.Step < market.Second/1000 || dayLength%p.Step != 0 {
 				return stage.BadParam("step", "must be at least 1ms, and divide 6.5 hours")
 			}
-			return p.check(p.steps())
+			return p.checkAssets()
 		},
 		Run: runPrices,
 	})
@@ -52,6 +54,9 @@ func init() {
 func (p pricesParams) steps() int { return int(dayLength / p.Step) }
 
 func runPrices(t *stage.Task, p pricesParams) error {
+	if p.Assets != nil {
+		return runAssets(t, p)
+	}
 	points := p.steps() + 1
 	if err := t.CheckSize(float64(p.Days+1)*float64(points), 1); err != nil {
 		return err
@@ -70,6 +75,7 @@ func runPrices(t *stage.Task, p pricesParams) error {
 	t.Emit("path", table.Of(table.FloatColumn("log_price", logPrice)))
 	t.Emit("sessions", truths.sessionTable(days))
 	t.Emit("jumps", truths.jumpTable())
+	t.Omit("covariance", "needs assets")
 	return nil
 }
 

@@ -2,6 +2,7 @@ package price
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -17,6 +18,8 @@ type tradesParams struct {
 	// Sparsity is the mean of the exponential durations between trades, in seconds. Each
 	// is rounded up to the path's next point. 0 gives a trade at every point.
 	Sparsity float64 `yaml:"sparsity" min:"0" max:"86400"`
+	// Sparsities gives each symbol its own sparsity, as in {A: 2, B: 30}. Symbols trade at independent times, with independent noise.
+	Sparsities map[string]float64 `yaml:"sparsities"`
 	// NSR is the noise's variance as a percentage of the day's integrated variance.
 	NSR float64 `yaml:"nsr" min:"0" max:"100"`
 	// NoiseAutocorrelation is the correlation of one trade's noise with the next one's. The noise is an AR(1)
@@ -36,7 +39,7 @@ func init() {
 				{Name: "sessions", Doc: "date, open, close and true_variance."},
 			},
 			Outputs:   []stage.Port{{Name: "trades", Doc: "time, date and price."}, {Name: "sessions", Doc: "The input's sessions."}},
-			Series:    true,
+			By:        []string{"symbol"},
 			Random:    true,
 			Simulates: true,
 		},
@@ -45,14 +48,42 @@ func init() {
 			if p.Tick > 0 && p.Tick < 1e-9 {
 				return stage.BadParam("tick", "must be 0, or at least 1e-9")
 			}
+			for _, symbol := range slices.Sorted(maps.Keys(p.Sparsities)) {
+				if sparsity := p.Sparsities[symbol]; !(sparsity >= 0 && sparsity <= 86400) {
+					return stage.BadParam("sparsities", "that of %s must be between 0 and 86400", symbol)
+				}
+			}
 			return nil
 		},
 		Run: runTrades,
 	})
 }
 
+// sparsityOf returns the sparsity of the symbol that has these sessions.
+func (p tradesParams) sparsityOf(days *table.Table) (float64, error) {
+	if len(p.Sparsities) == 0 {
+		return p.Sparsity, nil
+	}
+	if !days.Has("symbol") || days.Len() == 0 {
+		return 0, stage.BadParam("sparsities", "the path has no symbols; give simulate.prices its assets")
+	}
+	symbol := days.Find("symbol").Text(0)
+	sparsity, given := p.Sparsities[symbol]
+	if !given {
+		return 0, stage.BadParam("sparsities", "has no value for %s", symbol)
+	}
+	return sparsity, nil
+}
+
 func runTrades(t *stage.Task, p tradesParams) error {
 	days := t.Input("sessions")
+	if err := ticktable.OneSymbol(days); err != nil {
+		return err
+	}
+	sparsity, err := p.sparsityOf(days)
+	if err != nil {
+		return err
+	}
 	logPrice, err := t.Input("path").Floats("log_price")
 	if err != nil {
 		return err
@@ -84,7 +115,7 @@ func runTrades(t *stage.Task, p tradesParams) error {
 		if !(variances[d] >= 0) || step == 0 || session.HasBreak() {
 			return fmt.Errorf("row %d of sessions needs a true_variance of at least 0, a close after its open, and no break", d+1)
 		}
-		observer.MeanSteps = p.Sparsity / market.Seconds(step)
+		observer.MeanSteps = sparsity / market.Seconds(step)
 		if d == 0 {
 			expected := float64(len(logPrice)) * -math.Expm1(-1/observer.MeanSteps)
 			if err := t.CheckSize(expected, 3); err != nil {
