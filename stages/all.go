@@ -9,6 +9,7 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/deseasonalize/diurnal"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/acd"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/acf"
+	_ "github.com/tickpaper/tickpaper/stages/estimate/covariance"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/fixedk"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/icv"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/kyle"

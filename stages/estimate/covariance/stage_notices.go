@@ -1,0 +1,91 @@
+package covariance
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
+	"github.com/tickpaper/tickpaper/pipeline/table"
+)
+
+// notices gathers the days that each notice concerns.
+type notices struct {
+	days    []ticktable.Day
+	day     int // the one being estimated
+	texts   []string
+	concern map[string][]bool
+}
+
+func (n *notices) note(format string, args ...any) {
+	text := fmt.Sprintf(format, args...)
+	if n.concern == nil {
+		n.concern = map[string][]bool{}
+	}
+	if n.concern[text] == nil {
+		n.texts = append(n.texts, text)
+		n.concern[text] = make([]bool, len(n.days))
+	}
+	n.concern[text][n.day] = true
+}
+
+func (n *notices) warn(t *stage.Task) {
+	for _, text := range n.texts {
+		ticktable.WarnOfDays(t, text, n.days, func(d int) bool { return n.concern[text][d] })
+	}
+}
+
+// noteSampling says what a day's hours and ticks leave out.
+func (p params) noteSampling(n *notices, assets []asset, cutShort bool) {
+	hoursDiffer := slices.ContainsFunc(assets, func(a asset) bool { return !sameHours(a.session, assets[0].session) })
+	switch {
+	case !hoursDiffer:
+	case p.Pairwise:
+		n.note("the symbols' hours differ, and each pair has only those that it shares")
+	case commonHours(assets).Length() == 0:
+		n.note("the symbols are never all open at once, so there are no values without pairwise")
+	default:
+		n.note("the symbols' hours differ, and only those that all share count")
+	}
+	if cutShort {
+		n.note("estimates at refresh times miss over a quarter of the day, since a symbol starts late or stops early")
+	}
+	if !slices.Contains(p.Estimators, "bipower") && !slices.Contains(p.Estimators, "threshold") {
+		return
+	}
+	shortest := ticktable.Seconds(slices.Min(p.Minutes))
+	if slices.ContainsFunc(assets, func(a asset) bool { return float64(len(a.time)) < 0.9*a.session.Length()/shortest }) {
+		n.note("bipower and threshold are too low on days when a symbol has fewer ticks than the grid has returns")
+	}
+}
+
+// judge notes what is wrong with a matrix, projects it if asked, and returns its value of the column psd.
+func (p params) judge(n *notices, by method, m matrix) int64 {
+	if m.some(func(i, j int) bool { return m[i][j].variance <= 0 }) {
+		n.note("%s gives a symbol no positive variance, and so no correlations", by.name)
+	}
+	switch {
+	case m.hasGaps() && p.Project:
+		n.note("%s has too few returns for some values, so its matrix cannot be projected", by.name)
+		return table.MissingInt
+	case m.hasGaps():
+		n.note("%s has too few returns for some values", by.name)
+		return table.MissingInt
+	case by.name == "semicov_mixed": // its diagonal is 0, so it is no covariance matrix
+		return table.MissingInt
+	case m.semidefinite():
+		return 1
+	}
+	// A semicovariance is scaled by the whole variances, which a projection does not give.
+	isPart := by.name == "semicov_positive" || by.name == "semicov_negative"
+	if !p.Project || isPart {
+		n.note("%s is not positive semi-definite", by.name)
+		return 0
+	}
+	if m.project() {
+		n.note("%s was not positive semi-definite, and was projected", by.name)
+	} else {
+		n.note("%s is not positive semi-definite, and could not be projected", by.name)
+	}
+	return 0
+}
