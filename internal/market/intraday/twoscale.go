@@ -65,8 +65,8 @@ const (
 )
 
 // Choose fills in the scales that are 0 from one day's ticks. The slow scale is (12 xi^4 n^2)^(1/3), which minimises the
-// asymptotic variance under constant volatility, for the day's NoiseRatio xi^2. The fast one is its NoiseMemory,
-// or 1 if the slow one is given.
+// asymptotic variance under constant volatility, for the day's NoiseRatio xi^2. The fast one is 1 if the slow one is given.
+// Otherwise it is 2m - 1 for the day's NoiseMemory m, since dependence outlasts the lags at which it is significant.
 func (s Scales) Choose(day Day) Scales {
 	if s.Slow > 0 {
 		return Scales{Slow: s.Slow, Fast: max(s.Fast, 1)}
@@ -74,7 +74,7 @@ func (s Scales) Choose(day Day) Scales {
 	n := len(day.LogPrice) - 1
 	longest := n / leastSlowReturns
 	if s.Fast == 0 {
-		s.Fast = NoiseMemory(day.LogPrice, longest/leastScaleRatio)
+		s.Fast = 2*NoiseMemory(day.LogPrice, longest/(2*leastScaleRatio)) - 1
 	}
 	noise := day.NoiseRatio() * float64(n)
 	optimal := int(math.Ceil(math.Cbrt(12 * noise * noise)))

@@ -141,7 +141,7 @@ func TestDoubtfulDaysAreNamed(t *testing.T) {
 	rising := func(i int) float64 { return 0.001 * float64(i) }
 	morning := noisyDays(1, 0)[0]
 	morning.Clock, morning.LogPrice = morning.Clock[:1500], morning.LogPrice[:1500]
-	wildOpen := tickstest.Walk(4, 1, 5, func(_ int, share float64) float64 { return 1e-4 * (1 + 100*math.Exp(-20*share)) })[0]
+	wildOpen := tickstest.Walk(4, 1, 5, func(_ int, share float64) float64 { return 1e-4 * (1 + 100*math.Exp(-10*share)) })[0]
 	every := [][2]string{
 		{"estimate.two_scale", "{}"}, {"estimate.two_scale", "{robust: true}"}, {"estimate.preaveraged", "{}"}, {"estimate.noise", "{estimators: remedi}"},
 	}

@@ -21,8 +21,8 @@ type noiseParams struct {
 	// price's variance in a tick, and too low if the noise is positively autocorrelated. remedi, of Li and Linton (2022),
 	// has neither bias, but can be negative, as where the price keeps moving the same way for many ticks.
 	Estimators []string `yaml:"estimators" enum:"noise_variance_rv,remedi"`
-	// K is the ticks after which remedi takes the noise to be uncorrelated. 0 chooses it each day, as twice
-	// the fast scale of estimate.two_scale.
+	// K is the ticks after which remedi takes the noise to be uncorrelated. 0 chooses it each day, as 2m, where
+	// the day's n returns have autocorrelations above 2/sqrt(n) in size at all lags from 2 to m.
 	K int `yaml:"k" min:"0" max:"1000000"`
 	// Lags is the last lag, in ticks, at which remedi also gives the noise's autocovariance.
 	Lags int `yaml:"lags" min:"0" max:"1000"`

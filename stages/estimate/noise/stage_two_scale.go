@@ -17,7 +17,7 @@ type twoScaleParams struct {
 	// the ratio xi^2 of estimate.kernel, but at least five times fast and at most n/4.
 	Slow int `yaml:"slow" min:"0" max:"100000000"`
 	// Fast is J, the ticks that a fast return spans. The noise must be uncorrelated at that distance. 0 is 1 if slow is given,
-	// and otherwise each day's last lag in the first run of autocorrelations of returns that exceed 2/sqrt(n).
+	// and otherwise 2m - 1, where the day's returns have autocorrelations above 2/sqrt(n) in size at all lags from 2 to m.
 	Fast int `yaml:"fast" min:"0" max:"100000000"`
 	// Robust leaves out the returns that hold a jump, as Boudt and Zhang (2015) do. Their threshold is the same all day,
 	// so where volatility is far above the day's mean, as at the open, ordinary returns go too.
@@ -30,8 +30,8 @@ type twoScaleParams struct {
 }
 
 // mostTruncated is the share of slow returns that the robust estimate may leave out without a notice.
-// Normal returns lose 0.3 % at the default eta.
-const mostTruncated = 0.05
+// At the default eta, normal returns lose 0.3 %, and a stock's on an ordinary day 2 to 6 %.
+const mostTruncated = 0.1
 
 func init() {
 	stage.Register(stage.Def[twoScaleParams]{
@@ -78,7 +78,7 @@ func runTwoScale(t *stage.Task, p twoScaleParams) error {
 		return err
 	}
 	tape.WarnOfValues(t, values)
-	ticktable.WarnOfDays(t, "the robust estimate took over a twentieth of the slow returns for jumps, and may be too low; raise eta",
+	ticktable.WarnOfDays(t, "the robust estimate took over a tenth of the slow returns for jumps, and may be too low; raise eta",
 		tape.Days, func(d int) bool { return truncated[d] > mostTruncated })
 	columns := []*table.Column{table.IntColumn("slow", slows), table.IntColumn("fast", fasts)}
 	estimator := "two_scale"
