@@ -104,9 +104,12 @@ func (p *Prices) longestBar() float64 {
 	return slices.Max(p.BarLengths)
 }
 
+// FromBars reports whether the prices are those of bars.
+func (t *Tape) FromBars() bool { return t.barLengths != nil }
+
 // WarnOfFineSampling names the days whose bars are longer than the returns, in seconds, that are asked of them.
 func (t *Tape) WarnOfFineSampling(task *stage.Task, seconds float64) {
-	if t.barLengths == nil {
+	if !t.FromBars() {
 		return
 	}
 	text := fmt.Sprintf("returns of %s are shorter than the bars, so they are zero or span a whole bar", market.Span(market.Nanoseconds(seconds)))

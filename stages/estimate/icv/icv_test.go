@@ -223,3 +223,9 @@ func TestALateDayIsMeasuredAtItsOwnTimesOfDay(t *testing.T) {
 	testkit.AllNear(t, "the durations", x.X, []float64{2.0 / 3, 4.0 / 3, 4.0 / 3, 4.0 / 3}, 1e-12)
 	testkit.Near(t, "the late day's head", x.Days[1].Head, 4.0/3, 1e-12)
 }
+
+func TestBarsAreMarked(t *testing.T) {
+	call := tickstest.Call("estimate.icv", "{estimators: ME1}", tickstest.Walk(1, 5, 30, tickstest.Flat))
+	call.In = call.In.With(call.In.Find("price").Renamed("close")).Without("price")
+	tickstest.Warned(t, stagetest.Run(t, call), "ME1 is too low on bars")
+}

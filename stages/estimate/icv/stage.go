@@ -73,6 +73,9 @@ func run(t *stage.Task, p params) error {
 	s := &study{params: p, task: t, tape: tape, scratch: scratches.Get().(*scratch)}
 	defer scratches.Put(s.scratch)
 	tape.WarnOfFineSampling(t, ticktable.Seconds(slices.Min(p.Minutes)))
+	if tape.FromBars() && slices.Contains(p.Estimators, "ME1") {
+		t.Warn("ME1 is too low on bars, whose closes overshoot its threshold")
+	}
 	s.chooseDays()
 	for _, minutes := range p.Minutes {
 		s.intervals = append(s.intervals, ticktable.Seconds(minutes))

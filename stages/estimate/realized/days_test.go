@@ -10,9 +10,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tickpaper/tickpaper/internal/testkit"
 	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
+	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 func TestTheStageOffersEveryRecipe(t *testing.T) {
@@ -122,5 +124,24 @@ func TestSignedMeasuresAndThreshold(t *testing.T) {
 		if len(result.Warnings) > 0 || result.Out.Find("volatility").Missing(0) != (with == "skewness" || with == "kurtosis") {
 			t.Errorf("%s: the volatility %s, and the notices %q", with, result.Out.Find("volatility").Text(0), result.Warnings)
 		}
+	}
+}
+
+func TestBarsGiveTheReturnsOfTheirPrices(t *testing.T) {
+	trades := tickstest.Call("estimate.realized", "{minutes: [1, 5]}", minuteDays(1, 0))
+	prices := trades.In.Find("price").Floats()
+	bars := trades
+	bars.In = trades.In.Slice(1, len(prices)).Without("price").With(
+		table.FloatColumn("open", prices[:len(prices)-1]), table.FloatColumn("close", prices[1:]))
+	result := stagetest.Run(t, bars)
+	testkit.AllNear(t, "variances", result.Out.Find("value").Floats(), stagetest.Run(t, trades).Out.Find("value").Floats(), 0)
+	if len(result.Warnings) > 0 {
+		t.Errorf("notices: %q", result.Warnings)
+	}
+	bars.With = "{minutes: 0.5}"
+	for _, name := range []string{"estimate.realized", "sample.grid", "test.semimartingale", "test.jump_days", "test.lee_mykland"} {
+		bars.Stage = name
+		result, _ := stagetest.Try(t, bars) // with every other return zero, a test may skip
+		tickstest.Warned(t, result, "30s are shorter than the bars")
 	}
 }

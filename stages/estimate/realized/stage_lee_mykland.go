@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -102,7 +103,7 @@ func runLeeMykland(t *stage.Task, p leeMyklandParams) error {
 	ticktable.WarnOfDays(t, "days within the first window, or with too few returns other than zero, were not tested for jumps",
 		tape.Days, func(d int) bool { return countTested(days[d].z) == 0 })
 	warnOfZeroReturns(t, tape, returns, p.Minutes)
-	warnOfOpeningJumps(t, days)
+	warnOfOpeningJumps(t, tape, days)
 	all, isJump := returnTable(tape, days, seconds)
 	t.Emit("jumps", jumpTable(all.Filter(isJump)))
 	t.Emit("daily", scannedDayTable(tape, days))
@@ -138,23 +139,30 @@ func (p leeMyklandParams) scan(returns [][]float64) []scannedDay {
 	return days
 }
 
-// warnOfOpeningJumps says when the jumps crowd into the start of the day, where the window holds the calm of the day before.
-func warnOfOpeningJumps(t *stage.Task, days []scannedDay) {
-	const leastJumps = 3
-	jumps, early := 0, 0
-	for _, day := range days {
-		for i := range day.z {
-			if !day.isJump(i) {
-				continue
-			}
-			jumps++
-			if 10*i < len(day.z) {
-				early++
+// warnOfOpeningJumps names the days with a jump in their first tenth, if the statistics are large there as a rule.
+// That is so where the open is more volatile than the window before it.
+func warnOfOpeningJumps(t *stage.Task, tape *ticktable.Tape, days []scannedDay) {
+	const (
+		largest = 3    // caps a statistic's size, so that true jumps count little
+		excess  = 1.25 // of the mean size early in the day over that later
+	)
+	var early, later []float64
+	jumpsEarly := make([]bool, len(days))
+	for d, day := range days {
+		for i, z := range day.z {
+			switch {
+			case math.IsNaN(z):
+			case 10*i < len(day.z):
+				early = append(early, min(math.Abs(z), largest))
+				jumpsEarly[d] = jumpsEarly[d] || day.isJump(i)
+			default:
+				later = append(later, min(math.Abs(z), largest))
 			}
 		}
 	}
-	if early >= leastJumps && 3*early > jumps {
-		t.Warn("over a third of the jumps are in the first tenth of a day; the test takes the open's usual high volatility for jumps")
+	if vecmath.Mean(early) > excess*vecmath.Mean(later) {
+		ticktable.WarnOfDays(t, "jumps in the first tenth of a day may be no more than the open's usual high volatility",
+			tape.Days, func(d int) bool { return jumpsEarly[d] })
 	}
 }
 
