@@ -30,15 +30,15 @@ func TestEveryTableAndFigureIsWritten(t *testing.T) {
 				}
 				continue
 			}
-			extensions := []string{".csv", ".md", ".tex"}
+			extensions := []string{".csv", ".md", ".tex", ".tabular"}
 			if strings.HasPrefix(id, "figure") {
-				extensions = []string{".svg", ".png"}
+				extensions = []string{".svg", ".png", ".pdf", ".tex"}
 			}
 			for _, extension := range extensions {
 				i := slices.IndexFunc(m.Files, func(f manifests.File) bool { return f.Node == id && filepath.Ext(f.Name) == extension })
 				if i < 0 {
 					t.Errorf("%s: no %s%s", paper, id, extension)
-				} else if text := read(t, results(paper, m.Files[i].Name)); m.Files[i].Simulated && extension != ".png" && !strings.Contains(strings.ToLower(text), "simulated") {
+				} else if text := read(t, results(paper, m.Files[i].Name)); m.Files[i].Simulated && extension != ".png" && extension != ".pdf" && !strings.Contains(strings.ToLower(text), "simulated") {
 					t.Errorf("%s: %s does not say that it is simulated", paper, m.Files[i].Name)
 				}
 			}

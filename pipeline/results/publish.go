@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/tickpaper/tickpaper/internal/text/stamp"
 	"github.com/tickpaper/tickpaper/pipeline/cache"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
 	"github.com/tickpaper/tickpaper/pipeline/run"
@@ -52,7 +53,7 @@ func (m *Manifest) addFiles(ctx context.Context, o *run.Outcome) (contents []Con
 			continue
 		}
 		for _, t := range n.Tasks {
-			files, made, err := filesOf(ctx, o.Runner(), n.Name, t, taken)
+			files, made, err := m.filesOf(ctx, o.Runner(), n.Name, t, taken)
 			m.Files = append(m.Files, files...)
 			contents = append(contents, made...)
 			unread = errors.Join(unread, err)
@@ -63,7 +64,7 @@ func (m *Manifest) addFiles(ctx context.Context, o *run.Outcome) (contents []Con
 
 func publishes(n *plan.Node) bool { return n.Stage != nil && n.Stage.Publishes }
 
-func filesOf(ctx context.Context, r *run.Runner, node string, t *run.Task, taken map[string]bool) (files []File, contents []Content, err error) {
+func (m *Manifest) filesOf(ctx context.Context, r *run.Runner, node string, t *run.Task, taken map[string]bool) (files []File, contents []Content, err error) {
 	if t.Record == nil {
 		return nil, nil, nil
 	}
@@ -75,7 +76,9 @@ func filesOf(ctx context.Context, r *run.Runner, node string, t *run.Task, taken
 	if err != nil {
 		return nil, nil, fmt.Errorf("node %s: %w", node, err)
 	}
+	settings := stamp.Settings{Experiment: m.Experiment, Profile: m.Profile, Seed: m.Seed, Params: m.Params}
 	for _, file := range unpacked {
+		file.Content = settings.Apply(node, file.Content)
 		name := fileName(node, t.Labels, file.Extension, taken)
 		files = append(files, File{name, cache.HashBytes(file.Content), node, t.Labels.Plain(), file.Caption, packed.Marks()})
 		contents = append(contents, Content{name, file.Content})
@@ -85,6 +88,7 @@ func filesOf(ctx context.Context, r *run.Runner, node string, t *run.Task, taken
 
 var (
 	plainLabel   = regexp.MustCompile(`^-?[A-Za-z0-9_]+([.-][A-Za-z0-9_]+)*$`)
+	kindOfCSV    = regexp.MustCompile(`^[a-z]+\.csv$`) // as in long.csv
 	unsafeInName = regexp.MustCompile(`[^A-Za-z0-9]+`)
 )
 
@@ -105,10 +109,13 @@ func fileName(node string, labels plan.Labels, extension string, taken map[strin
 	if len(stem) > longestStem {
 		stem = strings.ToValidUTF8(stem[:longestStem], "") + "-" + tag
 	}
-	name := stem + "." + unsafeInName.ReplaceAllString(extension, "_")
+	if !kindOfCSV.MatchString(extension) {
+		extension = unsafeInName.ReplaceAllString(extension, "_")
+	}
+	name := stem + "." + extension
 	for taken[strings.ToLower(name)] {
 		stem += "-" + tag
-		name = stem + filepath.Ext(name)
+		name = stem + "." + extension
 	}
 	taken[strings.ToLower(name)] = true
 	return name

@@ -25,10 +25,12 @@ type figure struct {
 	params
 	task    *caption.Publisher
 	caption string
-	cells   []*cell
-	traces  []*trace // of all cells
-	ramps   []*ramp
-	notes   []label.Label
+	// latexCaption has formulas as such, and only the notices for which the picture has no room.
+	latexCaption string
+	cells        []*cell
+	traces       []*trace // of all cells
+	notes        []label.Label
+	ramps        []*ramp
 }
 
 // A cell is one panel of one facet.
@@ -183,7 +185,8 @@ func (f *figure) fill(c *cell, p panel, rows *table.Table) error {
 
 // annotate words the caption and what stands under the panels.
 func (f *figure) annotate(input *table.Table) {
-	f.caption = caption.Caption(f.task.Task, f.Caption, input).String()
+	title := caption.Caption(f.task.Task, f.Caption, input)
+	f.latexCaption = title.LaTeX()
 	for _, note := range f.Notes {
 		f.notes = append(f.notes, note.Fill(f.task.Labels(), input))
 	}
@@ -194,12 +197,14 @@ func (f *figure) annotate(input *table.Table) {
 	for _, text := range f.task.Own {
 		warnings = append(warnings, caption.Warning{Text: text})
 	}
-	sentences := []string{f.caption}
+	sentences := []string{title.String()}
 	for i, w := range warnings {
 		notice := "Notice: " + w.String() + "."
 		sentences = append(sentences, notice)
 		if i < maxNotices {
 			f.notes = append(f.notes, label.Literal(notice))
+		} else {
+			f.latexCaption += " " + label.Literal(notice).LaTeX()
 		}
 	}
 	f.caption = strings.Join(sentences, " ")

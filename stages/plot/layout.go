@@ -102,7 +102,7 @@ func (f *figure) draw() (*canvas.Canvas, error) {
 		bottom = writeLines(c, c.Wrap(note, noteSize, c.Width-2*pad), canvas.Point{X: pad, Y: bottom}, canvas.Style{Size: noteSize, Color: ink})
 	}
 	if c.Lacked != "" {
-		f.task.Warn("the font cannot set %q, so the PNG shows boxes in such text; give it another label, or use the SVG", c.Lacked)
+		f.task.Warn("the font cannot set %q, so the PDF and the PNG show boxes in such text; give it another label, or use the SVG", c.Lacked)
 		note := label.Literal("Notice: the font lacks some characters of this figure.")
 		bottom = writeLines(c, []label.Label{note}, canvas.Point{X: pad, Y: bottom}, canvas.Style{Size: noteSize, Color: ink})
 	}

@@ -21,6 +21,7 @@ import (
 
 type picture struct {
 	svg, png []byte
+	pdf, tex []byte
 	caption  string
 	texts    []string // what the SVG shows
 }
@@ -31,7 +32,7 @@ func render(tb testing.TB, in *table.Table, with string) picture {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	p := picture{svg: files[0].Content, png: files[1].Content, caption: files[0].Caption}
+	p := picture{svg: files[0].Content, png: files[1].Content, pdf: files[2].Content, tex: files[3].Content, caption: files[0].Caption}
 	inText := false
 	for decoder := xml.NewDecoder(bytes.NewReader(p.svg)); ; {
 		token, err := decoder.Token()
@@ -107,7 +108,7 @@ func TestEveryKindIsDrawnTheSameTwice(t *testing.T) {
 	marks := table.Marks{Simulated: true, Notices: []table.Notice{{Labels: table.Labels{{Name: "symbol", Value: "VZ"}}, Text: "the fit did not converge"}}}
 	in := tape(600).Marked(marks)
 	first, second := render(t, in, gallery), render(t, in, gallery)
-	if !bytes.Equal(first.svg, second.svg) || !bytes.Equal(first.png, second.png) {
+	if !bytes.Equal(first.svg, second.svg) || !bytes.Equal(first.png, second.png) || !bytes.Equal(first.pdf, second.pdf) {
 		t.Error("two runs differ")
 	}
 	first.shows(t, "Simulated data", "Notice: the fit did not converge (symbol=VZ).", "Regime 1", "σt", "Duration (s)", "12:00", "Jul 2016", "Standard exponential quantile", "100%")

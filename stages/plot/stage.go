@@ -1,4 +1,4 @@
-// Package plot publishes figures as SVG and PNG.
+// Package plot publishes figures as SVG, PDF and PNG.
 package plot
 
 import (
@@ -40,6 +40,8 @@ type params struct {
 	Height float64 `yaml:"height" min:"0" max:"30"`
 	// DPI is the PNG's number of pixels to the inch.
 	DPI float64 `yaml:"dpi" min:"50" max:"600"`
+	// LaTeXLabel is the name in LaTeX's \label, such as "fig:signature". The task's by and matrix values follow it.
+	LaTeXLabel caption.Anchor `yaml:"latex_label"`
 }
 
 type panel struct {
@@ -140,7 +142,7 @@ func (a axis) MarshalText() ([]byte, error) { return a.Label.MarshalText() }
 func init() {
 	stage.Register(stage.Def[params]{
 		Info: stage.Info{
-			Name: "plot", Summary: "Publish a figure as SVG and PNG.", Publishes: true,
+			Name: "plot", Summary: "Publish a figure as SVG, PDF and PNG.", Publishes: true,
 			Inputs:  []stage.Port{{Name: "table", Doc: "Any table."}},
 			Outputs: []stage.Port{{Name: stage.FilesPort, Doc: "The files for the results folder."}},
 		},
@@ -163,9 +165,15 @@ func run(t *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
+	vectors, err := picture.PDF()
+	if err != nil {
+		return err
+	}
 	t.Emit(stage.FilesPort, stage.Files(
 		stage.File{Extension: "svg", Caption: f.caption, Content: picture.SVG()},
 		stage.File{Extension: "png", Caption: f.caption, Content: pixels},
+		stage.File{Extension: "pdf", Caption: f.caption, Content: vectors},
+		stage.File{Extension: "tex", Caption: f.caption, Content: f.latex()},
 	))
 	return nil
 }

@@ -15,7 +15,7 @@ import (
 
 // A document is a table laid out, ready for any format.
 type document struct {
-	name      string // for LaTeX's \label
+	anchor    string // for LaTeX's \label
 	caption   label.Label
 	simulated bool
 	grids     []*grid
@@ -25,25 +25,28 @@ type document struct {
 
 // A grid is one part of a document.
 type grid struct {
-	title    label.Label
-	keyNames []string      // of the panels and rows
-	headings []label.Label // over the rows' names
-	columns  []column
-	rows     []row
-	beside   bool
-	general  []*footnote // on every filled cell
+	title      label.Label
+	keyColumns []string      // of the panels and rows, as in the spec
+	keyNames   []string      // the same, as in CSV
+	headings   []label.Label // over the rows' names
+	columns    []column
+	rows       []row
+	beside     bool
+	general    []*footnote // on every filled cell
 }
 
 type column struct {
-	name   string        // in CSV
+	name   string // in CSV
+	keys   table.Labels
 	labels []label.Label // one for each line of the header
 	text   bool          // set flush left
 }
 
 type row struct {
 	panel  label.Label // set on a panel's first row
-	ruled  bool        // the first row of a footer
-	keys   []string    // as in the input
+	footer bool
+	ruled  bool     // the first row of a footer
+	keys   []string // as in the input
 	labels []label.Label
 	repeat int // how many labels are those of the row above
 	cells  []cell
@@ -54,6 +57,7 @@ type cell struct {
 	text, se   label.Label
 	raw, rawSE string // at full precision
 	seName     string // what rawSE is, such as mcse
+	statistic  string // the name of the value
 	stars      string
 	bold       bool
 	filled     bool // by a row of the input
@@ -91,7 +95,7 @@ func compose(t *stage.Task, p params) (*document, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.name = fullName(t)
+	c.anchor = p.LaTeXLabel.For(t, "tab:")
 	c.caption = caption.Caption(t, p.Caption, input)
 	c.simulated = t.Marks().Simulated
 	for i, part := range p.parts() {
@@ -118,14 +122,6 @@ func compose(t *stage.Task, p params) (*document, error) {
 	return &c.document, nil
 }
 
-func fullName(t *stage.Task) string {
-	name := t.Name()
-	for _, pair := range t.Labels() {
-		name += "-" + pair.Value
-	}
-	return name
-}
-
 // remark adds a sentence to the notes, unless the spec's own notes have the given word.
 func (c *composer) remark(sentence, word string) {
 	said := slices.ContainsFunc(c.Notes, func(note caption.Text) bool { return strings.Contains(string(note), word) })
@@ -145,7 +141,10 @@ func (c *composer) starsRemark() string {
 
 // paragraphs returns all that stands under the table.
 func (d *document) paragraphs() []label.Label {
-	all := slices.Clone(d.notes)
+	return slices.Concat(d.notes, d.noticeParagraphs())
+}
+
+func (d *document) noticeParagraphs() (all []label.Label) {
 	for _, f := range d.footnotes {
 		if f.marker == "" {
 			all = append(all, label.Literal("Notice: "+f.text))

@@ -21,6 +21,7 @@ func (c *composer) addPart(input *table.Table, part part) error {
 		return err
 	}
 	g := &grid{title: part.Title.Fill(c.task.Labels(), input), beside: p.Beside || c.Beside}
+	g.keyColumns = slices.Concat(p.Panels, p.stubKeys())
 	g.keyNames, g.headings = p.stub()
 	for _, head := range p.columnHeads {
 		g.columns = append(g.columns, p.column(head))
@@ -38,6 +39,7 @@ func (c *composer) addRows(g *grid, p *pivot) error {
 	missing := c.Missing.Label()
 	for i := range p.rowHeads {
 		r := p.row(i)
+		r.footer = p.inFooter(p.rowHeads[i])
 		r.cells = make([]cell, len(p.columnHeads))
 		for j := range r.cells {
 			if err := c.task.Context().Err(); err != nil {
@@ -149,6 +151,7 @@ func (p *pivot) column(head entry) column {
 	for _, name := range p.Columns {
 		raw, shown := p.describe(name, head, true)
 		if name != valuesKey {
+			c.keys = append(c.keys, table.Label{Name: name, Value: raw})
 			raw = name + "=" + raw
 		}
 		names = append(names, raw)

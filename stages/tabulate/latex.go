@@ -3,10 +3,10 @@ package tabulate
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/render/label"
+	"github.com/tickpaper/tickpaper/internal/text/stamp"
 )
 
 const (
@@ -14,17 +14,15 @@ const (
 	fitWidth  = `\resizebox{\ifdim\width>0.99\linewidth 0.99\linewidth\else\width\fi}{!}{%`
 )
 
-var unsafeInLabel = regexp.MustCompile(`[^A-Za-z0-9.-]`)
-
 // latex writes a float for each page.
 func (d *document) latex() []byte {
 	var out bytes.Buffer
-	out.WriteString("% Needs \\usepackage{amsmath,booktabs,graphicx}.\n")
+	out.WriteString(stamp.Line + "% Needs \\usepackage{amsmath,booktabs,graphicx}.\n")
 	pages := d.pages()
 	for i, p := range pages {
 		fmt.Fprintf(&out, "\\begin{table}[htbp]\n%s\n\\begin{minipage}{\\linewidth}\n\\centering\n", fitHeight)
 		if i == 0 {
-			fmt.Fprintf(&out, "\\caption{%s}\n\\label{tab:%s}\n", d.caption.LaTeX(), unsafeInLabel.ReplaceAllString(d.name, "-"))
+			fmt.Fprintf(&out, "\\caption{%s}\n\\label{%s}\n", d.caption.LaTeX(), d.anchor)
 		} else if d.simulated {
 			out.WriteString("\\tablename~\\thetable{} (continued; simulated data)\\par\n")
 		} else {
@@ -53,7 +51,14 @@ func (b block) latex(out *bytes.Buffer) {
 	if len(b.title) > 0 {
 		fmt.Fprintf(out, "%s\\par\\smallskip\n", b.title.LaTeX())
 	}
-	fmt.Fprintf(out, "%s\n\\begin{tabular}{%s}\n\\toprule\n", fitWidth, b.alignment())
+	out.WriteString(fitWidth + "\n")
+	b.tabular(out, nil)
+	out.WriteString("}\\par\n")
+}
+
+// tabular writes the block's environment, with some paragraphs under its last rule.
+func (b block) tabular(out *bytes.Buffer, foot []label.Label) {
+	fmt.Fprintf(out, "\\begin{tabular}{%s}\n\\toprule\n", b.alignment())
 	b.latexHeader(out)
 	overhang := make([]int, b.to-b.from)
 	for _, r := range b.part {
@@ -72,7 +77,9 @@ func (b block) latex(out *bytes.Buffer) {
 		}
 		b.latexRow(out, r, overhang)
 	}
-	out.WriteString("\\bottomrule\n\\end{tabular}}\\par\n")
+	out.WriteString("\\bottomrule\n")
+	b.latexFoot(out, foot)
+	out.WriteString("\\end{tabular}")
 }
 
 func (b block) alignment() string {

@@ -12,6 +12,7 @@ import (
 	"github.com/tickpaper/tickpaper/internal/render/caption"
 	"github.com/tickpaper/tickpaper/internal/render/escape"
 	"github.com/tickpaper/tickpaper/internal/render/label"
+	"github.com/tickpaper/tickpaper/internal/text/stamp"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -104,6 +105,7 @@ func runMacros(t *stage.Task, p macrosParams) error {
 	}
 	file := macroFile{defined: map[string]string{}}
 	title := caption.Caption(t, "Numbers for the text", input).String()
+	file.WriteString(stamp.Line)
 	fmt.Fprintf(&file, "%% %s\n", escape.LaTeX(title))
 	data := "observed"
 	if t.Marks().Simulated {

@@ -28,6 +28,10 @@ type params struct {
 	Levels []float64 `yaml:"levels" above:"0" below:"1"`
 	// Missing is shown in a cell that has no value.
 	Missing caption.Text `yaml:"missing"`
+	// LaTeXLabel is the name in LaTeX's \label, such as "tab:spreads". The task's by and matrix values follow it.
+	LaTeXLabel caption.Anchor `yaml:"latex_label"`
+	// Long also writes <node>.long.csv, with a line for each cell and a column for each key.
+	Long bool `yaml:"long"`
 }
 
 type part struct {
@@ -141,11 +145,16 @@ func run(t *stage.Task, p params) error {
 	if err != nil {
 		return err
 	}
-	var files []stage.File
-	for _, form := range []struct {
+	type form struct {
 		extension string
 		write     func() []byte
-	}{{"csv", d.csv}, {"md", d.markdown}, {"tex", d.latex}, {"html", d.html}} {
+	}
+	forms := []form{{"csv", d.csv}, {"md", d.markdown}, {"tex", d.latex}, {"html", d.html}, {"tabular", d.tabular}}
+	if p.Long {
+		forms = append(forms, form{"long.csv", d.longCSV})
+	}
+	var files []stage.File
+	for _, form := range forms {
 		if err := t.Context().Err(); err != nil {
 			return err
 		}

@@ -253,8 +253,10 @@ func TestLaTeXCompilesAndFits(t *testing.T) {
 	macros := publish(t, stagetest.Call{Stage: "macros", In: numbers, With: "{prefix: x, values: [value, n, firm], formats: {n: '$%,d'}}"})["tex"]
 	sources = append(sources, macros+`\x, \xN, \xFirm\par $\x \xN \xFirm$\par`, tabulate(t, firms(), "{caption: '{firm}'}")["tex"])
 	for _, with := range awkwardLayouts {
-		sources = append(sources, tabulate(t, awkwardTable(), with)["tex"])
+		files := tabulate(t, awkwardTable(), with)
+		sources = append(sources, files["tex"], boxed(files["tabular"]))
 	}
+	sources = append(sources, boxed(tabulate(t, stacked, twoParts)["tabular"]))
 	dir := t.TempDir()
 	document := fmt.Sprintf("\\documentclass{article}\\usepackage{amsmath,booktabs,graphicx}\\begin{document}\n%s\n\\end{document}\n", strings.Join(sources, "\n"))
 	if err := os.WriteFile(filepath.Join(dir, "all.tex"), []byte(document), 0o600); err != nil {

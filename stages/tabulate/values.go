@@ -93,7 +93,7 @@ func (m measure) hasFraction(row int) bool {
 
 // cell renders a row's value in the given format.
 func (m measure) cell(row int, f format, levels []float64) cell {
-	c := cell{filled: true, raw: m.values.Text(row), bold: m.bold != nil && m.bold.Ints()[row] == 1}
+	c := cell{filled: true, statistic: m.values.Name(), raw: m.values.Text(row), bold: m.bold != nil && m.bold.Ints()[row] == 1}
 	for _, level := range levels {
 		if m.p != nil && m.p[row] < level && !m.values.Missing(row) {
 			c.stars += "*"

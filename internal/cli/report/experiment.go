@@ -136,7 +136,7 @@ func (e *experiment) takeOld(dir string, old results.OldFile) {
 // addFile adds a file to the last result, or to a new one if its stem is another. Table is its HTML, if it is to be embedded.
 func addFile(all []*result, file results.File, table []byte) []*result {
 	extension := path.Ext(file.Name)
-	stem := strings.TrimSuffix(file.Name, extension)
+	stem := strings.TrimSuffix(strings.TrimSuffix(file.Name, ".long.csv"), extension)
 	if len(all) == 0 || all[len(all)-1].Stem != stem {
 		all = append(all, &result{File: file, Stem: stem, Heading: cmp.Or(heading(file), stem)})
 	}

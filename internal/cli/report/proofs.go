@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"path"
 
 	"github.com/tickpaper/tickpaper/internal/render/escape"
 )
@@ -32,13 +31,11 @@ func (p page) proofs() []byte {
 	for _, e := range p.Experiments {
 		text = fmt.Appendf(text, "\n\\section*{\\raggedright %s}\n\\suppressfloats[t]\n", escape.LaTeX(cmp.Or(e.Title, e.Experiment)))
 		for i, r := range e.Results {
-			for _, file := range r.Files {
-				switch name := e.Experiment + "/" + file.Name; {
-				case path.Ext(name) == ".tex" && r.Table != "":
-					text = fmt.Appendf(text, "\\renewcommand{\\thetable}{%s}\\input{%s}\n", escape.LaTeX(r.Heading), name)
-				case path.Ext(name) == ".png":
-					text = fmt.Appendf(text, figure, escape.LaTeX(r.Heading), name, escape.LaTeX(r.Caption))
-				}
+			if name := r.file(".tex"); name != "" && r.Table != "" {
+				text = fmt.Appendf(text, "\\renewcommand{\\thetable}{%s}\\input{%s/%s}\n", escape.LaTeX(r.Heading), e.Experiment, name)
+			}
+			if name := cmp.Or(r.file(".pdf"), r.file(".png")); name != "" && r.Picture != "" {
+				text = fmt.Appendf(text, figure, escape.LaTeX(r.Heading), e.Experiment+"/"+name, escape.LaTeX(r.Caption))
 			}
 			if i%6 == 5 { // TeX holds only so many floats
 				text = append(text, "\\clearpage\n"...)
@@ -47,4 +44,14 @@ func (p page) proofs() []byte {
 		text = append(text, "\\clearpage\n"...)
 	}
 	return append(text, "\\end{document}\n"...)
+}
+
+// file returns the name of the result's file with an extension, or "".
+func (r *result) file(extension string) string {
+	for _, file := range r.Files {
+		if file.Name == r.Stem+extension {
+			return file.Name
+		}
+	}
+	return ""
 }

@@ -1,4 +1,4 @@
-// Package canvas draws lines, areas, markers and labels, and writes the same picture as SVG and as PNG.
+// Package canvas draws lines, areas, markers and labels, and writes the same picture as SVG, PDF and PNG.
 // Lengths are in points, from the top left corner.
 package canvas
 
@@ -73,7 +73,7 @@ type Canvas struct {
 	Title         string
 	// Clip confines what is drawn next, unless it is the zero box.
 	Clip Box
-	// Lacked is the first label written with a character that the font lacks. The PNG shows a box for it.
+	// Lacked is the first label written with a character that the font lacks. The PDF and the PNG show a box for it.
 	Lacked string
 	items  []item
 	fonts  fonts

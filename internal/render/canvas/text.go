@@ -18,10 +18,13 @@ import (
 	"github.com/tickpaper/tickpaper/internal/render/label"
 )
 
+// fontFiles holds the upright font under false, and the italic one under true.
 // Liberation Sans has the metrics of Arial and Helvetica, so an SVG viewer may use any of them.
+var fontFiles = map[bool][]byte{false: liberationsansregular.TTF, true: liberationsansitalic.TTF}
+
 var faces = sync.OnceValue(func() map[bool]*sfnt.Font {
 	byItalic := map[bool]*sfnt.Font{}
-	for italic, file := range map[bool][]byte{false: liberationsansregular.TTF, true: liberationsansitalic.TTF} {
+	for italic, file := range fontFiles {
 		face, err := sfnt.Parse(file)
 		if err != nil {
 			panic(err) // the fonts are part of the program

@@ -30,7 +30,7 @@ nodes:
 
   acf: {stage: estimate.acf, in: durations}
 
-  # Writes figure-1.svg and .png.
+  # Writes figure-1.pdf, .svg and .png.
   figure-1:
     stage: plot
     in: acf
