@@ -36,6 +36,7 @@ nodes:
     with: {columns: ["symbol = concat('SIM', format('%02d', number))"]}
   ticks:
     stage: simulate.tape
+    store: false
     in: symbols
     with:
       start: 2010-01-04

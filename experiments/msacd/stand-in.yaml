@@ -31,6 +31,7 @@ nodes:
       columns: [duration, "buy_probability = pnorm(0.3578 + if(regime == 2, -0.25, regime == 3, -0.2468, 0))"]
   ticks:
     stage: simulate.tape
+    store: false
     in: {events: stand-in-events}
     with:
       symbol: BA

@@ -15,5 +15,5 @@ nodes:
         - burst_share = if(symbol == 'SPY', 0, burst_share)
   listed: {stage: filter, in: firms, with: {match: {symbol: "${stand_in}"}}}
   events: {stage: simulate.bursts, in: calibration, with: {days: "${days}"}}
-  ticks: {stage: simulate.tape, in: events, with: {start: 2016-01-04, quotes: true}}
+  ticks: {stage: simulate.tape, in: events, store: false, with: {start: 2016-01-04, quotes: true}}
   assets: {stage: join, in: {left: coverage, right: firms}, with: {on: [symbol]}}

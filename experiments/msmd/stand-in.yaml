@@ -12,6 +12,7 @@ nodes:
   stand-in-factors: {stage: select, in: stand-in-calendar, with: {columns: [symbol, factor = exp(value)]}}
   ticks:
     stage: simulate.tape
+    store: false
     in: {events: stand-in-draws, diurnal: stand-in-factors}
     with:
       start: 1993-02-01

@@ -4,10 +4,11 @@ nodes:
   calibration: {stage: read.table, with: {path: stand-in.csv, text: [month]}}
   us-months: {stage: filter, in: calibration, with: {match: {symbol: [SPY, AAPL], month: "${stand_in_months}"}}}
   china-months: {stage: filter, in: calibration, with: {match: {symbol: [CSI300], month: "${stand_in_months}"}}}
-  ticks: {stage: simulate.spotvol_trades, in: us-months}
+  ticks: {stage: simulate.spotvol_trades, in: us-months, store: false}
   china-ticks:
     stage: simulate.spotvol_trades
     in: china-months
+    store: false
     with: {zone: Asia/Shanghai, hours: &china-hours '09:30-11:30,13:00-15:00', price: 4000, tick: 0.2}
 
   china-cleaned: {stage: clean, in: china-ticks, with: {hours: *china-hours, sign: "${sign}"}}

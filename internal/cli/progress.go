@@ -3,6 +3,8 @@ package cli
 import (
 	"fmt"
 	"io"
+	"maps"
+	"math"
 	"os"
 	"slices"
 	"strings"
@@ -17,20 +19,28 @@ import (
 )
 
 const (
-	linesApart = 15 * time.Second // between plain lines on one node
+	linesApart = 15 * time.Second // between plain lines on the run
 	mostLines  = 8                // of one kind about one node
+	mostNodes  = 3                // in a plain line on the run
 )
 
 // progress shows a run: bars on a terminal, plain lines elsewhere.
 type progress struct {
+	out      io.Writer
+	forecast func() run.Forecast
+
 	mutex  sync.Mutex
-	out    io.Writer
 	screen *mpb.Progress
 	bars   map[string]*mpb.Bar
+	// counts and timer stand for those where there is no terminal.
+	counts map[string]*taskCount
+	timer  *time.Timer
 }
 
+type taskCount struct{ done, all int }
+
 func newProgress(out io.Writer) *progress {
-	return &progress{out: out, bars: map[string]*mpb.Bar{}}
+	return &progress{out: out, bars: map[string]*mpb.Bar{}, counts: map[string]*taskCount{}}
 }
 
 func (p *progress) onTerminal() bool {
@@ -41,6 +51,10 @@ func (p *progress) onTerminal() bool {
 func (p *progress) close() {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
+	if p.timer != nil {
+		p.timer.Stop()
+		p.timer = nil
+	}
 	if p.screen != nil {
 		for _, bar := range p.bars {
 			bar.Abort(true)
@@ -68,45 +82,73 @@ func (p *progress) Say(text string) {
 }
 
 func (p *progress) Begin(node string, tasks int) func(int) {
-	if !p.onTerminal() {
-		return p.lines(node, tasks)
-	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
+	if p.onTerminal() {
+		return p.addBar(node, tasks)
+	}
+	if p.timer == nil {
+		p.timer = time.AfterFunc(linesApart, p.sayCounts)
+	}
+	count := &taskCount{all: tasks}
+	p.counts[node] = count
+	return func(more int) {
+		p.mutex.Lock()
+		defer p.mutex.Unlock()
+		count.done += more
+	}
+}
+
+func (p *progress) addBar(node string, tasks int) func(int) {
 	if p.screen == nil {
 		p.screen = mpb.New(mpb.WithOutput(p.out), mpb.WithWidth(40))
+		left := decor.Any(func(decor.Statistics) string { return timeLeft(p.forecast()) })
+		const wholeRun = "" // no node's title
+		p.bars[wholeRun] = p.screen.New(0, mpb.NopStyle(), mpb.BarPriority(math.MaxInt32), mpb.PrependDecorators(left))
 	}
-	began := time.Now()
-	left := func(s decor.Statistics) string { return " " + timeLeft(began, int(s.Current), tasks) }
 	p.bars[node] = p.screen.AddBar(int64(tasks), mpb.BarRemoveOnComplete(),
-		mpb.PrependDecorators(decor.Name(node+" ", decor.WCSyncWidthR), decor.CountersNoUnit("%d/%d ", decor.WCSyncWidth)),
-		mpb.AppendDecorators(decor.Any(left)))
+		mpb.PrependDecorators(decor.Name(node+" ", decor.WCSyncWidthR), decor.CountersNoUnit("%d/%d ", decor.WCSyncWidth)))
 	return p.bars[node].IncrBy
 }
 
-func (p *progress) lines(node string, tasks int) func(int) {
-	var mutex sync.Mutex
-	began, last, done := time.Now(), time.Now(), 0
-	return func(more int) {
-		mutex.Lock()
-		defer mutex.Unlock()
-		if done += more; done < tasks && time.Since(last) >= linesApart {
-			last = time.Now()
-			p.Say(fmt.Sprintf("%s: %d of %d tasks, %s", node, done, tasks, timeLeft(began, done, tasks)))
-		}
+// sayCounts prints one line on the whole run, and sets the timer for the next.
+func (p *progress) sayCounts() {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.timer == nil {
+		return
 	}
+	p.timer.Reset(linesApart)
+	var nodes []string
+	for _, node := range slices.Sorted(maps.Keys(p.counts)) {
+		nodes = append(nodes, fmt.Sprintf("%s %d of %d tasks", node, p.counts[node].done, p.counts[node].all))
+	}
+	if len(nodes) == 0 {
+		return
+	}
+	if rest := len(nodes) - mostNodes; rest > 1 {
+		nodes = append(nodes[:mostNodes], fmt.Sprintf("and %d more nodes", rest))
+	}
+	fmt.Fprintf(p.out, "%s: %s\n", timeLeft(p.forecast()), strings.Join(nodes, ", "))
 }
 
-func timeLeft(began time.Time, done, tasks int) string {
-	if done == 0 {
-		return ""
+func timeLeft(f run.Forecast) string {
+	left := f.Left.Round(time.Second)
+	switch {
+	case left == 0 && f.Untimed > 0:
+		return "time left not known yet"
+	case f.Untimed == 0:
+		return fmt.Sprintf("about %v left", left)
+	case f.Untimed == 1:
+		return fmt.Sprintf("about %v left, plus 1 node not timed yet", left)
 	}
-	return fmt.Sprintf("about %v left", (time.Since(began) / time.Duration(done) * time.Duration(tasks-done)).Round(time.Second))
+	return fmt.Sprintf("about %v left, plus %d nodes not timed yet", left, f.Untimed)
 }
 
 // End is silent on a node that came whole from the cache.
 func (p *progress) End(title string, n *run.Node) {
 	p.mutex.Lock()
+	delete(p.counts, title)
 	if bar := p.bars[title]; bar != nil {
 		bar.Abort(true)
 		delete(p.bars, title)

@@ -16,6 +16,7 @@ type toy struct {
 	nodes  []toyNode
 	rows   []toyRow
 	names  int
+	mixed  bool // whether some nodes are not stored
 }
 
 type toyNode struct {
@@ -23,6 +24,7 @@ type toyNode struct {
 	in       []int // earlier nodes; -1 is the file's rows
 	add, mod int
 	bySymbol bool
+	unstored bool
 }
 
 type toyRow struct {
@@ -34,6 +36,7 @@ func (y *toy) name() string { y.names++; return fmt.Sprint("n", y.names) }
 
 func (y *toy) grow() {
 	n := toyNode{name: y.name(), add: y.random.IntN(4), mod: 2 + y.random.IntN(3), bySymbol: y.random.IntN(2) == 0}
+	n.unstored = y.mixed && y.random.IntN(2) == 0
 	n.in = []int{y.random.IntN(len(y.nodes)+1) - 1}
 	y.nodes = append(y.nodes, n)
 }
@@ -42,7 +45,7 @@ func (y *toy) row() toyRow { return toyRow{string(rune('A' + y.random.IntN(3))),
 
 func (y *toy) edit() {
 	n := &y.nodes[y.random.IntN(len(y.nodes))]
-	switch y.random.IntN(8) {
+	switch y.random.IntN(9) {
 	case 0:
 		n.add = y.random.IntN(6)
 	case 1:
@@ -61,6 +64,8 @@ func (y *toy) edit() {
 		if last := len(y.nodes) - 1; len(y.nodes[last].in) == 1 {
 			y.nodes[last].in = append(y.nodes[last].in, y.random.IntN(last+1)-1)
 		}
+	case 8:
+		n.unstored = y.mixed && !n.unstored
 	}
 }
 
@@ -81,8 +86,8 @@ func (y *toy) spec() string {
 				in[len(in)-1] = y.nodes[i].name
 			}
 		}
-		lines = append(lines, fmt.Sprintf("%s: {stage: probe, in: [%s], by: [%s], with: {add: %d, mod: %d}}",
-			n.name, strings.Join(in, ", "), map[bool]string{true: "symbol"}[n.bySymbol], n.add, n.mod),
+		lines = append(lines, fmt.Sprintf("%s: {stage: probe, in: [%s], by: [%s], store: %t, with: {add: %d, mod: %d}}",
+			n.name, strings.Join(in, ", "), map[bool]string{true: "symbol"}[n.bySymbol], !n.unstored, n.add, n.mod),
 			fmt.Sprintf("table-%s: {stage: probe.publish, in: %[1]s}", n.name))
 	}
 	y.random.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
@@ -127,11 +132,12 @@ func (y *toy) evaluate() (tasks []string, tables map[string]string) {
 }
 
 // TestRandomEdits holds the runner to an independent model: after any edit it gives
-// the model's tables and a cold run's bytes, and computes just the tasks never seen.
+// the model's tables and a cold run's bytes, and computes just the tasks never seen. Where nodes
+// are not stored, a task may be computed again in order to store it, so those go uncounted.
 func TestRandomEdits(t *testing.T) {
-	for seed := range uint64(effort(4, 200)) {
+	for seed := range uint64(effort(6, 300)) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			y := &toy{random: rand.New(rand.NewPCG(seed, 1))}
+			y := &toy{random: rand.New(rand.NewPCG(seed, 1)), mixed: seed%3 == 2}
 			for range 4 {
 				y.grow()
 				y.rows = append(y.rows, y.row())
@@ -147,7 +153,11 @@ func TestRandomEdits(t *testing.T) {
 						seen[task], fresh = true, fresh+1
 					}
 				}
-				p.runAfterDamage(y.random, fresh)
+				if y.mixed {
+					p.runUnstored(y.random)
+				} else {
+					p.runAfterDamage(y.random, fresh)
+				}
 				for name, want := range tables {
 					if got := p.read("results/quick/e/" + name); got != want {
 						t.Fatalf("step %d: %s is\n%s\nwant\n%s", step, name, got, want)
@@ -181,6 +191,17 @@ func (p *project) runAfterDamage(random *rand.Rand, fresh int) {
 	default:
 		p.run(fresh)
 	}
+}
+
+// runUnstored may first damage a table, and may leave no memory to hold one in.
+func (p *project) runUnstored(random *rand.Rand) {
+	objects, _ := filepath.Glob(".tickpaper/objects/*/*")
+	if random.IntN(3) == 0 && len(objects) > 0 {
+		p.must(os.Truncate(objects[random.IntN(len(objects))], 100))
+	}
+	memory := []string{"1", "1GB"}[random.IntN(2)]
+	p.call(0, "run e.yaml --memory "+memory)
+	p.run(0)
 }
 
 // effort is quick, or long under TICKPAPER_LONG, which make soak sets.

@@ -15,13 +15,14 @@ import (
 )
 
 const busy = `
-params: {add: 1}
+params: {add: 1, store: true}
 nodes:
   mc:
     stage: montecarlo
+    store: "${store}"
     with: {reps: 40, block: 2}
     body: {sim: {stage: probe.draw, with: {n: 50}}, est: {stage: probe, in: sim, with: {add: "${add}"}}}
-  each:  {stage: probe, in: mc, by: rep, with: {add: 1}}
+  each:  {stage: probe, in: mc, by: rep, store: "${store}", with: {add: 1}}
   table: {stage: probe.publish, in: each, by: rep}
 `
 
@@ -35,11 +36,16 @@ func (p *project) process(line string) *exec.Cmd {
 
 // TestKilledRunsResume kills runs at random moments, with other results in the folder to replace.
 func TestKilledRunsResume(t *testing.T) {
-	p := newProject(t, busy)
+	t.Run("stored", func(t *testing.T) { killRuns(t, busy) })
+	t.Run("not stored", func(t *testing.T) { killRuns(t, strings.Replace(busy, "store: true", "store: false", 1)) })
+}
+
+func killRuns(t *testing.T, spec string) {
+	p := newProject(t, spec)
 	began := time.Now()
 	p.must(p.process("run e.yaml --cache cold-cache --results cold").Run())
 	whole, random := time.Since(began), rand.New(rand.NewPCG(1, 2))
-	for killed := 0; killed < effort(4, 200); {
+	for killed := 0; killed < effort(3, 100); {
 		p.call(0, "run e.yaml --set add=2 --cache other")
 		p.must(os.RemoveAll(".tickpaper"))
 		victim := p.process("run e.yaml")

@@ -98,7 +98,7 @@ func (w *workspace) close() {
 	}
 }
 
-func (w *workspace) runner(observer run.Observer) (*run.Runner, error) {
+func (w *workspace) runner(observer *progress) (*run.Runner, error) {
 	if w.jobs < 1 {
 		return nil, fmt.Errorf("--jobs must be at least 1, not %d", w.jobs)
 	}
@@ -107,9 +107,11 @@ func (w *workspace) runner(observer run.Observer) (*run.Runner, error) {
 		return nil, err
 	}
 	tuneCollector(w.memory)
-	return run.New(run.Options{
+	runner := run.New(run.Options{
 		Cache: c, Sources: code.NewSources(w.trees), Jobs: w.jobs, Memory: int64(w.memory), AllowExec: w.allowExec, Observer: observer,
-	}), nil
+	})
+	observer.forecast = runner.Forecast
+	return runner, nil
 }
 
 // load plans the named specs. A setting or --data must apply to one of them at least.

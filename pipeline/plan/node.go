@@ -11,8 +11,8 @@ import (
 
 // NodeKeys and LoopKeys are the keys of an ordinary and of a Monte Carlo node.
 var (
-	NodeKeys = []string{"stage", "in", "with", "by", "matrix", "stream", "resources"}
-	LoopKeys = []string{"stage", "with", "matrix", "stream", "body", "keep", "resources"}
+	NodeKeys = []string{"stage", "in", "with", "by", "matrix", "stream", "resources", "store"}
+	LoopKeys = []string{"stage", "with", "matrix", "stream", "body", "keep", "resources", "store"}
 )
 
 type builder struct{ cells int }
@@ -55,6 +55,9 @@ func (b *builder) node(entry spec.Entry, scope *spec.Scope, d *dag) (*Node, erro
 	if err := n.readResources(raw, scope, d.outer != nil); err != nil {
 		return nil, err
 	}
+	if err := n.readStore(raw, scope, d.outer != nil); err != nil {
+		return nil, err
+	}
 	cases, err := b.matrix(raw.Get("matrix"), scope)
 	if err != nil {
 		return nil, err
@@ -82,12 +85,24 @@ func (b *builder) node(entry spec.Entry, scope *spec.Scope, d *dag) (*Node, erro
 }
 
 // setting decodes one key of a node, if it is there.
-func setting[T string | []string | LoopParams | Resources](raw *spec.Value, key string, scope *spec.Scope, target *T) error {
+func setting[T bool | string | []string | LoopParams | Resources](raw *spec.Value, key string, scope *spec.Scope, target *T) error {
 	v, err := scope.Expand(raw.Get(key))
 	if err != nil {
 		return err
 	}
 	return spec.Decode(v, reflect.ValueOf(target).Elem(), key)
+}
+
+func (n *Node) readStore(raw *spec.Value, scope *spec.Scope, inBody bool) error {
+	store := !inBody
+	if err := setting(raw, "store", scope, &store); err != nil {
+		return err
+	}
+	if store && inBody {
+		return raw.Get("store").Pos.Errorf("a body's nodes are not stored; to keep this one's rows, name it in keep")
+	}
+	n.Unstored = !store
+	return nil
 }
 
 func (n *Node) group(raw *spec.Value, scope *spec.Scope) error {

@@ -40,7 +40,9 @@ type Node struct {
 	ByDefault bool
 	Stream    string
 	Resources Resources
-	Cells     []Cell
+	// Unstored is set by "store: false". It is in no key.
+	Unstored bool
+	Cells    []Cell
 	// Needs lists the nodes of the same DAG that this one reads, through its body too.
 	Needs []*Node
 	// SingleValued names the matrix axes, at or above the node, that are declared with one value.

@@ -50,7 +50,7 @@ func (n *Node) runDivided(ctx context.Context, jobs []*Job, progress func(int)) 
 
 func (j *Job) executeDivided(ctx context.Context) (*task.Record, error) {
 	r := j.Node.outcome.runner
-	release, err := r.admit(ctx, j.memoryNeeded())
+	release, err := r.admit(ctx, j)
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +78,7 @@ func (j *Job) executeDivided(ctx context.Context) (*task.Record, error) {
 		for _, job := range jobs {
 			steps = append(steps, job.Tasks[0])
 		}
-		releaseAgain, err := r.admit(ctx, j.memoryNeeded())
+		releaseAgain, err := r.admit(ctx, j)
 		if err != nil {
 			return nil, err
 		}
@@ -107,7 +107,7 @@ func (j *Job) executeBlock(ctx context.Context) ([]*task.Record, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []*task.Record{record}, r.storeParts(record)
+	return []*task.Record{record}, r.keepParts(record, j.Node.Unstored)
 }
 
 // loadBlocks returns the tables that each block made.

@@ -24,6 +24,7 @@ type Job struct {
 
 	step     *task.Step // nil unless the job is a step of a task
 	declined bool       // whether its stage has returned stage.ErrWhole
+	seat     *seat      // nil unless the job was admitted to the pool
 }
 
 // with returns the job for some of its tasks.
@@ -34,29 +35,6 @@ func (j *Job) with(tasks []*Task) *Job {
 }
 
 func (j *Job) cell() *plan.Cell { return &j.Node.Cells[j.Tasks[0].Cell] }
-
-// A job is expected to need this many times its inputs' size, and to read at most so much of its files at once.
-const (
-	workingCopies = 4
-	fileWindow    = 256 << 20
-)
-
-// memoryNeeded is an estimate, in bytes.
-func (j *Job) memoryNeeded() int64 {
-	var tables, files int64
-	for port, parts := range j.Inputs {
-		wanted := j.columns(port)
-		for _, part := range parts {
-			tables += part.BytesOf(wanted)
-		}
-	}
-	if j.Node.Loop == nil {
-		for _, file := range j.Node.filesOf(j.Tasks[0]) {
-			files += file.Size
-		}
-	}
-	return workingCopies * (tables + min(files, fileWindow))
-}
 
 // run computes the job's tasks, unless another node or process has by now.
 func (j *Job) run(ctx context.Context) {
@@ -91,7 +69,7 @@ func (j *Job) takeRecords(state State) (open []*Task) {
 		}
 		// A damaged record counts as none. It was reported at the first look.
 		record, _ := ReadRecord(j.Node.outcome.runner.Cache, t.Key)
-		if record == nil {
+		if usable(record, j.Node.Unstored) == nil {
 			open = append(open, t)
 		} else {
 			j.finish(t, record, state)
@@ -172,6 +150,7 @@ func (j *Job) compute(ctx context.Context) (records []*task.Record, err error) {
 	}
 	each := time.Since(began) / time.Duration(len(records))
 	for _, record := range records {
+		record.Unstored = j.Node.Unstored
 		record.Seconds = max(record.Seconds, each.Round(time.Microsecond).Seconds()) // its steps may have been cached
 	}
 	return records, nil
@@ -233,7 +212,11 @@ func (j *Job) execute(ctx context.Context) ([]*task.Record, error) {
 		call.Inputs[i] = input
 	}
 	record, err := task.Execute(ctx, call)
-	return []*task.Record{record}, err
+	if err != nil {
+		return nil, err
+	}
+	j.seat.note(bytesOf(record), true)
+	return []*task.Record{record}, nil
 }
 
 // call describes an ordinary task or a step, less its inputs.
@@ -244,7 +227,7 @@ func (j *Job) call() task.Call {
 	return task.Call{
 		Services: n.services(t.Labels), Node: n.Node, Cell: j.cell(), Labels: t.Labels,
 		Seed: n.stream(t.Cell).For(n.Node, t.Labels), Name: n.publishedName(), Axes: t.axes, Step: j.step,
-		Store: func(part task.Part) (task.Part, error) { return part.Store(r.Cache) },
+		Store: r.keeper(n.Unstored),
 	}
 }
 
@@ -258,11 +241,11 @@ func (j *Job) load(ctx context.Context, port int) (*table.Table, error) {
 	}
 	tables := make([]*table.Table, len(parts))
 	for i := range parts {
-		t, err := r.Load(ctx, parts[i:i+1])
+		t, err := r.loadNarrow(ctx, parts[i], wanted)
 		if err != nil {
 			return nil, err
 		}
-		tables[i] = task.Narrow(t, wanted)
+		tables[i] = t
 	}
 	return table.Concat(tables...), nil
 }

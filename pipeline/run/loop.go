@@ -119,6 +119,7 @@ func (j *Job) replicate(ctx context.Context, nodes []*plan.Node) ([]*task.Record
 	if err != nil {
 		return nil, err
 	}
+	body.Holds = j.seat.note
 	var results []plan.Source
 	for _, name := range j.results() {
 		results = append(results, j.cell().Result(name))
@@ -128,7 +129,7 @@ func (j *Job) replicate(ctx context.Context, nodes []*plan.Node) ([]*task.Record
 		return nil, err
 	}
 	for _, record := range records {
-		if err := n.outcome.runner.storeParts(record); err != nil {
+		if err := n.outcome.runner.keepParts(record, n.Unstored); err != nil {
 			return nil, err
 		}
 	}
@@ -203,7 +204,7 @@ func (n *Node) joinBlocks(ctx context.Context, s series) (*task.Record, error) {
 	var recipe cache.Recipe
 	recipe.Add("gather", result, strconv.Itoa(n.Loop.Reps), digest(rows), digest(events))
 	addLabels(&recipe, labels)
-	return n.derive(ctx, recipe, func(ctx context.Context) (*task.Record, error) {
+	return n.derive(ctx, recipe, n.Unstored, func(ctx context.Context) (*task.Record, error) {
 		allRows, rowsErr := r.Load(ctx, rows)
 		allEvents, eventsErr := r.Load(ctx, events)
 		if err := errors.Join(rowsErr, eventsErr); err != nil {

@@ -121,7 +121,7 @@ func (n *Node) lookUp(jobs []*Job, key func(*Task) cache.Key) {
 		for _, job := range jobs {
 			for _, t := range job.Tasks {
 				t.Key = key(t)
-				record := r.recordOrWarn(t.Key)
+				record := usable(r.recordOrWarn(t.Key), n.Unstored)
 				if record != nil {
 					job.finish(t, record, Cached)
 				}
@@ -167,11 +167,7 @@ func (n *Node) dispatch(ctx context.Context, jobs []*Job) {
 		return
 	}
 	r := n.outcome.runner
-	count := 0
-	for _, job := range jobs {
-		count += len(job.Tasks)
-	}
-	step := r.Observer.Begin(n.Title(), count)
+	step := r.Observer.Begin(n.Title(), countTasks(jobs))
 	jobs = n.runDivided(ctx, jobs, step)
 	n.runJobs(ctx, n.runDivisible(ctx, jobs, step), step)
 }
@@ -180,33 +176,20 @@ func (n *Node) dispatch(ctx context.Context, jobs []*Job) {
 func (n *Node) runJobs(ctx context.Context, jobs []*Job, step func(int)) {
 	r := n.outcome.runner
 	var running sync.WaitGroup
-	for _, job := range n.delegate(ctx, jobs, step) {
-		release, err := r.admit(ctx, job.memoryNeeded())
+	local := n.delegate(ctx, jobs, step)
+	r.pace.expect(n, local)
+	for _, job := range local {
+		release, err := r.admit(ctx, job)
 		if err != nil {
 			break
 		}
 		running.Go(func() {
 			defer release()
+			end := r.pace.begin(job)
 			job.run(ctx)
+			end()
 			step(len(job.Tasks))
 		})
 	}
 	running.Wait()
-}
-
-// admit waits for a slot and for room in the memory budget.
-func (r *Runner) admit(ctx context.Context, bytes int64) (release func(), err error) {
-	bytes = min(bytes, r.Memory)
-	if err := r.slots.Acquire(ctx, 1); err != nil {
-		return nil, err
-	}
-	if err := r.memory.Acquire(ctx, bytes); err != nil {
-		r.slots.Release(1)
-		return nil, err
-	}
-	release = func() {
-		r.memory.Release(bytes)
-		r.slots.Release(1)
-	}
-	return release, nil
 }

@@ -68,7 +68,12 @@ func (n *Node) delegate(ctx context.Context, jobs []*Job, step func(int)) []*Job
 	}
 	jobs = stillOpen(jobs)
 	if len(jobs) > 0 && ctx.Err() == nil {
-		r.Executor.Compute(Request{Node: n, Jobs: jobs, Defaults: n.outcome.Plan.Resources, Seconds: n.expected(jobs, sampled), Step: step})
+		timeStep := r.pace.delegate(n, jobs)
+		stepBoth := func(tasks int) {
+			timeStep(tasks)
+			step(tasks)
+		}
+		r.Executor.Compute(Request{Node: n, Jobs: jobs, Defaults: n.outcome.Plan.Resources, Seconds: n.expected(jobs, sampled), Step: stepBoth})
 	}
 	return stillOpen(jobs)
 }
@@ -92,7 +97,7 @@ func (n *Node) sample(ctx context.Context, jobs []*Job, step func(int)) (seconds
 		if expected[i] >= r.Allowance.Seconds() || job.memoryNeeded() > r.Memory {
 			continue
 		}
-		release, err := r.admit(ctx, job.memoryNeeded())
+		release, err := r.admit(ctx, job)
 		if err != nil {
 			break
 		}

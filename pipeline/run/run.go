@@ -52,17 +52,22 @@ type Runner struct {
 	Options
 	slots, memory *semaphore.Weighted
 	flights       singleflight.Group
+	probe         chan struct{} // full while a job of unknown size runs
+	held          *holder
+	pace          pace
 
-	mutex  sync.Mutex
-	makers map[cache.Hash]maker
-	prints map[*stage.Stage]fingerprint
+	mutex    sync.Mutex
+	makers   map[cache.Hash]maker
+	prints   map[*stage.Stage]fingerprint
+	measures map[*plan.Cell]*measure
 }
 
 // New returns a Runner.
 func New(o Options) *Runner {
 	return &Runner{
 		Options: o, slots: semaphore.NewWeighted(int64(o.Jobs)), memory: semaphore.NewWeighted(o.Memory),
-		makers: map[cache.Hash]maker{}, prints: map[*stage.Stage]fingerprint{},
+		makers: map[cache.Hash]maker{}, prints: map[*stage.Stage]fingerprint{}, measures: map[*plan.Cell]*measure{},
+		probe: make(chan struct{}, 1), held: newHolder(o.Jobs, o.Memory), pace: pace{nodes: map[*Node]*nodePace{}},
 	}
 }
 
@@ -92,6 +97,9 @@ func (r *Runner) Run(ctx context.Context, p *plan.Plan, selected plan.Selection)
 		result := &Node{Node: n, Out: make([]task.Output, len(n.Outputs)), outcome: o}
 		o.Nodes = append(o.Nodes, result)
 		o.byNode[n] = result
+		if selected.Has(n) {
+			r.pace.enter(result)
+		}
 		waitsFor[result] = len(n.Needs)
 		for _, need := range n.Needs {
 			readers[need] = append(readers[need], result)
@@ -133,6 +141,7 @@ func (n *Node) start(ctx context.Context, ended chan<- *Node) {
 	finish := func() {
 		n.dispatch(ctx, jobs)
 		assemble()
+		n.outcome.runner.pace.leave(n)
 		n.Elapsed = time.Since(began)
 		if n.outcome.selected.Has(n.Node) {
 			n.outcome.runner.Observer.End(n.Title(), n)

@@ -125,6 +125,7 @@ func (j *Job) split(ctx context.Context, compute func([]*Job)) (*task.Record, er
 func (n *Node) noteSteps(record *task.Record, steps []*Task) {
 	n.outcome.runner.mutex.Lock()
 	defer n.outcome.runner.mutex.Unlock()
+	record.Unstored = n.Unstored
 	seen := map[cache.Key]bool{}
 	for _, step := range steps {
 		if seen[step.Key] {

@@ -1,25 +1,49 @@
 package run
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 
 	fastjson "github.com/goccy/go-json"
 
 	"github.com/tickpaper/tickpaper/pipeline/cache"
-	"github.com/tickpaper/tickpaper/pipeline/table"
 	"github.com/tickpaper/tickpaper/pipeline/task"
 )
 
 // maker can make a table again: by its task, or else by regrouping or gathering others.
 type maker struct {
-	job    *Job
-	task   *Task
-	derive func(context.Context) (*task.Record, error)
+	job     *Job
+	task    *Task
+	derive  func(context.Context) (*task.Record, error)
+	derived cache.Key
+}
+
+func (m maker) key() cache.Key {
+	if m.job == nil {
+		return m.derived
+	}
+	return m.task.Key
+}
+
+// run makes the tables, and returns their record without storing it.
+func (m maker) run(ctx context.Context) (*task.Record, error) {
+	if m.job == nil {
+		return m.derive(ctx)
+	}
+	records, err := m.job.with([]*Task{m.task}).compute(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return records[0], nil
+}
+
+func (r *Runner) makerOf(hash cache.Hash) (m maker, known bool) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	m, known = r.makers[hash]
+	return m, known
 }
 
 // noteMaker notes what made a record's tables. The first maker of a hash stays: it
@@ -75,11 +99,13 @@ func cannotWrite(err error) error {
 	return nil
 }
 
-// storeParts moves a record's parts from memory to the cache.
-func (r *Runner) storeParts(record *task.Record) error {
+// keepParts takes a record's parts out of memory.
+func (r *Runner) keepParts(record *task.Record, unstored bool) error {
+	record.Unstored = unstored
+	keep := r.keeper(unstored)
 	for _, made := range record.Outputs {
 		for i, part := range made.Parts {
-			stored, err := part.Store(r.Cache)
+			stored, err := keep(part)
 			if err != nil {
 				return cannotWrite(err)
 			}
@@ -89,114 +115,35 @@ func (r *Runner) storeParts(record *task.Record) error {
 	return nil
 }
 
-// Load reads and stacks parts, making again any that are damaged. It returns nil for none.
-func (r *Runner) Load(ctx context.Context, parts []task.Part) (*table.Table, error) {
-	parts, err := r.loadParts(ctx, parts)
-	if err != nil {
-		return nil, err
-	}
-	return task.Join(parts), nil
-}
-
-// loadParts returns the parts with their tables in memory.
-func (r *Runner) loadParts(ctx context.Context, parts []task.Part) ([]task.Part, error) {
-	loaded := slices.Clone(parts)
-	for i, part := range parts {
-		t, err := r.Cache.Get(part.Hash)
-		if errors.Is(err, cache.ErrDamaged) {
-			t, err = r.repair(ctx, part.Hash, err)
-		}
-		if err != nil {
-			return nil, err
-		}
-		loaded[i].Table = part.Noticed(t)
-	}
-	return loaded, nil
-}
-
-// repair makes a damaged table again.
-func (r *Runner) repair(ctx context.Context, hash cache.Hash, damage error) (*table.Table, error) {
-	r.mutex.Lock()
-	m, known := r.makers[hash]
-	r.mutex.Unlock()
-	if !known {
-		return nil, damage
-	}
-	if m.job != nil && len(m.job.Node.outcome.selected) == 0 { // the run only looks tasks up
-		return nil, damage
-	}
-	_, err, _ := r.flights.Do("repair "+string(hash), func() (any, error) {
-		if _, err := r.Cache.Get(hash); err == nil {
-			return nil, nil
-		}
-		r.Observer.Say(fmt.Sprintf("warning: %v; computing it again", damage))
-		return nil, r.remakeTable(ctx, hash, m)
-	})
-	if err != nil {
-		return nil, fmt.Errorf("%w, and computing it again failed: %w", damage, err)
-	}
-	t, err := r.Cache.Get(hash)
-	if err != nil {
-		return nil, fmt.Errorf("%w, and its task now gives other bytes; run again to go on from those", damage)
-	}
-	return t, nil
-}
-
-// remakeTable runs a table's maker. A task that was done in steps only shows which of them made it.
-func (r *Runner) remakeTable(ctx context.Context, hash cache.Hash, m maker) error {
-	if err := r.remake(ctx, m); err != nil {
-		return err
-	}
-	r.mutex.Lock()
-	step := r.makers[hash]
-	r.mutex.Unlock()
-	if step.task == m.task || step.task.State == Computed {
-		return nil
-	}
-	return r.remake(ctx, step)
-}
-
-func (r *Runner) remake(ctx context.Context, m maker) error {
-	if m.job == nil {
-		_, err := m.derive(ctx)
-		return err
-	}
-	records, err := m.job.with([]*Task{m.task}).compute(ctx)
-	if err != nil {
-		return err
-	}
-	r.mutex.Lock()
-	cmp.Or(m.task.parent, m.task).repaired = true
-	r.mutex.Unlock()
-	return r.putRecord(m.task.Key, records[0])
-}
-
 // derive caches work of the runner's own, which counts as no task.
-func (n *Node) derive(ctx context.Context, recipe cache.Recipe, work func(context.Context) (*task.Record, error)) (*task.Record, error) {
+func (n *Node) derive(ctx context.Context, recipe cache.Recipe, unstored bool, work func(context.Context) (*task.Record, error)) (*task.Record, error) {
 	r := n.outcome.runner
 	_, codeKey := r.Fingerprint(nil)
 	recipe.Add(string(codeKey))
 	key := recipe.Key()
 	produce := func(ctx context.Context) (*task.Record, error) {
 		record, err := work(ctx)
-		if err == nil {
-			err = r.storeParts(record)
+		if err != nil {
+			return nil, err
 		}
-		if err == nil {
-			err = r.putRecord(key, record)
-		}
-		return record, err
+		return record, r.keepParts(record, unstored)
 	}
-	record := r.recordOrWarn(key)
+	record := usable(r.recordOrWarn(key), unstored)
+	if record == nil && unstored && len(n.outcome.selected) == 0 {
+		return nil, errors.New("waits for rows that are not stored") // a run that only looks tasks up computes none
+	}
 	if record == nil {
 		var err error
 		record, err = produce(ctx)
+		if err == nil {
+			err = r.putRecord(key, record)
+		}
 		if err != nil {
 			return nil, err
 		}
 	}
 	n.Derived = append(n.Derived, key)
-	r.noteMaker(record, maker{derive: produce})
+	r.noteMaker(record, maker{derive: produce, derived: key})
 	return record, nil
 }
 
@@ -205,7 +152,7 @@ func (n *Node) split(ctx context.Context, part task.Part, by []string) ([]task.P
 	var recipe cache.Recipe
 	recipe.Add("split", part.Digest())
 	recipe.Add(by...)
-	record, err := n.derive(ctx, recipe, func(ctx context.Context) (*task.Record, error) {
+	record, err := n.derive(ctx, recipe, part.Unstored, func(ctx context.Context) (*task.Record, error) {
 		t, err := n.outcome.runner.Load(ctx, []task.Part{part})
 		if err != nil {
 			return nil, err

@@ -97,12 +97,13 @@ func (r *Runner) Work(ctx context.Context, s Setting, orders []Order) map[cache.
 		jobs[i], err = n.accept(o)
 		refuse(o, err)
 	}
+	n.learnMakers(ctx, jobs)
 	var running sync.WaitGroup
 	for i, job := range jobs {
 		if job == nil {
 			continue
 		}
-		release, err := r.admit(ctx, job.memoryNeeded())
+		release, err := r.admit(ctx, job)
 		if err != nil {
 			break
 		}

@@ -30,6 +30,8 @@ type Record struct {
 	// Notes and Lacking are a step's, as in stage.StepResult.
 	Notes   []stage.Note `json:"notes,omitempty"`
 	Lacking []string     `json:"lacking,omitempty"`
+	// Unstored is set if the task kept the tables that it made out of the cache.
+	Unstored bool `json:"unstored,omitempty"`
 	// Seconds is how long the task took. It is no part of the result.
 	Seconds float64 `json:"seconds,omitempty"`
 }

@@ -20,8 +20,12 @@ type Memory struct {
 	Nodes []*plan.Node
 	// Outer holds, in memory, what they read from other nodes.
 	Outer map[plan.Source]Output
+	// Holds, if set, is told the bytes of the tables in memory, whenever they reach a new peak.
+	// After a block's first replication it is told them with the rows that the others will add.
+	Holds func(bytes int64, replicated bool)
 
 	repeats Repeats
+	peak    int64
 }
 
 // Run returns the wanted outputs. A task that fails leaves a gap; the error is for
@@ -45,6 +49,7 @@ func (m *Memory) Run(ctx context.Context, stream Stream, wanted ...plan.Source) 
 		if err != nil {
 			return nil, err
 		}
+		m.noteHeld(live, outputs)
 		for _, source := range n.Sources() {
 			readers[source]--
 			if readers[source] == 0 {
@@ -62,6 +67,32 @@ func (m *Memory) Run(ctx context.Context, stream Stream, wanted ...plan.Source) 
 		results[i] = live[source]
 	}
 	return results, nil
+}
+
+func (m *Memory) noteHeld(live map[plan.Source]Output, made []Output) {
+	if m.Holds == nil {
+		return
+	}
+	var bytes int64
+	for source, output := range live {
+		if _, outer := m.Outer[source]; !outer {
+			bytes += output.bytes()
+		}
+	}
+	for _, output := range made {
+		bytes += output.bytes()
+	}
+	if bytes > m.peak {
+		m.peak = bytes
+		m.Holds(bytes, false)
+	}
+}
+
+func (o Output) bytes() (bytes int64) {
+	for _, part := range o.Parts {
+		bytes += part.Bytes
+	}
+	return bytes
 }
 
 // Inputs stacks the outputs that each of a node's ports reads.

@@ -26,6 +26,8 @@ type Part struct {
 	Outline *Outline `json:"outline,omitempty"`
 	// Notices are those of such a part. They are not in its file, so that a new one leaves the steps below it cached.
 	Notices []table.Notice `json:"notices,omitempty"`
+	// Unstored is set if the part is not in the cache, and is made again when it is needed.
+	Unstored bool `json:"unstored,omitempty"`
 	// Table holds the rows of a part that is not in the cache.
 	Table *table.Table `json:"-"`
 }
@@ -114,6 +116,23 @@ const longestConstant = 100
 
 // Store moves a part to the cache, noting the constants that a later "by" may want.
 func (p Part) Store(c *cache.Cache) (Part, error) {
+	p.noteConstants()
+	var err error
+	p.Hash, err = c.Put(p.Table)
+	p.Table = nil
+	return p, err
+}
+
+// Withhold is Store for a part that stays out of the cache.
+func (p Part) Withhold() Part {
+	p.noteConstants()
+	p.Hash = cache.HashTable(p.Table)
+	p.Unstored = true
+	p.Table = nil
+	return p
+}
+
+func (p *Part) noteConstants() {
 	p.Constant = slices.Clip(p.Constant)
 	for _, column := range p.Table.Columns() {
 		if _, known := p.Constant.Get(column.Name()); known || column.Kind() == table.Float || column.Kind() == table.Bytes {
@@ -123,10 +142,6 @@ func (p Part) Store(c *cache.Cache) (Part, error) {
 			p.Constant = append(p.Constant, labelOf(column))
 		}
 	}
-	var err error
-	p.Hash, err = c.Put(p.Table)
-	p.Table = nil
-	return p, err
 }
 
 func labelOf(c *table.Column) plan.Label {

@@ -52,6 +52,10 @@ func (m *Memory) Replicate(ctx context.Context, stream Stream, block Block, resu
 		if err != nil {
 			return nil, fmt.Errorf("replication %d: %w", stream.Rep, err)
 		}
+		if m.Holds != nil && stream.Rep == block.First {
+			reps := int64(block.Last - block.First + 1)
+			m.Holds(m.peak+(reps-1)*Stack(outputs...).bytes(), true)
+		}
 		for i, output := range outputs {
 			events[i].note(stream.Rep, output)
 			axes[i] = axes[i].Union(output.Axes)

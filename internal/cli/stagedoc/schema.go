@@ -92,6 +92,7 @@ func (s schemer) node() *schema {
 		property{"stream", described(ref("text"), "The label of the node's random stream; by default its name.")},
 		property{"body", described(mappingTo(ref("node")), "The nodes that montecarlo repeats.")},
 		property{"keep", described(listOf(ref("text")), "The body's outputs that montecarlo keeps.")},
+		property{"store", described(settable(&schema{Type: "boolean"}), "False keeps the outputs out of the cache. They are made again when they are needed.")},
 		property{"resources", s.resources()},
 	)
 	node.Required = []string{"stage"}

@@ -75,7 +75,7 @@ func (m marker) keep(key cache.Key, room int64) int64 {
 		return 0
 	}
 	record, _ := run.ReadRecord(m.cache, key) // a damaged one goes
-	hashes := slices.Compact(slices.Sorted(slices.Values(hashesOf(record))))
+	hashes := slices.Compact(slices.Sorted(slices.Values(storedHashes(record))))
 	size := entry.Size
 	for _, hash := range hashes {
 		size += m.objects[hash].Size

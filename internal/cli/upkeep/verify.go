@@ -59,7 +59,7 @@ func (a *Audit) tablesAndRecords(c *cache.Cache) {
 		if err != nil {
 			a.drop(entry.Path, "is damaged")
 		}
-		for _, hash := range hashesOf(record) {
+		for _, hash := range storedHashes(record) {
 			if isSound, found := sound[hash]; !found {
 				a.drop(entry.Path, "names the missing table "+c.ObjectPath(hash))
 				break
@@ -78,9 +78,20 @@ func (a *Audit) drop(path, fault string) {
 	}
 }
 
-func hashesOf(record *task.Record) (hashes []cache.Hash) {
-	for i := 0; record != nil && i < len(record.Outputs); i++ {
-		for _, part := range record.Outputs[i].Parts {
+func partsOf(record *task.Record) (parts []task.Part) {
+	if record == nil {
+		return nil
+	}
+	for _, made := range record.Outputs {
+		parts = append(parts, made.Parts...)
+	}
+	return parts
+}
+
+// storedHashes lists the tables that a record expects in the cache.
+func storedHashes(record *task.Record) (hashes []cache.Hash) {
+	for _, part := range partsOf(record) {
+		if !part.Unstored {
 			hashes = append(hashes, part.Hash)
 		}
 	}
@@ -144,7 +155,7 @@ func (a *Audit) records(c *cache.Cache, dir string, m *results.Manifest) {
 				continue
 			}
 			if record, _ := run.ReadRecord(c, t.Key); record != nil &&
-				!slices.EqualFunc(t.Outputs, hashesOf(record), func(o results.Output, hash cache.Hash) bool { return o.Hash == hash }) {
+				!slices.EqualFunc(t.Outputs, partsOf(record), func(o results.Output, part task.Part) bool { return o.Hash == part.Hash }) {
 				a.faultf("%s: the cache holds other bytes for %s %s than the manifest names", dir, n.Name, t.Labels)
 			}
 		}
