@@ -279,7 +279,7 @@ func (e *execution) flush() {
 		part := Hold(rows.Marked(table.Merge(marks)), added)
 		if e.Step != nil {
 			part.Outline = outlineOf(part.Table)
-			part.Constant = constantLabels(rows, e.Labels)
+			part.Constant = constantLabels(rows, e.Labels, added)
 		}
 		if e.Store != nil {
 			var err error

@@ -57,9 +57,9 @@ func rangeOf(values []int64) stage.Range {
 	return stage.Range{From: from, To: to}
 }
 
-// constantLabels lists the labels that hold in all of a table's rows.
-func constantLabels(t *table.Table, labels plan.Labels) plan.Labels {
-	var constant plan.Labels
+// constantLabels lists the labels that were added to a table, and the others that hold in all its rows.
+func constantLabels(t *table.Table, labels, added plan.Labels) plan.Labels {
+	constant := slices.Clip(added)
 	for _, label := range labels {
 		column := t.Find(label.Name)
 		if _, twice := constant.Get(label.Name); !twice && column.Constant() {

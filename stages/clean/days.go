@@ -14,6 +14,7 @@ type day struct {
 	// crossed is the best quotes that the output omits but trades are matched to.
 	crossed []int
 	grid    market.Grid // in which the day's prices are compared
+	level   float64     // the usual price, which the grid suits
 	tally
 }
 
@@ -35,14 +36,15 @@ func (s *sheet) split(hours market.Calendar) {
 		n, _ := slices.BinarySearch(s.time[from:], hours.DayStart(date+1)+s.stampShift())
 		n = max(n, 1)
 		d := day{Session: market.Session{Date: date}, rows: rows[from : from+n]}
-		d.grid = s.gridFor(d.rows)
+		d.level = s.usualPrice(d.rows)
+		d.grid = market.GridFor(d.level)
 		s.days = append(s.days, d)
 		from += n
 	}
 }
 
-// gridFor returns the grid that suits the median price of some rows, judged on a sample.
-func (s *sheet) gridFor(rows []int) market.Grid {
+// usualPrice returns the median price of some rows, judged on a sample.
+func (s *sheet) usualPrice(rows []int) float64 {
 	const sampleSize = 100
 	var sample []float64
 	for _, name := range priceColumns[s.data] {
@@ -54,7 +56,7 @@ func (s *sheet) gridFor(rows []int) market.Grid {
 			}
 		}
 	}
-	return market.GridFor(median(sample))
+	return median(sample)
 }
 
 // within returns those of a day's rows that lie in a period, both ends included.

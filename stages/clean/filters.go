@@ -68,27 +68,12 @@ func (c *cleaner) withinHours(s *sheet) string {
 	return ""
 }
 
-// busiest returns the venue with the most rows, and of several the first by name.
-func busiest(s *sheet) string {
-	codes, venues := s.codes("exchange")
-	if codes == nil {
-		return ""
-	}
-	rows := make([]int, len(venues))
-	for _, code := range codes {
-		rows[code]++
-	}
-	return venues[slices.MaxFunc(count(len(venues)), func(i, j int) int {
-		return cmp.Or(rows[i]-rows[j], strings.Compare(venues[j], venues[i]))
-	})]
-}
-
 // oneVenue is rule P3.
 func (c *cleaner) oneVenue(s *sheet) string {
-	if c.Exchange == "" {
+	if c.Venue == "" {
 		return "exchange is not set"
 	}
-	return s.keepWhere("exchange", func(venue string) bool { return venue == c.Exchange })
+	return s.keepWhere("exchange", func(venue string) bool { return venue == c.Venue })
 }
 
 func (s *sheet) keepWhere(column string, good func(text string) bool) string {

@@ -9,7 +9,7 @@ import (
 // interpolate gives row i of the N within second s the time s + (2i - 1)/(2N), as
 // Holden and Jacobsen do for monthly TAQ.
 func (c *cleaner) interpolate(s *sheet) string {
-	if slices.ContainsFunc(s.time, func(instant int64) bool { return instant%market.Second != 0 }) {
+	if slices.Contains(c.FineStamps, s.data) {
 		return "stamps are finer than seconds"
 	}
 	spread := slices.Clone(s.time)

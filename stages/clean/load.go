@@ -2,67 +2,71 @@ package clean
 
 import (
 	"math"
-	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// load returns a sheet for each input that has rows, and the first of them.
-func load(task *stage.Task) (sheets map[string]*sheet, first *sheet, err error) {
-	sheets = map[string]*sheet{}
+// load returns a sheet for each input that has rows.
+func load(task *stage.Task) (map[string]*sheet, error) {
+	sheets := map[string]*sheet{}
 	for _, port := range dataPorts {
 		in := task.Input(port)
-		if port == quotesPort && isEmpty(in) && sheets[tradesPort] != nil {
-			in = attachedQuotes(sheets[tradesPort].source)
-		}
 		if isEmpty(in) {
 			continue
 		}
 		if err := ticktable.OneSymbol(in); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		s, err := newSheet(port, in)
 		if err != nil {
-			return nil, nil, err
-		}
-		if err := s.readStatedHours(); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		sheets[port] = s
-		if first == nil {
-			first = s
+	}
+	return sheets, nil
+}
+
+// prepare gives the sheets what holds for the whole sample, though some days may not show it.
+func (c *cleaner) prepare(sheets map[string]*sheet) error {
+	if trades := sheets[tradesPort]; trades != nil {
+		if c.AttachedQuotes {
+			quotes, err := newSheet(quotesPort, attachedQuotes(trades.source))
+			if err != nil {
+				return err
+			}
+			sheets[quotesPort] = quotes
+		}
+		trades.readSigns(c.Signed)
+		trades.readCounts()
+		if c.EmptyQuotes {
+			trades.source = trades.source.Without("bid", "ask")
 		}
 	}
-	if first == nil {
-		return nil, nil, stage.Skip("needs trades, quotes or bars")
+	if quotes := sheets[quotesPort]; quotes != nil {
+		quotes.manyVenues = c.ManyVenues
 	}
-	if trades := sheets[tradesPort]; trades != nil {
-		trades.readSigns()
-		trades.readCounts()
-		trades.dropEmptyQuotes()
+	for _, s := range sheets {
+		s.source = s.source.Without(hoursColumn)
 	}
-	return sheets, first, nil
+	return nil
 }
 
 func isEmpty(in *table.Table) bool { return in == nil || in.Len() == 0 }
 
-// attachedQuotes returns the bids and asks that come with trades, or nil.
+// attachedQuotes returns the bids and asks that come with trades.
 func attachedQuotes(trades *table.Table) *table.Table {
-	if !trades.Has("bid", "ask") {
-		return nil
-	}
 	return ticktable.Label(table.Of(trades.Find("time"), trades.Find("bid"), trades.Find("ask")), trades)
 }
 
 // readSigns loads the trades' own signs. A column of signs that knows none, as
 // when files of several layouts are stacked, is dropped.
-func (s *sheet) readSigns() {
+func (s *sheet) readSigns(known bool) {
 	values := s.read("sign")
 	delete(s.floats, "sign")
 	s.source = s.source.Without("sign")
-	if !slices.ContainsFunc(values, func(x float64) bool { return x > 0 || x < 0 }) {
+	if !known {
 		return
 	}
 	signs := make([]int64, len(values))
@@ -82,14 +86,5 @@ func (s *sheet) readCounts() {
 			x = 1
 		}
 		s.ints["trades"] = append(s.ints["trades"], int64(x))
-	}
-}
-
-// dropEmptyQuotes drops the trades' bid and ask if no row has one.
-func (s *sheet) dropEmptyQuotes() {
-	bid := s.read("bid")
-	if bid != nil && !slices.ContainsFunc(bid, priced) {
-		delete(s.floats, "bid")
-		s.source = s.source.Without("bid", "ask")
 	}
 }

@@ -7,16 +7,17 @@ import (
 	"time"
 
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
 // loss is what one rule took from one day.
 type loss struct {
-	data, rule string
-	date       int32
-	rows       int // that the rule met within the session, or for exchange_hours on the whole date
-	lost       int // removed or blanked
+	Data, Rule string
+	Date       int32
+	Rows       int // that the rule met within the session, or for exchange_hours on the whole date
+	Lost       int // removed or blanked
 	oddPrices
-	unusual bool
+	Unusual bool
 }
 
 // tally is what the current rule did to a day's rows within the session, besides removing some.
@@ -26,14 +27,14 @@ type tally struct {
 }
 
 // oddPrices counts the removed prices that may well be real.
-type oddPrices struct{ negative, tooLarge int }
+type oddPrices struct{ Negative, TooLarge int }
 
 func (o *oddPrices) count(price float64) {
 	switch {
 	case price < 0:
-		o.negative++
+		o.Negative++
 	case price > market.MaxPrice:
-		o.tooLarge++
+		o.TooLarge++
 	}
 }
 
@@ -87,9 +88,9 @@ func (c *cleaner) lossesTo(rule string, s *sheet, met []int) []loss {
 	var losses []loss
 	for i, left := range s.judged(rule) {
 		d := &s.days[i]
-		l := loss{data: s.data, rule: rule, date: d.Date, rows: met[i], lost: met[i] - left + d.blanked, oddPrices: d.oddPrices}
-		if l.lost > 0 {
-			l.unusual = l.exceedsAllowance() && !c.expects(l, d)
+		l := loss{Data: s.data, Rule: rule, Date: d.Date, Rows: met[i], Lost: met[i] - left + d.blanked, oddPrices: d.oddPrices}
+		if l.Lost > 0 {
+			l.Unusual = l.exceedsAllowance() && !c.expects(l, d)
 			losses = append(losses, l)
 		}
 	}
@@ -99,46 +100,40 @@ func (c *cleaner) lossesTo(rule string, s *sheet, met []int) []loss {
 func (l loss) exceedsAllowance() bool {
 	const fewRows = 4 // which any thin day can lose
 	switch {
-	case l.lost == l.rows:
+	case l.Lost == l.Rows:
 		return true
-	case l.data != quotesPort && l.oddPrices != oddPrices{}: // in quotes they may stand for an empty side
+	case l.Data != quotesPort && l.oddPrices != oddPrices{}: // in quotes they may stand for an empty side
 		return true
-	case l.lost <= fewRows && 2*l.lost < l.rows:
+	case l.Lost <= fewRows && 2*l.Lost < l.Rows:
 		return false
 	}
-	return float64(l.lost) > allowances[l.rule].share*float64(l.rows)
+	return float64(l.Lost) > allowances[l.Rule].share*float64(l.Rows)
 }
 
-// expects reports a loss that the user asked for, or that another notice covers.
+// expects reports a loss that the user asked for.
 func (c *cleaner) expects(l loss, d *day) bool {
-	switch l.rule {
-	case exchangeHours:
-		weekday := market.Weekday(l.date)
-		weekend := weekday == time.Saturday || weekday == time.Sunday
-		dropped := d.Close < d.Open && c.HalfDays == "drop"
-		return dropped || (weekend && c.Hours.Given())
-	case negativeSpread:
-		return c.warnedOfCrosses
-	}
-	return false
+	weekday := market.Weekday(l.Date)
+	weekend := weekday == time.Saturday || weekday == time.Sunday
+	dropped := d.Close < d.Open && c.HalfDays == "drop"
+	return l.Rule == exchangeHours && (dropped || (weekend && c.Hours.Given()))
 }
 
 // warnOfLosses gives one notice for a rule's unusual losses, if it has any.
-func (c *cleaner) warnOfLosses(losses []loss) {
-	unusual := slices.DeleteFunc(slices.Clone(losses), func(l loss) bool { return !l.unusual })
+func warnOfLosses(task *stage.Task, losses []loss) {
+	unusual := slices.DeleteFunc(slices.Clone(losses), func(l loss) bool { return !l.Unusual })
 	if len(unusual) == 0 {
 		return
 	}
 	var days []string
 	for _, l := range unusual {
-		share := fmt.Sprintf("%d of %d", l.lost, l.rows)
-		if l.lost == l.rows {
-			share = fmt.Sprintf("all %d", l.rows)
+		share := fmt.Sprintf("%d of %d", l.Lost, l.Rows)
+		if l.Lost == l.Rows {
+			share = fmt.Sprintf("all %d", l.Rows)
 		}
-		days = append(days, fmt.Sprintf("%s on %v", share, market.Date(l.date)))
+		days = append(days, fmt.Sprintf("%s on %v", share, market.Date(l.Date)))
 	}
 	first := unusual[0]
-	c.task.Warn("the rule %s removed an unusual share of the %s (%s): %s", first.rule, first.data, listDays(days, "losses"), reasonFor(first.rule, unusual))
+	task.Warn("the rule %s removed an unusual share of the %s (%s): %s", first.Rule, first.Data, listDays(days, "losses"), reasonFor(first.Rule, unusual))
 }
 
 // listDays joins the first few of a list of days, and names the output that has the rest.
@@ -153,9 +148,9 @@ func listDays(days []string, output string) string {
 // reasonFor says why a rule took rows.
 func reasonFor(rule string, losses []loss) string {
 	switch {
-	case slices.ContainsFunc(losses, func(l loss) bool { return l.negative > 0 }):
+	case slices.ContainsFunc(losses, func(l loss) bool { return l.Negative > 0 }):
 		return "there are negative prices, and only positive ones are kept, since returns are logarithms"
-	case slices.ContainsFunc(losses, func(l loss) bool { return l.tooLarge > 0 }):
+	case slices.ContainsFunc(losses, func(l loss) bool { return l.TooLarge > 0 }):
 		return fmt.Sprintf("there are prices above %g, which is too large; divide them, as read.ticks does with price_scale", market.MaxPrice)
 	}
 	return allowances[rule].reason

@@ -83,7 +83,7 @@ func (c *cleaner) mergesByMedian(s *sheet) bool {
 	if c.preset.lastQuote || !s.source.Has("exchange") {
 		return false
 	}
-	return c.Exchange != "" || c.preset.likePackage || manyVenues(s)
+	return c.Venue != "" || c.preset.likePackage || s.manyVenues
 }
 
 // mergeQuotes gives the last row of each stamp the median bid and ask, and the total sizes.
@@ -109,7 +109,7 @@ func (c *cleaner) mergeTrades(s *sheet) {
 	}
 	sign, merged := s.ints["sign"], s.ints["trades"]
 	if c.Merge == "vwap" && size == nil {
-		c.task.Warn("trades have no size, so those that share a stamp were merged at their mean price")
+		c.warning = "trades have no size, so those that share a stamp were merged at their mean price"
 	}
 	length := s.sameStamp
 	if c.MergeWithin > 0 {

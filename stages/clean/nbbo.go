@@ -3,6 +3,7 @@ package clean
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/market"
 )
@@ -66,24 +67,43 @@ func (b *bookSide) update(venue uint32, row int) bool {
 	return changed
 }
 
-// quoters numbers the distinct pairs of exchange and market maker.
+// quoters numbers the distinct pairs of exchange and market maker in the order of their
+// names, so that sizes are added in the same order whichever days are cleaned together.
 func quoters(s *sheet) (codes []uint32, n int) {
-	if !s.source.Has("market_maker") {
-		codes, venues := s.codes("exchange")
-		return codes, len(venues)
+	codes, names := s.codes("exchange")
+	if s.source.Has("market_maker") {
+		codes, names = marketMakers(s)
 	}
-	names := []string{"market_maker"}
+	order := count(len(names))
+	slices.SortStableFunc(order, func(i, j int) int { return strings.Compare(names[i], names[j]) })
+	ranks := make([]uint32, len(names))
+	for rank, code := range order {
+		ranks[code] = uint32(rank)
+	}
+	ranked := make([]uint32, len(codes))
+	for row, code := range codes {
+		ranked[row] = ranks[code]
+	}
+	return ranked, len(names)
+}
+
+func marketMakers(s *sheet) (codes []uint32, names []string) {
+	columns := []string{"market_maker"}
 	if s.source.Has("exchange") {
-		names = append(names, "exchange")
+		columns = append(columns, "exchange")
 	}
-	groups, _ := s.source.Groups(names...) // the columns exist
+	groups, _ := s.source.Groups(columns...) // the columns exist
 	codes = make([]uint32, len(s.time))
+	names = make([]string, len(groups))
 	for code, rows := range groups {
 		for _, row := range rows {
 			codes[row] = uint32(code)
 		}
+		for _, column := range columns {
+			names[code] += s.source.Find(column).Text(rows[0]) + "\x00"
+		}
 	}
-	return codes, len(groups)
+	return codes, names
 }
 
 // consolidate turns venue quotes into the national best bid and offer, and keeps
@@ -95,7 +115,6 @@ func (c *cleaner) consolidate(s *sheet) string {
 	venue, venues := quoters(s)
 	bids := bookSide{direction: 1, price: s.edit("bid"), size: s.edit("bid_size")}
 	asks := bookSide{direction: -1, price: s.edit("ask"), size: s.edit("ask_size")}
-	crossed := 0
 	for i := range s.days {
 		bids.reset(venues, s.days[i].grid)
 		asks.reset(venues, s.days[i].grid)
@@ -103,15 +122,12 @@ func (c *cleaner) consolidate(s *sheet) string {
 			newBid := bids.update(venue[row], row)
 			newAsk := asks.update(venue[row], row)
 			if (newBid || newAsk) && bids.bestPrice > asks.bestPrice {
-				crossed++
+				c.account.Crossed++
 			}
 			return newBid || newAsk
 		})
 	}
-	if 10*crossed > s.len() {
-		c.task.Warn("over a tenth of the best quotes are crossed, so some venues' updates seem to be missing; set exchange to keep one venue")
-		c.warnedOfCrosses = true
-	}
+	s.manyVenues = false
 	s.source = s.source.Without("exchange", "market_maker", "condition", "cancel")
 	c.builtBest = true
 	return ""

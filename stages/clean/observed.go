@@ -15,24 +15,35 @@ const (
 
 // dayProfile tells at which times of day rows were seen. It can be filled a day at a time.
 type dayProfile struct {
-	rows int
-	// seen has an element for each multiple of hoursStep. A row marks those on both sides of it.
-	seen [market.Day/hoursStep + 1]bool
+	Rows int
+	// Seen has an element for each multiple of hoursStep. A row marks those on both sides of it.
+	Seen [market.Day/hoursStep + 1]bool
 }
 
-// add enters rows that end at the given instants. A tick has the width 0.
+// add enters rows that end at the given instants, in order. A tick has the width 0.
 func (p *dayProfile) add(instants []int64, width int64, zone *time.Location) {
 	wall := market.NewWall(zone)
-	for _, instant := range instants {
-		_, from := wall.Read(instant - width)
+	for row := 0; row < len(instants); row++ {
+		_, from := wall.Read(instants[row] - width)
 		to := min(from+market.Clock(width), market.Day)
 		first := from / hoursStep
 		last := (to + hoursStep - 1) / hoursStep
 		for mark := first; mark <= last; mark++ {
-			p.seen[mark] = true
+			p.Seen[mark] = true
+		}
+		if width == 0 && first < last { // the ticks before the next mark add nothing
+			before, _ := slices.BinarySearch(instants[row:], instants[row]+int64(last*hoursStep-from))
+			row += before - 1
 		}
 	}
-	p.rows += len(instants)
+	p.Rows += len(instants)
+}
+
+func (p *dayProfile) merge(other dayProfile) {
+	p.Rows += other.Rows
+	for mark, seen := range other.Seen {
+		p.Seen[mark] = p.Seen[mark] || seen
+	}
 }
 
 // hours returns the shortest hours that hold every row.
@@ -64,7 +75,7 @@ func (p *dayProfile) hours() market.Hours {
 // long enough, and would at the mean rate have held fifty rows.
 func (p *dayProfile) edges() []market.Clock {
 	var marks []market.Clock // the multiples of hoursStep at which rows were seen
-	for mark, seen := range p.seen {
+	for mark, seen := range p.Seen {
 		if seen {
 			marks = append(marks, market.Clock(mark)*hoursStep)
 		}
@@ -72,7 +83,7 @@ func (p *dayProfile) edges() []market.Clock {
 	if len(marks) < 2 {
 		return nil
 	}
-	meanGap := market.Clock(len(marks)) * hoursStep / market.Clock(p.rows)
+	meanGap := market.Clock(len(marks)) * hoursStep / market.Clock(p.Rows)
 	shortest := max(shortestBreak, 50*meanGap)
 	edges := []market.Clock{marks[0]}
 	for i := 1; i < len(marks)-1; i++ { // a stretch must be more than an instant
@@ -86,7 +97,7 @@ func (p *dayProfile) edges() []market.Clock {
 // runsThroughNight reports whether rows were seen at most times from 01:00 to 03:00,
 // when even the extended hours of US stocks are over.
 func (p *dayProfile) runsThroughNight() bool {
-	night := p.seen[market.Hour/hoursStep : 3*market.Hour/hoursStep]
+	night := p.Seen[market.Hour/hoursStep : 3*market.Hour/hoursStep]
 	count := 0
 	for _, seen := range night {
 		if seen {
@@ -125,9 +136,14 @@ func (s *sheet) barWidth() int64 {
 	return width
 }
 
+// weekendRows counts the rows of Friday nights, and those of the weekend's other sessions.
+type weekendRows struct{ Friday, Others int }
+
 // hasFridayNights reports whether the rows show Monday's night session on Friday:
 // Friday nights have rows, and the other sessions of the weekend next to none.
-func hasFridayNights(calendar market.Calendar, instants []int64) bool {
+func (w weekendRows) hasFridayNights() bool { return w.Friday > 10*w.Others }
+
+func countWeekendRows(calendar market.Calendar, instants []int64) weekendRows {
 	var friday, others int
 	for from := 0; from < len(instants); {
 		date := calendar.Date(instants[from])
@@ -150,5 +166,5 @@ func hasFridayNights(calendar market.Calendar, instants []int64) bool {
 			others += atNight
 		}
 	}
-	return friday > 10*others
+	return weekendRows{Friday: friday, Others: others}
 }

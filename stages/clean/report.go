@@ -2,23 +2,25 @@ package clean
 
 import "github.com/tickpaper/tickpaper/pipeline/table"
 
-// step is what one rule did to one kind of data over all days.
+// step is what one rule did to one kind of data over some days.
 type step struct {
-	data, rule string
-	removed    int
-	blanked    int    // rows kept with a side emptied
-	rows       int    // that remain
-	note       string // why the rule did not apply
+	Data, Rule string
+	Removed    int    `json:",omitempty"`
+	Blanked    int    `json:",omitempty"` // rows kept with a side emptied
+	Rows       int    // that remain
+	Note       string `json:",omitempty"` // why the rule did not apply
+	Warning    string `json:",omitempty"`
+	Losses     []loss `json:",omitempty"`
 }
 
 func reportTable(steps []step) *table.Table {
 	return table.Of(
-		textColumn("data", steps, func(s step) string { return s.data }),
-		textColumn("step", steps, func(s step) string { return s.rule }),
-		countColumn("removed", steps, func(s step) int { return s.removed }),
-		countColumn("blanked", steps, func(s step) int { return s.blanked }),
-		countColumn("rows", steps, func(s step) int { return s.rows }),
-		textColumn("note", steps, func(s step) string { return s.note }),
+		textColumn("data", steps, func(s step) string { return s.Data }),
+		textColumn("step", steps, func(s step) string { return s.Rule }),
+		countColumn("removed", steps, func(s step) int { return s.Removed }),
+		countColumn("blanked", steps, func(s step) int { return s.Blanked }),
+		countColumn("rows", steps, func(s step) int { return s.Rows }),
+		textColumn("note", steps, func(s step) string { return s.Note }),
 	)
 }
 
@@ -26,15 +28,15 @@ func lossTable(losses []loss) *table.Table {
 	dates := make([]int64, len(losses))
 	unusual := make([]bool, len(losses))
 	for i, l := range losses {
-		dates[i] = int64(l.date)
-		unusual[i] = l.unusual
+		dates[i] = int64(l.Date)
+		unusual[i] = l.Unusual
 	}
 	return table.Of(
-		textColumn("data", losses, func(l loss) string { return l.data }),
-		textColumn("step", losses, func(l loss) string { return l.rule }),
+		textColumn("data", losses, func(l loss) string { return l.Data }),
+		textColumn("step", losses, func(l loss) string { return l.Rule }),
 		table.DateColumn("date", dates),
-		countColumn("rows", losses, func(l loss) int { return l.rows }),
-		countColumn("lost", losses, func(l loss) int { return l.lost }),
+		countColumn("rows", losses, func(l loss) int { return l.Rows }),
+		countColumn("lost", losses, func(l loss) int { return l.Lost }),
 		table.BoolColumn("unusual", unusual),
 	)
 }

@@ -3,6 +3,7 @@ package clean
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"time"
 
@@ -20,31 +21,38 @@ type schedule struct {
 	dropHalfDays        bool
 }
 
-// newSchedule settles the hours: from the parameters, or else from the first sheet.
-func newSchedule(task *stage.Task, p params, first *sheet) (schedule, error) {
-	calendar, err := p.calendar(first.zone())
+// settleHours takes the hours from the parameters, or else from the survey of the first kind of data.
+func (p params) settleHours(task *stage.Task, data string, first survey) (market.Calendar, error) {
+	calendar, err := p.calendar(first.location())
+	if err != nil {
+		return calendar, err
+	}
+	switch {
+	case p.Hours.Given():
+	case first.StatedHours.Given():
+		calendar.Hours = first.StatedHours
+	case calendar.Zone.String() == market.NewYork:
+		calendar.Hours = market.NYSE().Hours
+		warnOfNightTrading(task, data, first)
+	default:
+		calendar.Hours = observedHours(first, calendar)
+		if !calendar.Hours.Equal(market.Always()) {
+			task.Warn("trading hours were taken from the data as %v; set hours if they differ", calendar)
+		}
+		return calendar, nil
+	}
+	warnOfUnlistedBreak(task, calendar, data, first)
+	return calendar, nil
+}
+
+// schedule returns the calendar of a setting, with the node's trimming.
+func (p params) schedule(whole setting) (schedule, error) {
+	calendar, err := p.calendar(location(whole.Zone))
 	if err != nil {
 		return schedule{}, err
 	}
-	observed := false
-	switch {
-	case p.Hours.Given():
-	case first.statedHours.Given():
-		calendar.Hours = first.statedHours
-	case calendar.Zone.String() == market.NewYork:
-		calendar.Hours = market.NYSE().Hours
-		warnOfNightTrading(task, calendar, first)
-	default:
-		calendar.Hours = observedHours(first, calendar)
-		observed = true
-	}
-	if observed && !calendar.Hours.Equal(market.Always()) {
-		task.Warn("trading hours were taken from the data as %v; set hours if they differ", calendar)
-	}
-	if !observed {
-		warnOfUnlistedBreak(task, calendar, first)
-	}
-	calendar.FridayNight = hasFridayNights(calendar, first.time)
+	calendar.Hours = whole.MarketHours
+	calendar.FridayNight = whole.FridayNight
 	if err := calendar.Validate(); err != nil {
 		return schedule{}, stage.BadParam("early_closes", "%v", err)
 	}
@@ -54,6 +62,18 @@ func newSchedule(task *stage.Task, p params, first *sheet) (schedule, error) {
 		return schedule{}, stage.BadParam("trim_open", "with trim_close it leaves nothing of the hours %v", calendar)
 	}
 	return hours, nil
+}
+
+// hasNights reports whether any of a calendar's hours have a night session.
+func hasNights(calendar market.Calendar) bool {
+	dates := []int32{math.MinInt16} // before any change
+	for _, change := range calendar.Changes {
+		dates = append(dates, change.From)
+	}
+	return slices.ContainsFunc(dates, func(date int32) bool {
+		_, found := calendar.Night(date)
+		return found
+	})
 }
 
 // calendar returns what the parameters say. Its hours may still be auto.
@@ -90,66 +110,64 @@ func byDate[T any](param string, values map[string]T) (map[int32]T, error) {
 	return dated, nil
 }
 
-// observedHours returns the hours that a sheet shows before the calendar's first change.
-func observedHours(s *sheet, calendar market.Calendar) market.Hours {
-	instants := s.time
-	if len(calendar.Changes) > 0 {
-		calendar.Hours = calendar.Changes[0].Hours
-		before, _ := slices.BinarySearch(instants, calendar.DayStart(calendar.Changes[0].From))
-		if before == 0 {
-			return calendar.Hours
-		}
-		instants = instants[:before]
+// beforeChanges returns the instants before a calendar's first change of hours, or none if it has no change.
+func beforeChanges(instants []int64, calendar market.Calendar) []int64 {
+	if len(calendar.Changes) == 0 {
+		return nil
 	}
-	var profile dayProfile
-	profile.add(instants, s.barWidth(), calendar.Zone)
-	return profile.hours()
+	calendar.Hours = calendar.Changes[0].Hours
+	before, _ := slices.BinarySearch(instants, calendar.DayStart(calendar.Changes[0].From))
+	return instants[:before]
+}
+
+// observedHours returns the hours that the rows show before the calendar's first change.
+func observedHours(found survey, calendar market.Calendar) market.Hours {
+	switch {
+	case len(calendar.Changes) == 0:
+		return found.Profile.hours()
+	case found.Early.Rows == 0:
+		return calendar.Changes[0].Hours
+	}
+	return found.Early.hours()
 }
 
 // warnOfUnlistedBreak says if the rows pause on every day at a time when the hours go
 // on, as when a paper's New York hours meet a market with a lunch break.
-func warnOfUnlistedBreak(task *stage.Task, calendar market.Calendar, s *sheet) {
+func warnOfUnlistedBreak(task *stage.Task, calendar market.Calendar, data string, first survey) {
 	if calendar.Hours.NeverClose() || calendar.Changes != nil {
 		return
 	}
-	var profile dayProfile
-	profile.add(s.time, s.barWidth(), calendar.Zone)
-	day := calendar.Session(calendar.Date(s.time[0]))
-	if from, to, found := profile.breakWithin(day, calendar.Zone); found {
-		task.Warn("no day has %s from %v to %v, which counts as trading time; if it is a break, set hours", s.data, from, to)
+	day := calendar.Session(calendar.Date(first.Start))
+	if from, to, found := first.Profile.breakWithin(day, calendar.Zone); found {
+		task.Warn("no day has %s from %v to %v, which counts as trading time; if it is a break, set hours", data, from, to)
 	}
 }
 
 // warnOfNightTrading says if rows that got the NYSE's hours for their zone alone are not those of a stock.
-func warnOfNightTrading(task *stage.Task, calendar market.Calendar, s *sheet) {
-	var profile dayProfile
-	profile.add(s.time, s.barWidth(), calendar.Zone)
-	if s.barWidth() < market.Day && profile.runsThroughNight() {
-		task.Warn(`the %s go on through the night, but only the NYSE's hours are kept; set hours, such as "18:00-17:00" for CME's futures`, s.data)
+func warnOfNightTrading(task *stage.Task, data string, first survey) {
+	if !first.DailyBars && first.Profile.runsThroughNight() {
+		task.Warn(`the %s go on through the night, but only the NYSE's hours are kept; set hours, such as "18:00-17:00" for CME's futures`, data)
 	}
 }
 
-// readStatedHours takes the hours that the reader passed on out of the sheet's columns.
-func (s *sheet) readStatedHours() error {
+// statedHours returns the hours that the reader passed on, if it knew the market.
+func (s *sheet) statedHours() (market.Hours, error) {
+	var hours market.Hours
 	codes, texts := s.codes(hoursColumn)
-	s.source = s.source.Without(hoursColumn)
-	for _, code := range codes {
-		if texts[code] == "" {
-			continue
-		}
-		if err := s.statedHours.UnmarshalText([]byte(texts[code])); err != nil {
-			return fmt.Errorf("%s: the column %s: %w", s.data, hoursColumn, err)
-		}
-		break
+	row := slices.IndexFunc(codes, func(code uint32) bool { return texts[code] != "" })
+	if row < 0 {
+		return hours, nil
 	}
-	return nil
+	if err := hours.UnmarshalText([]byte(texts[codes[row]])); err != nil {
+		return hours, fmt.Errorf("%s: the column %s: %w", s.data, hoursColumn, err)
+	}
+	return hours, nil
 }
 
-// sessions returns the session of each date that has rows, and names those that are
+// sessions returns the session of each date that has rows, and notes those that are
 // shorter than a reader would think. That of a dropped day contains no instant.
-func (s schedule) sessions(task *stage.Task, covered map[int32]coverage) map[int32]market.Session {
+func (s schedule) sessions(covered map[int32]coverage, a *account) map[int32]market.Session {
 	sessions := map[int32]market.Session{}
-	var withoutNight, stubs []string
 	for _, date := range slices.Sorted(maps.Keys(covered)) {
 		whole := s.Session(date)
 		day := whole
@@ -160,22 +178,17 @@ func (s schedule) sessions(task *stage.Task, covered map[int32]coverage) map[int
 		case s.HoursOn(date).NeverClose():
 			day = covered[date].withoutWeekend(whole)
 			if day.Length() < whole.Length()/2 {
-				stubs = append(stubs, market.Date(date).String())
+				a.Stubs = append(a.Stubs, market.Date(date).String())
 			}
 		case hasNight:
 			day = covered[date].withoutEmptyNight(whole, night)
 			if day.Open != whole.Open {
-				withoutNight = append(withoutNight, market.Date(date).String())
+				a.WithoutNight = append(a.WithoutNight, market.Date(date).String())
 			}
 		}
 		sessions[date] = s.trim(day)
 	}
-	if len(withoutNight) > 0 {
-		task.Warn("the data have no night session for %s, so those days open in the morning", listDays(withoutNight, "sessions"))
-	}
-	if 2*len(stubs) > len(sessions) { // among whole days, the stages that measure a day name them
-		task.Warn("the days %s are only the first or last hours of a trading week", listDays(stubs, "sessions"))
-	}
+	a.Dates = len(sessions)
 	return sessions
 }
 

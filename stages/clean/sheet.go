@@ -25,8 +25,8 @@ type sheet struct {
 	floats map[string][]float64 // the columns that rules may edit
 	ints   map[string][]int64
 
-	statedHours market.Hours // by the reader, if it knows the market
-	blanked     int          // rows that the current rule kept with a side emptied
+	manyVenues bool // whether quotes come from several, so that an NBBO can be built
+	blanked    int  // rows that the current rule kept with a side emptied
 }
 
 func (s *sheet) zone() *time.Location { return s.source.Find("time").Location() }
@@ -80,8 +80,15 @@ func newSheet(data string, in *table.Table) (*sheet, error) {
 			break
 		}
 	}
-	return &sheet{data: data, source: in, time: in.Find("time").Ints(), floats: map[string][]float64{}, ints: map[string][]int64{}}, nil
+	return sortedSheet(data, in), nil
 }
+
+func sortedSheet(data string, in *table.Table) *sheet {
+	return &sheet{data: data, source: in, time: in.Find("time").Ints(), floats: map[string][]float64{}, ints: map[string][]int64{}}
+}
+
+// fresh returns a sheet of the same rows, which can be cleaned while this one stays as it is.
+func (s *sheet) fresh() *sheet { return sortedSheet(s.data, s.source) }
 
 // count returns 0 to n-1.
 func count(n int) []int {

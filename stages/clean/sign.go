@@ -1,6 +1,7 @@
 package clean
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -108,7 +109,7 @@ func (c *cleaner) inferSigns(s *sheet) []int64 {
 	quoted := s.quotedTrades()
 	if quoted == nil {
 		if c.Sign != "auto" {
-			c.task.Warn("there are no quotes, so trades were signed by the tick rule and not by %s", c.Sign)
+			c.account.Unquoted = true
 		}
 		return signs
 	}
@@ -126,8 +127,10 @@ func (c *cleaner) inferSigns(s *sheet) []int64 {
 func (c *cleaner) tickSigns(s *sheet) []int64 {
 	price := s.read("price")
 	signs := make([]int64, len(price))
-	tick := int64(1) // the package starts with a buy, and carries the tick overnight
+	tick := c.OpeningTick // the package carries the tick overnight
 	var lastPrice float64
+	var moves int64
+	run := &c.account.Ticks
 	for _, d := range s.days {
 		if !c.preset.likePackage {
 			tick = table.MissingInt
@@ -142,13 +145,39 @@ func (c *cleaner) tickSigns(s *sheet) []int64 {
 			at := d.grid.Units(price[row])
 			if lastPrice != 0 {
 				tick = side(at > last, at < last) + tick*one(at == last)
+				moves |= at ^ last
+			} else if run.First == 0 {
+				run.First = price[row]
+				run.Level = d.level
 			}
 			signs[row] = tick
 			last = at
 			lastPrice = price[row]
 		}
 	}
+	run.Last = lastPrice
+	if moves != 0 {
+		run.Tick = tick
+	}
 	return signs
+}
+
+// tickRun is what the tick rule saw of some days, if it is carried overnight.
+type tickRun struct {
+	// First and Last are prices, or 0 if there is none. Level is that of the first one's day.
+	First, Last, Level float64
+	// Tick is the sign of the last change, or 0 if there was none.
+	Tick int64
+}
+
+// after returns the sign of the run's first trade, given the last price and tick before it.
+func (r tickRun) after(lastPrice float64, tick int64) int64 {
+	if lastPrice == 0 {
+		return tick
+	}
+	grid := market.GridFor(r.Level)
+	at, last := grid.Units(r.First), grid.Units(lastPrice)
+	return cmp.Or(side(at > last, at < last), tick)
 }
 
 // completeSigns gives the trades that the data leave unsigned the side of the midpoint.
@@ -172,19 +201,13 @@ func (c *cleaner) completeSigns(s *sheet, reported []int64) {
 			}
 		}
 	}
-	if inferred > 0 {
+	if inferred > 0 || c.Completed {
 		s.ints["sign"] = signs
 		s.ints["reported_sign"] = reported
 	}
-	const usualShare = 0.05 // auctions have no side
-	switch {
-	case float64(lacking) <= usualShare*float64(s.len()):
-	case quoted == nil:
-		c.task.Warn("the data give no side for %d of %d trades, and no quotes to tell it from, so those have no sign", lacking, s.len())
-	default:
-		c.task.Warn("the data give no side for %d of %d trades; %d of them were signed by their side of the mid-quote, and %d have no sign",
-			lacking, s.len(), inferred, lacking-inferred)
-	}
+	c.account.Unsigned = lacking
+	c.account.Inferred = inferred
+	c.account.Unquoted = quoted == nil
 }
 
 // quotedTrades is the trades' prices with their prevailing quotes.

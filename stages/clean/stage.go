@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
-	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
@@ -17,7 +16,11 @@ const (
 	barsPort   = "bars"
 )
 
-var dataPorts = []string{tradesPort, quotesPort, barsPort}
+var (
+	dataPorts = []string{tradesPort, quotesPort, barsPort}
+	// cleaningOrder has quotes first, since trades need the clean ones.
+	cleaningOrder = []string{quotesPort, tradesPort, barsPort}
+)
 
 func init() {
 	stage.Register(stage.Def[params]{
@@ -42,21 +45,23 @@ func init() {
 		Defaults: defaults,
 		Check:    check,
 		Run:      run,
+		Split:    split,
+		Step:     runStep,
 	})
 }
 
-// cleaner is the state of one symbol's cleaning.
+// cleaner is the state of the cleaning of some of a symbol's days.
 type cleaner struct {
 	params
-	task            *stage.Task
-	preset          preset
-	hours           schedule
-	book            *quoteBook
-	builtBest       bool
-	warnedOfCrosses bool
-	steps           []step
-	losses          []loss
-	scratch         []float64
+	setting
+	task      *stage.Task
+	preset    preset
+	hours     schedule
+	book      *quoteBook
+	builtBest bool
+	warning   string // of the current rule
+	account   account
+	scratch   []float64
 }
 
 var rules = map[string]func(*cleaner, *sheet) string{
@@ -81,31 +86,75 @@ var rules = map[string]func(*cleaner, *sheet) string{
 	interpolateTime: (*cleaner).interpolate,
 }
 
+// run cleans all days at once. It takes the same path as split, with a single batch.
 func run(task *stage.Task, p params) error {
-	sheets, first, err := load(task)
+	sheets, err := load(task)
 	if err != nil {
 		return err
 	}
-	hours, err := newSchedule(task, p, first)
+	found, err := p.survey(sheets)
 	if err != nil {
 		return err
 	}
-	c := &cleaner{params: p, task: task, preset: presetNamed(p.Rules), hours: hours}
-	if c.Exchange == "busiest" {
-		c.Exchange = busiest(first)
+	first := found.first()
+	if first == "" {
+		return stage.Skip("needs trades, quotes or bars")
+	}
+	whole, err := p.settle(task, found, func(calendar market.Calendar) (weekendRows, error) {
+		return countWeekendRows(calendar, sheets[first].time), nil
+	})
+	if err != nil {
+		return err
+	}
+	var cleaned map[string]*sheet
+	total, err := p.cleanBatches(whole, 1, func(settings []setting) ([]account, error) {
+		cleaned = map[string]*sheet{}
+		for port, s := range sheets {
+			cleaned[port] = s.fresh()
+		}
+		a, err := p.cleanDays(task, settings[0], cleaned)
+		return []account{a}, err
+	})
+	if err != nil {
+		return err
+	}
+	emitSheets(task, cleaned)
+	return p.conclude(task, found, whole, total, sheets[first].source)
+}
+
+// cleanDays applies the rules to the sheets, in place.
+func (p params) cleanDays(task *stage.Task, whole setting, sheets map[string]*sheet) (account, error) {
+	hours, err := p.schedule(whole)
+	if err != nil {
+		return account{}, err
+	}
+	c := &cleaner{params: p, setting: whole, task: task, preset: presetNamed(p.Rules), hours: hours}
+	if err := c.prepare(sheets); err != nil {
+		return account{}, err
 	}
 	c.splitIntoDays(sheets)
-	for _, port := range []string{quotesPort, tradesPort, barsPort} { // trades need the clean quotes
+	for _, port := range cleaningOrder {
+		if port == tradesPort {
+			c.settleBook()
+		}
 		if sheets[port] == nil {
-			task.Omit(port, "the data have no %s", port)
 			continue
 		}
 		if err := c.clean(sheets[port]); err != nil {
-			return err
+			return account{}, err
 		}
 	}
-	c.emit(sheets, first)
-	return nil
+	c.account.Sessions = sessionsWithRows(sheets)
+	return c.account, nil
+}
+
+// settleBook gives trades a book exactly if the whole sample has one, though these days may have no quotes.
+func (c *cleaner) settleBook() {
+	if !c.Matched {
+		c.book = nil
+	} else if c.book == nil {
+		c.book = &quoteBook{}
+	}
 }
 
 // splitIntoDays cuts the sheets into trading days, and gives each date one session.
@@ -113,7 +162,7 @@ func (c *cleaner) splitIntoDays(sheets map[string]*sheet) {
 	for _, s := range sheets {
 		s.split(c.hours.Calendar)
 	}
-	sessions := c.hours.sessions(c.task, cover(sheets))
+	sessions := c.hours.sessions(cover(sheets), &c.account)
 	for _, s := range sheets {
 		for i := range s.days {
 			d := &s.days[i]
@@ -122,7 +171,7 @@ func (c *cleaner) splitIntoDays(sheets map[string]*sheet) {
 	}
 }
 
-// clean applies the rules in order, until one leaves no rows.
+// clean applies the rules in order.
 func (c *cleaner) clean(s *sheet) error {
 	if c.TickSize > 0 {
 		c.snap(s, "bid", "ask")
@@ -130,7 +179,7 @@ func (c *cleaner) clean(s *sheet) error {
 	if c.SnapTrades {
 		c.snap(s, "price", "open", "high", "low", "close")
 	}
-	c.steps = append(c.steps, step{data: s.data, rule: "raw", rows: s.len()})
+	c.account.Steps = append(c.account.Steps, step{Data: s.data, Rule: "raw", Rows: s.len()})
 	for _, rule := range c.preset.order(s.data) {
 		if err := c.task.Context().Err(); err != nil {
 			return fmt.Errorf("cleaning %s: %w", s.data, err)
@@ -144,9 +193,6 @@ func (c *cleaner) clean(s *sheet) error {
 		if c.uses(rule, s.data) {
 			c.apply(rule, s)
 		}
-		if s.len() == 0 {
-			return nil
-		}
 	}
 	if s.data == quotesPort && c.book == nil {
 		c.book = s.book()
@@ -157,7 +203,7 @@ func (c *cleaner) clean(s *sheet) error {
 	return nil
 }
 
-// apply runs one rule, counts what it took, and says so if that is unusual.
+// apply runs one rule, and counts what it took.
 func (c *cleaner) apply(rule string, s *sheet) {
 	before := s.len()
 	met := s.judged(rule)
@@ -165,42 +211,31 @@ func (c *cleaner) apply(rule string, s *sheet) {
 	for i := range s.days {
 		s.days[i].tally = tally{}
 	}
+	c.warning = ""
 	note := rules[rule](c, s)
-	c.steps = append(c.steps, step{data: s.data, rule: rule, removed: before - s.len(), blanked: s.blanked, rows: s.len(), note: note})
-	losses := c.lossesTo(rule, s, met)
-	c.losses = append(c.losses, losses...)
-
-	// Hours that are set may be meant to leave most rows out, but a paper's default cannot know a layout's market.
-	hoursInDoubt := !c.Hours.Given() || s.statedHours.Given()
-	switch {
-	case s.len() == 0:
-		c.task.Omit(s.data, "the rule %s left no %s", rule, s.data)
-		c.task.Warn("the rule %s left no %s: %s", rule, s.data, reasonFor(rule, losses))
-	case rule == exchangeHours && hoursInDoubt && 3*s.len() < before:
-		c.task.Warn("most %s lie outside %v; set hours if the market keeps others", s.data, c.hours.Calendar)
-	default:
-		c.warnOfLosses(losses)
-	}
+	c.account.Steps = append(c.account.Steps, step{
+		Data: s.data, Rule: rule, Removed: before - s.len(), Blanked: s.blanked, Rows: s.len(),
+		Note: note, Warning: c.warning, Losses: c.lossesTo(rule, s, met),
+	})
 }
 
-// emit sends out the sheets that have rows left, their sessions, and the counts.
-func (c *cleaner) emit(sheets map[string]*sheet, first *sheet) {
+func sessionsWithRows(sheets map[string]*sheet) []market.Session {
 	sessions := map[int32]market.Session{}
-	for _, port := range dataPorts {
-		s := sheets[port]
-		if s == nil || s.len() == 0 {
-			continue
-		}
+	for _, s := range sheets {
 		for _, d := range s.days {
 			if len(d.rows) > 0 {
 				sessions[d.Date] = d.Session
 			}
 		}
-		c.task.Emit(port, s.table())
 	}
-	ordered := slices.SortedFunc(maps.Values(sessions), func(a, b market.Session) int { return int(a.Date - b.Date) })
-	zone := first.source.Find("time").Zone()
-	c.task.Emit("report", ticktable.Label(reportTable(c.steps), first.source))
-	c.task.Emit("sessions", ticktable.Label(ticktable.SessionTable(ordered, zone), first.source))
-	c.task.Emit("losses", ticktable.Label(lossTable(c.losses), first.source))
+	return slices.SortedFunc(maps.Values(sessions), func(a, b market.Session) int { return int(a.Date - b.Date) })
+}
+
+// emitSheets sends out the sheets that have rows left.
+func emitSheets(task *stage.Task, sheets map[string]*sheet) {
+	for _, port := range dataPorts {
+		if s := sheets[port]; s != nil && s.len() > 0 {
+			task.Emit(port, s.table())
+		}
+	}
 }

@@ -8,16 +8,9 @@ import (
 	"github.com/tickpaper/tickpaper/internal/market"
 )
 
-// manyVenues reports whether quotes come from several venues, so that an NBBO can be built.
-func manyVenues(s *sheet) bool {
-	return slices.ContainsFunc([]string{"exchange", "market_maker"}, func(name string) bool {
-		return s.source.Has(name) && !s.source.Find(name).Constant()
-	})
-}
-
 // buildsBest reports whether the nbbo rule will apply.
 func (c *cleaner) buildsBest(s *sheet) bool {
-	return c.uses(bestQuotes, s.data) && (c.Exchange == "" || !c.uses(oneExchange, s.data)) && manyVenues(s)
+	return c.uses(bestQuotes, s.data) && (c.Venue == "" || !c.uses(oneExchange, s.data)) && s.manyVenues
 }
 
 // withdraw removes bad quotes. Where an NBBO follows they are blanked instead: deleting

@@ -35,14 +35,18 @@ func init() {
 			}
 			return p.check(p.Path)
 		},
-		Files: func(p ticksParams) ([]string, error) {
-			if p.Path == "" {
-				return nil, nil
-			}
-			return tickfile.Files([]string{string(p.Path)}, p.Settings)
-		},
-		Run: readTicks,
+		Files: ticksParams.files,
+		Run:   readTicks,
+		Split: splitTicks,
+		Step:  ticksStep,
 	})
+}
+
+func (p ticksParams) files() ([]string, error) {
+	if p.Path == "" {
+		return nil, nil
+	}
+	return tickfile.Files([]string{string(p.Path)}, p.Settings)
 }
 
 func readTicks(task *stage.Task, p ticksParams) error {
@@ -58,12 +62,29 @@ func readTicks(task *stage.Task, p ticksParams) error {
 	for _, notice := range data.Notices {
 		task.Warn("%s", notice)
 	}
+	return emitTicks(task, data)
+}
+
+// emitTicks gives a step's rows in parts of a day, and a task's in as few as fit in memory.
+func emitTicks(task *stage.Task, data *tickfile.Data) error {
 	for _, kind := range tickfile.Kinds {
 		if !data.Has(kind) {
-			task.Omit(kind.String(), "the data have no %s", kind)
-		} else if err := data.Parts(kind, func(part *table.Table) { task.Emit(kind.String(), part) }); err != nil {
+			omit(task, kind)
+			continue
+		}
+		days := dayCutter{task: task, port: kind.String()}
+		emit := days.add
+		if !task.InStep() {
+			emit = func(part *table.Table) { task.Emit(kind.String(), part) }
+		}
+		if err := data.Parts(kind, emit); err != nil {
 			return err
 		}
+		days.flush()
 	}
 	return nil
+}
+
+func omit(task *stage.Task, kind tickfile.Kind) {
+	task.Omit(kind.String(), "the data have no %s", kind)
 }

@@ -22,6 +22,7 @@ func register[P any](name, summary string, defaults P, apply func(*stage.Task, *
 		Info:     stage.Info{Name: name, Summary: summary, Inputs: oneInput, Outputs: oneOutput},
 		Defaults: defaults,
 		Check:    check[P],
+		Split:    split[P],
 		Run: func(t *stage.Task, p P) error {
 			result, err := apply(t, t.Input("table"), p)
 			return emit(t, result, err)

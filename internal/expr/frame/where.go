@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
@@ -45,19 +46,28 @@ func Derive(task Task, t *table.Table, assignments []Assignment, conditions []Ex
 
 // A sifting is what conditions did to a table.
 type sifting struct {
-	kept    *table.Table
-	refused []bool       // the rows for which a condition is false; nil with no conditions
-	lossy   []Expression // the conditions that are missing in many rows
+	kept       *table.Table
+	refused    []bool       // the rows for which a condition is false; nil with no conditions
+	lossy      []Expression // the conditions that are missing in many rows
+	conditions []Expression
+	losses     []loss // in a step, for each condition
 }
 
 func (s sifting) report(task Task) {
+	name := func(condition Expression) string { return "the condition " + quote(string(condition)) }
+	if step, ok := task.(stepTask); ok && step.InStep() {
+		for i, l := range s.losses {
+			step.Note(lossTopic+name(s.conditions[i]), stage.Encode(l))
+		}
+		return
+	}
 	for _, condition := range s.lossy {
-		WarnOfLoss(task, "the condition "+quote(string(condition)))
+		WarnOfLoss(task, name(condition))
 	}
 }
 
 func sift(task Task, t *table.Table, conditions []Expression, group []string) (sifting, error) {
-	s := sifting{kept: t}
+	s := sifting{kept: t, conditions: conditions}
 	if len(conditions) == 0 {
 		return s, nil
 	}
@@ -74,12 +84,15 @@ func sift(task Task, t *table.Table, conditions []Expression, group []string) (s
 		if c.Kind() != table.Bool {
 			return sifting{}, fmt.Errorf("the condition %q gives %s values, not true or false", condition, c.Kind())
 		}
+		lost := loss{Total: c.Len()}
 		if slices.Contains(c.Ints(), table.MissingInt) {
 			groups, _ := s.kept.Groups(group...) // Eval checked the names
+			lost = lossOf(groups, c.Missing)
 			if ManyMissing(groups, c.Missing) {
 				s.lossy = append(s.lossy, condition)
 			}
 		}
+		s.losses = append(s.losses, lost)
 		var rows []int
 		for i, flag := range c.Ints() {
 			s.refused[origins[i]] = flag == 0

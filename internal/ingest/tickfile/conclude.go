@@ -24,7 +24,7 @@ func (r *reading) conclude(m *mapping, zone zoning) error {
 		}
 	}
 	for _, notice := range m.notices {
-		r.notice(notice)
+		r.remark(remark{Text: notice})
 	}
 	notices := r.reader.Notices()
 	if r.layout.trailer != "" && !r.trailed {
@@ -34,9 +34,7 @@ func (r *reading) conclude(m *mapping, zone zoning) error {
 		notices = append(notices, "some stamps fall in the hour that clocks repeat in "+local.Zone.String()+", and were placed by the order of the rows")
 	}
 	for _, notice := range notices {
-		if len(r.Notices) < maxNotices { // a thousand files may have the same fault
-			r.notice(notice)
-		}
+		r.remark(remark{Text: notice, Fault: true})
 	}
 	r.Simulated = r.Simulated || m.Simulated || r.reader.Simulated
 	return nil
@@ -50,7 +48,7 @@ func (r *reading) enlist(code int, m *mapping, zone zoning) error {
 		r.listed[code] = s
 	}
 	s.hours = cmp.Or(s.hours, m.hours)
-	r.notice(cmp.Or(s.notice, zone.notice))
+	r.remark(remark{Text: cmp.Or(s.notice, zone.notice)})
 	switch name := r.symbols.names[code]; {
 	case s.notice == "" && zone.notice == "" && s.zone.String() != zone.zone.String():
 		return fmt.Errorf("it puts %s in the zone %s, but an earlier file in %s; set zone", name, zone.zone, s.zone)

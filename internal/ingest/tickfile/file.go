@@ -215,7 +215,7 @@ func (r *reading) judge(fault *cells.Fault) error {
 	if cells := fault.Cells; r.layout.trailer != "" && len(cells) >= 3 && cells[0] == r.layout.trailer {
 		r.seen, r.trailed = r.seen-1, true
 		if count, err := strconv.Atoi(cells[2]); err == nil && count != r.seen {
-			r.notice(fmt.Sprintf("%s has %d rows, but its last line counts %d", r.reader.Source.Name, r.seen, count))
+			r.remark(remark{Text: fmt.Sprintf("%s has %d rows, but its last line counts %d", r.reader.Source.Name, r.seen, count)})
 		}
 		return nil
 	}

@@ -54,7 +54,8 @@ func (d *Data) partsOf(kind Kind, symbol int, shift int64, yield func(*table.Tab
 	for len(buckets) > 0 {
 		var chunks []chunk
 		count := 0
-		for ; len(buckets) > 0 && count < partRows; buckets = buckets[1:] {
+		// The last slot gets no part of its own, so that a file of one day makes one.
+		for ; len(buckets) == 1 || (len(buckets) > 1 && count < partRows); buckets = buckets[1:] {
 			for _, c := range buckets[0].chunks {
 				chunks, count = append(chunks, c), count+c.rows()
 			}
@@ -174,10 +175,16 @@ func (d *Data) tableOf(p *part, symbol int, shift int64) *table.Table {
 	if sorted {
 		return t
 	}
-	order := make([]int, len(p.times))
+	return InTimeOrder(t)
+}
+
+// InTimeOrder sorts ticks. Equal stamps keep their order.
+func InTimeOrder(t *table.Table) *table.Table {
+	times := t.Find("time").Ints()
+	order := make([]int, len(times))
 	for row := range order {
 		order[row] = row
 	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(p.times[a], p.times[b]), a-b) })
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(times[a], times[b]), a-b) })
 	return t.Take(order)
 }

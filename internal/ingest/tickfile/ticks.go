@@ -49,8 +49,11 @@ type Data struct {
 	mixed string
 	// mapped tells, for each column named in the settings, whether some file had it.
 	mapped map[string]bool
-	buffer []uint64
-	zeros  []uint32 // the symbol's codes, shared by all parts
+	// apart means that the inputs are one piece of the files, and remarks are then kept for its summary.
+	apart   bool
+	remarks []remark
+	buffer  []uint64
+	zeros   []uint32 // the symbol's codes, shared by all parts
 }
 
 // input is a table to read, with its settings.
@@ -76,39 +79,61 @@ func Read(ctx context.Context, patterns []string, given Settings, tempDir func()
 	if err != nil {
 		return nil, err
 	}
-	d := &Data{ctx: ctx, store: store{tempDir: tempDir}, symbols: newLevels(), listed: map[int]*instrument{}, mapped: map[string]bool{}, leftOut: map[string]int{}}
-	for range fields {
-		d.codes = append(d.codes, newLevels())
-	}
+	var all Piece
 	for _, file := range files.files {
-		sources, err := cells.Sources(file)
-		if err != nil {
-			return nil, err
-		}
-		for _, source := range withoutCompanions(sources) {
-			source.Folder = path.Join(files.folders[file], source.Folder)
-			d.inputs = append(d.inputs, input{source, files.settings[file]})
-		}
+		all.add(files, file, 0)
 	}
-	if err := d.readAll(strings.Join(patterns, ", ")); err != nil {
+	d := newData(ctx, tempDir)
+	if err := d.addInputs(all); err != nil {
+		return nil, err
+	}
+	err = d.readInputs()
+	if err == nil {
+		err = d.checkAll(strings.Join(patterns, ", "))
+	}
+	if err != nil {
 		d.Close()
 		return nil, err
 	}
 	return d, nil
 }
 
+func newData(ctx context.Context, tempDir func() (string, error)) *Data {
+	d := &Data{ctx: ctx, store: store{tempDir: tempDir}, symbols: newLevels(), listed: map[int]*instrument{}, mapped: map[string]bool{}, leftOut: map[string]int{}}
+	for range fields {
+		d.codes = append(d.codes, newLevels())
+	}
+	return d
+}
+
+func (d *Data) addInputs(piece Piece) error {
+	for i, file := range piece.Paths {
+		sources, err := cells.Sources(file)
+		if err != nil {
+			return err
+		}
+		for _, source := range withoutCompanions(sources) {
+			source.Folder = path.Join(piece.Folders[i], source.Folder)
+			d.inputs = append(d.inputs, input{source, piece.Settings[i]})
+		}
+	}
+	return nil
+}
+
 // Close frees the disk space that the data hold.
 func (d *Data) Close() { d.close() }
 
-func (d *Data) readAll(pattern string) error {
+func (d *Data) readInputs() error {
 	for index := range d.inputs {
 		if err := d.readFile(index); err != nil {
 			return err
 		}
 	}
-	if err := d.seal(); err != nil {
-		return err
-	}
+	return d.seal()
+}
+
+// checkAll judges what only all files together can show.
+func (d *Data) checkAll(pattern string) error {
 	for _, column := range slices.Sorted(maps.Keys(d.mapped)) {
 		if !d.mapped[column] {
 			return fmt.Errorf("%s: no file has the column %q, which columns names", pattern, column)

@@ -106,6 +106,9 @@ func (d *Data) dateOrder(m *mapping, reader *cells.Reader, in input) (cells.Orde
 	}
 	order, doubt, err := d.provedOrder(in)
 	for i := 0; err == nil && order == cells.UnknownOrder && d.order == cells.UnknownOrder; i++ {
+		if d.apart {
+			return order, errDoubtfulOrder
+		}
 		if i == len(d.inputs) {
 			return order, doubt
 		}

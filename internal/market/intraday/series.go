@@ -57,8 +57,11 @@ func (s Series) MeanDuration() float64 {
 
 // Stride returns the whole number of ticks, at least 1, that on average comes
 // nearest to spanning the given seconds.
-func (s Series) Stride(seconds float64) int {
-	return int(max(1, min(math.Round(seconds/s.MeanDuration()), math.MaxInt32)))
+func (s Series) Stride(seconds float64) int { return StrideFor(seconds, s.MeanDuration()) }
+
+// StrideFor is Stride for a series with the given mean duration.
+func StrideFor(seconds, meanDuration float64) int {
+	return int(max(1, min(math.Round(seconds/meanDuration), math.MaxInt32)))
 }
 
 // WithoutTies keeps the last of the ticks that share a time, to the nanosecond.

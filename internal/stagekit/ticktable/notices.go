@@ -23,12 +23,20 @@ const (
 // WarnOfDays attaches a notice about the days that pass a test, if there are any, and names
 // the first of them. Simulated days go unnamed, so that Monte Carlo can count equal notices.
 func WarnOfDays(task *stage.Task, text string, days []Day, test func(d int) bool) {
-	var dates []string
+	var dates []int64
 	for d, day := range days {
 		if test(d) {
-			dates = append(dates, market.Date(day.Date).String())
+			dates = append(dates, day.Date)
 		}
 	}
+	if task.InStep() {
+		task.Note(daysTopic+text, stage.Encode(dates))
+	} else {
+		warnOfDates(task, text, dates)
+	}
+}
+
+func warnOfDates(task *stage.Task, text string, dates []int64) {
 	if len(dates) == 0 {
 		return
 	}
@@ -36,7 +44,11 @@ func WarnOfDays(task *stage.Task, text string, days []Day, test func(d int) bool
 		task.Warn("%s", text)
 		return
 	}
-	list := strings.Join(dates[:min(len(dates), namedDates)], ", ")
+	var named []string
+	for _, date := range dates[:min(len(dates), namedDates)] {
+		named = append(named, market.Date(date).String())
+	}
+	list := strings.Join(named, ", ")
 	if len(dates) > namedDates {
 		list += fmt.Sprintf(" and %d more", len(dates)-namedDates)
 	}
@@ -96,31 +108,63 @@ func onWeekend(date int64) bool {
 // A day whose ticks share one time is left to the stage, which can measure nothing on it.
 // Bars cover the seconds of their length; trades and quotes have none.
 func (t *Ticks) WarnOfPartialDays(task *stage.Task, barLength float64) {
-	lengths := make([]float64, len(t.Days))
-	total := 0.0
+	covers := make([]cover, len(t.Days))
 	for d, day := range t.Days {
-		lengths[d] = day.Session.Length()
-		total += lengths[d]
-	}
-	meanGap := total / float64(len(t.Times))
-	isShort := ShortDays(lengths)
-	usual := UsualLength(lengths)
-	WarnOfDays(task, "days whose ticks cover only part of a trading day count as whole days", t.Days, func(d int) bool {
-		day := t.Days[d]
-		if t.Times[day.From] == t.Times[day.To-1] {
-			return false
+		length := day.Session.Length()
+		covers[d] = cover{Date: day.Date, Length: length, Rows: day.Len(), Instant: t.Times[day.From] == t.Times[day.To-1]}
+		if !covers[d].Instant {
+			covers[d].Gaps = t.gaps(day, max(length/10, barLength))
 		}
-		// A silence lasts a tenth of the session, or up to a third where all days are sparse, as with hourly bars.
-		longestGap := min(max(lengths[d]/10, 5*meanGap), lengths[d]/3)
-		longestGap = max(longestGap, barLength)
-		isStub := onWeekend(day.Date) && lengths[d] < leastCover*usual // the first or last hours of a market's week
-		return isShort(d) || isStub || t.silence(day, longestGap) > (1-leastCover)*lengths[d]
-	})
+	}
+	if task.InStep() {
+		task.Note(coverTopic, stage.Encode(covers))
+	} else {
+		warnOfCovers(task, covers)
+	}
 }
 
-// silence adds up those of a day's gaps that are longer than some trading seconds.
+// cover is how a day's ticks cover its session.
+type cover struct {
+	Date    int64
+	Length  float64
+	Rows    int
+	Instant bool `json:",omitempty"` // whether they share one time
+	// Gaps are those that may count as silence.
+	Gaps []float64 `json:",omitempty"`
+}
+
+func warnOfCovers(task *stage.Task, covers []cover) {
+	lengths := make([]float64, len(covers))
+	total, rows := 0.0, 0
+	for d, day := range covers {
+		lengths[d] = day.Length
+		total += day.Length
+		rows += day.Rows
+	}
+	meanGap := total / float64(rows)
+	isShort := ShortDays(lengths)
+	usual := UsualLength(lengths)
+	var partial []int64
+	for d, day := range covers {
+		// A silence lasts a tenth of the session, or up to a third where all days are sparse, as with hourly bars.
+		longestGap := min(5*meanGap, day.Length/3)
+		silence := 0.0
+		for _, gap := range day.Gaps {
+			if gap > longestGap {
+				silence += gap
+			}
+		}
+		isStub := onWeekend(day.Date) && day.Length < leastCover*usual // the first or last hours of a market's week
+		if !day.Instant && (isShort(d) || isStub || silence > (1-leastCover)*day.Length) {
+			partial = append(partial, day.Date)
+		}
+	}
+	warnOfDates(task, "days whose ticks cover only part of a trading day count as whole days", partial)
+}
+
+// gaps returns those of a day's gaps that are longer than some trading seconds.
 // The open and the close end gaps, as ticks do.
-func (t *Ticks) silence(day Day, longestGap float64) float64 {
+func (t *Ticks) gaps(day Day, longerThan float64) []float64 {
 	clock := func(row int) float64 {
 		switch {
 		case row < day.From:
@@ -131,17 +175,17 @@ func (t *Ticks) silence(day Day, longestGap float64) float64 {
 		return day.Session.Clock(min(max(t.Times[row], day.Session.Open), day.Session.Close))
 	}
 	// Only a run of rows that takes longer than the gap can hold one, so few rows are read.
-	var within func(first, last int) float64
-	within = func(first, last int) float64 {
+	var within func(first, last int) []float64
+	within = func(first, last int) []float64 {
 		seconds := clock(last) - clock(first)
-		if seconds <= longestGap {
-			return 0
+		if seconds <= longerThan {
+			return nil
 		}
 		if last == first+1 {
-			return seconds
+			return []float64{seconds}
 		}
 		middle := (first + last) / 2
-		return within(first, middle) + within(middle, last)
+		return append(within(first, middle), within(middle, last)...)
 	}
 	return within(day.From-1, day.To)
 }

@@ -119,12 +119,16 @@ func warnOfOtherDays(task *stage.Task, in Inputs, chosen string, days []Day) {
 			continue
 		}
 		otherDays, _ := Dates(rows) // the faults of an input that is not used do not matter
-		text := fmt.Sprintf("days with %s but no %s are left out, unless price is %s", rowsOf[other], rowsOf[chosen], other)
-		WarnOfDays(task, text, otherDays, func(d int) bool {
-			_, found := FindDay(days, otherDays[d].Date)
-			return !found
-		})
+		warnOfDaysLeftOut(task, chosen, days, other, otherDays)
 	}
+}
+
+func warnOfDaysLeftOut(task *stage.Task, chosen string, days []Day, other string, otherDays []Day) {
+	text := fmt.Sprintf("days with %s but no %s are left out, unless price is %s", rowsOf[other], rowsOf[chosen], other)
+	WarnOfDays(task, text, otherDays, func(d int) bool {
+		_, found := FindDay(days, otherDays[d].Date)
+		return !found
+	})
 }
 
 // FindDay returns the position of a date among days, and whether it is there.

@@ -40,6 +40,7 @@ type Tape struct {
 
 	barLengths []float64 // as in Prices
 	memory     *[]float64
+	task       *stage.Task // nil unless Load made the tape
 }
 
 // pool spares a Monte Carlo run from allocating every tape anew.
@@ -68,6 +69,7 @@ func (p PriceParams) LoadFrom(task *stage.Task, in Inputs) (*Tape, error) {
 		return nil, stage.Skip("needs %s at more than one time of day", prices.name)
 	}
 	tape.barLengths = prices.BarLengths
+	tape.task = task
 	prices.WarnOfPartialDays(task, prices.longestBar())
 	return tape, nil
 }

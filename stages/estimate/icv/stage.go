@@ -60,7 +60,9 @@ func init() {
 		Check: func(p params) error {
 			return cmp.Or(ticktable.CheckList("estimators", p.Estimators), ticktable.CheckList("minutes", p.Minutes), p.Check())
 		},
-		Run: run,
+		Run:     run,
+		Split:   ticktable.WholeSample[params],
+		Columns: ticktable.Columns[params],
 	})
 }
 

@@ -46,7 +46,9 @@ func init() {
 			}
 			return ticktable.CheckList("estimators", p.Estimators)
 		},
-		Run: runNoise,
+		Run:     runNoise,
+		Split:   ticktable.DailyValues[noiseParams],
+		Columns: ticktable.Columns[noiseParams],
 	})
 }
 

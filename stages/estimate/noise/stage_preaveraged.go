@@ -30,6 +30,8 @@ func init() {
 		},
 		Defaults: preaveragedParams{Theta: intraday.DefaultTheta, PriceParams: ticktable.DefaultPrice, YearParams: ticktable.DefaultYear},
 		Run:      runPreaveraged,
+		Split:    ticktable.DailyValues[preaveragedParams],
+		Columns:  ticktable.Columns[preaveragedParams],
 	})
 }
 

@@ -50,7 +50,9 @@ func init() {
 			}
 			return nil
 		},
-		Run: runTwoScale,
+		Run:     runTwoScale,
+		Split:   ticktable.DailyValues[twoScaleParams],
+		Columns: ticktable.Columns[twoScaleParams],
 	})
 }
 

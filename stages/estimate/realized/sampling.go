@@ -28,8 +28,12 @@ func CalendarSamples(s Series, intervals []float64, step float64) (plain, subsam
 
 // TickSamples returns the tick-time samples whose returns are on average about as long as the intervals.
 func TickSamples(s Series, intervals []float64) (plain, subsampled []Sample) {
+	return tickSamples(s, intervals, s.Stride)
+}
+
+func tickSamples(s Series, intervals []float64, strideFor func(seconds float64) int) (plain, subsampled []Sample) {
 	for _, interval := range intervals {
-		stride := s.Stride(interval)
+		stride := strideFor(interval)
 		plain = append(plain, Sample{Grid: intraday.EveryTick(s, stride), Stride: 1})
 		subsampled = append(subsampled, Sample{Stride: stride})
 	}

@@ -61,8 +61,10 @@ func init() {
 			CalendarStep: 5 * market.Second, BusinessStep: 2, Strides: "sample", Rescale: string(WholeDay), Truncate: intraday.ThresholdMultiple,
 			PriceParams: ticktable.DefaultPrice, BusinessParams: ticktable.DefaultBusiness, YearParams: ticktable.DefaultYear,
 		},
-		Check: check,
-		Run:   run,
+		Check:   check,
+		Run:     run,
+		Split:   ticktable.DailyValues[params],
+		Columns: ticktable.Columns[params],
 	})
 }
 
@@ -76,6 +78,9 @@ func check(p params) error {
 	return cmp.Or(ticktable.CheckList("estimators", p.Estimators), ticktable.CheckList("schemes", p.Schemes),
 		ticktable.CheckList("minutes", p.Minutes), ticktable.CheckList("subsample", p.Subsample), p.Check())
 }
+
+// NeedsWholeSample is true of business time, whose grid divides the variance of all days.
+func (p params) NeedsWholeSample() bool { return slices.Contains(p.Schemes, "business") }
 
 func run(t *stage.Task, p params) error {
 	tape, err := p.Load(t)

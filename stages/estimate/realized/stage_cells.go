@@ -65,7 +65,7 @@ func (p params) samples(t *stage.Task, tape *ticktable.Tape, scheme string) (pla
 	}
 	switch {
 	case scheme == "tick":
-		plain, subsampled = TickSamples(tape.Series, intervals)
+		plain, subsampled = tickSamples(tape.Series, intervals, tape.Stride)
 	case scheme == "business":
 		clock, err := p.Clock(tape.Series)
 		if err != nil {

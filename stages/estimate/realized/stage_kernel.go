@@ -42,7 +42,9 @@ func init() {
 			Form: string(NonNegative), NoiseReturns: intraday.NoiseSeconds * market.Second, VarianceReturns: intraday.VarianceSeconds * market.Second,
 			PriceParams: ticktable.DefaultPrice, YearParams: ticktable.DefaultYear,
 		},
-		Run: runKernel,
+		Run:     runKernel,
+		Split:   ticktable.DailyValues[kernelParams],
+		Columns: ticktable.Columns[kernelParams],
 	})
 }
 

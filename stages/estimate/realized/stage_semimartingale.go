@@ -3,6 +3,7 @@ package realized
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market/intraday"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
@@ -41,9 +42,14 @@ func init() {
 		Check: func(p semimartingaleParams) error {
 			return cmp.Or(ticktable.CheckList("schemes", p.Schemes), ticktable.CheckList("minutes", p.Minutes), p.Check())
 		},
-		Run: runSemimartingale,
+		Run:     runSemimartingale,
+		Split:   ticktable.DailyValues[semimartingaleParams],
+		Columns: ticktable.Columns[semimartingaleParams],
 	})
 }
+
+// NeedsWholeSample is true of business time, whose grid divides the variance of all days.
+func (p semimartingaleParams) NeedsWholeSample() bool { return slices.Contains(p.Schemes, "business") }
 
 func runSemimartingale(t *stage.Task, p semimartingaleParams) error {
 	tape, err := p.Load(t)

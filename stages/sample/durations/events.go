@@ -1,6 +1,7 @@
 package durations
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/tickpaper/tickpaper/internal/market"
@@ -29,7 +30,7 @@ type finder struct {
 	decimal ticktable.Decimal
 }
 
-func newFinder(p params, source *ticks, price []float64) *finder {
+func newFinder(task *stage.Task, p params, source *ticks, price []float64) *finder {
 	f := &finder{params: p, source: source, price: price, days: source.stretches(price, p.Zeros == "keep")}
 	switch p.Event {
 	case tradeEvent:
@@ -39,9 +40,12 @@ func newFinder(p params, source *ticks, price []float64) *finder {
 		for _, day := range source.Days {
 			largest = max(largest, ticktable.Volume(source.size[day.From:day.To]))
 		}
-		f.decimal = ticktable.DecimalFor(largest)
+		f.decimal = ticktable.CoarsestDecimal(task, ticktable.DecimalFor(largest))
 	default:
 		f.grid = market.GridFor(firstValid(price))
+		if p.Scale == "level" {
+			ticktable.Agree(task, fmt.Sprint(f.grid))
+		}
 	}
 	for _, day := range f.days {
 		for i := range day {

@@ -62,7 +62,23 @@ func init() {
 		Defaults: params{Event: tradeEvent, Price: ticktable.AutoPrice, Scale: "log", Search: "daily", Zeros: "merge"},
 		Check:    check,
 		Run:      run,
+		Split:    split,
+		Columns:  columns,
 	})
+}
+
+func split(s *stage.Split, p params) error {
+	if p.Search == "overall" && p.Threshold == 0 && p.Event != tradeEvent {
+		return stage.ErrWhole
+	}
+	return ticktable.RowsByDay(s, "trades", "quotes")
+}
+
+func columns(_ params, port string) []string {
+	if port == "sessions" {
+		return nil
+	}
+	return []string{"symbol", "time", "date", "clock", "price", "size", "trades", "sign", "bid", "ask", "open", "close"}
 }
 
 func check(p params) error {
@@ -145,7 +161,7 @@ func run(task *stage.Task, p params) (err error) {
 	}
 	source.warnOfMissingPrices(task, price, p.Price == ticktable.MidPrice)
 	source.warnOfPauses(task)
-	found, daily, err := newFinder(p, source, price).find(task)
+	found, daily, err := newFinder(task, p, source, price).find(task)
 	if err != nil {
 		return err
 	}

@@ -32,10 +32,15 @@ func init() {
 		Defaults: params{Scheme: "calendar", Minutes: 5, PriceParams: ticktable.DefaultPrice, BusinessParams: ticktable.DefaultBusiness},
 		Check:    func(p params) error { return p.Check() },
 		Run:      run,
+		Split:    ticktable.DailyRows[params],
+		Columns:  ticktable.Columns[params],
 	})
 }
 
 const noReturnsNotice = "days with too few trades have no returns"
+
+// NeedsWholeSample is true of business time, whose grid divides the variance of all days.
+func (p params) NeedsWholeSample() bool { return p.Scheme == "business" }
 
 func run(t *stage.Task, p params) error {
 	tape, err := p.Load(t)

@@ -40,7 +40,9 @@ func init() {
 			}
 			return p.Check()
 		},
-		Run: runClocks,
+		Run:     runClocks,
+		Split:   ticktable.WholeSample[clockParams],
+		Columns: ticktable.Columns[clockParams],
 	})
 }
 

@@ -52,8 +52,17 @@ func init() {
 			}
 			return nil
 		},
-		Run: run,
+		Run:   run,
+		Split: split,
 	})
+}
+
+func split(s *stage.Split, p params) error {
+	price, err := ticktable.PriceParams{Price: p.wanted()}.Follows(s)
+	if err != nil || price == ticktable.MidPrice {
+		return ticktable.RowsByDay(s, "trades", "quotes")
+	}
+	return ticktable.RowsByDay(s, "trades")
 }
 
 func run(t *stage.Task, p params) error {
@@ -69,7 +78,7 @@ func run(t *stage.Task, p params) error {
 	if err := cmp.Or(ticktable.OneSymbol(in.Sessions), all.CheckSessions()); err != nil {
 		return err
 	}
-	sessions, err := ticktable.ReadSessions(in.Sessions)
+	dayLength, err := ticktable.UsualSession(t, in.Sessions)
 	if err != nil {
 		return err
 	}
@@ -85,7 +94,7 @@ func run(t *stage.Task, p params) error {
 		all.takeFlow(cut, trades)
 	}
 	all.warn(t, cut, p.Every)
-	t.Emit("intervals", ticktable.Label(all.table(cut, medianLength(sessions)), all.Table))
+	t.Emit("intervals", ticktable.Label(all.table(cut, dayLength), all.Table))
 	return nil
 }
 
@@ -141,13 +150,4 @@ func (t *ticks) warn(task *stage.Task, cut []interval, every market.Span) {
 		return inside < day.Len()
 	})
 	t.WarnOfPartialDays(task, market.Seconds(t.barLength))
-}
-
-// medianLength is in trading seconds.
-func medianLength(days map[int64]market.Session) float64 {
-	var lengths []float64
-	for _, day := range days {
-		lengths = append(lengths, day.Length())
-	}
-	return ticktable.UsualLength(lengths)
 }

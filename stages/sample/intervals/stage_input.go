@@ -12,12 +12,17 @@ import (
 // priceOfInput translates the parameter from.
 var priceOfInput = map[string]string{"auto": ticktable.AutoPrice, "trades": ticktable.TradePrice, "bars": ticktable.ClosePrice}
 
+// wanted returns the kind of price that the parameters ask for, which may be auto.
+func (p params) wanted() string {
+	if p.Price == ticktable.AutoPrice {
+		return priceOfInput[p.From]
+	}
+	return p.Price
+}
+
 // choose returns the kind of price to follow.
 func (p params) choose(in ticktable.Inputs) (string, error) {
-	wanted := p.Price
-	if wanted == ticktable.AutoPrice {
-		wanted = priceOfInput[p.From]
-	}
+	wanted := p.wanted()
 	if wanted == ticktable.AutoPrice && countDays(in.Rows(ticktable.ClosePrice)) > countDays(in.Rows(ticktable.TradePrice)) {
 		wanted = ticktable.ClosePrice
 	}
