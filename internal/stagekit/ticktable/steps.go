@@ -10,7 +10,7 @@ import (
 
 // A stage that measures each day on its own declares Split: DailyValues or DailyRows. Its Run
 // then gets a day at a time, and must learn of the other days only through this package:
-// Tape.Stride, UsualSession, CoarsestDecimal, Agree, WarnOfDays and WarnOfPartialDays.
+// Tape.Stride, UsualSession, CoarsestDecimal, Agree, Tally, WarnOfDays and WarnOfPartialDays.
 // If its parameters have a method NeedsWholeSample that returns true, it runs as WholeSample does.
 
 // Priced is the parameters of a stage that reads its Ports through an embedded PriceParams.
@@ -40,8 +40,8 @@ func DailyRows[P Priced](s *stage.Split, p P) error { return splitPrices(s, p, p
 // WholeSample is the Split of a stage that needs all days at once. It spares it the inputs whose price is not followed.
 func WholeSample[P Priced](s *stage.Split, p P) error { return splitPrices(s, p, nil) }
 
-// RowsByDay is DailyRows for a stage that reads the given ports itself, if they have rows. Bars need the whole sample.
-func RowsByDay(s *stage.Split, ports ...string) error {
+// RowsByDay is DailyRows for a stage that reads the given ports itself, and may count for a tally. Bars need the whole sample.
+func RowsByDay(s *stage.Split, tally Tally, ports ...string) error {
 	in := outlines(s)
 	if in.Rows(ClosePrice) != nil {
 		return stage.ErrWhole
@@ -56,6 +56,7 @@ func RowsByDay(s *stage.Split, ports ...string) error {
 	if err != nil {
 		return err
 	}
+	w.tally = tally
 	return w.byDay(passRows)
 }
 

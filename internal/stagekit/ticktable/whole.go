@@ -85,12 +85,38 @@ func Agree(task *stage.Task, choice string) {
 	}
 }
 
+// Tally is a notice that rests on counts over the whole sample.
+type Tally struct {
+	Name  string
+	Judge func(task *stage.Task, counts []int64)
+}
+
+// Count judges the counts of the task's days, or in a step leaves them to be added up.
+func (t Tally) Count(task *stage.Task, counts ...int64) {
+	if task.InStep() {
+		task.Note(t.Name, stage.Encode(counts))
+	} else {
+		t.Judge(task, counts)
+	}
+}
+
+func (t Tally) judgeSteps(task *stage.Task, values []json.RawMessage) {
+	sums := stage.Decode[[]int64](values[0])
+	for _, value := range values[1:] {
+		for i, count := range stage.Decode[[]int64](value) {
+			sums[i] += count
+		}
+	}
+	t.Judge(task, sums)
+}
+
 // work is a task that is done in steps over the parts on some ports.
 type work struct {
 	*stage.Split
 	ports  []string
 	tables map[string]*table.Table // the sessions, if there are any
 	told   whole
+	tally  Tally
 }
 
 func newWork(s *stage.Split, ports []string) (*work, error) {
@@ -227,6 +253,8 @@ func (w *work) warn(topics []stage.Topic) {
 			warnOfDates(w.Task, text, decodeAll[int64](topic.Values))
 		case topic.Name == coverTopic:
 			warnOfCovers(w.Task, decodeAll[cover](topic.Values))
+		case topic.Name == w.tally.Name:
+			w.tally.judgeSteps(w.Task, topic.Values)
 		case topic.Name == stage.WarningTopic:
 			w.Warn("%s", stage.Decode[string](topic.Values[0]))
 		}

@@ -47,7 +47,9 @@ func init() {
 		Check: func(p jumpDayParams) error {
 			return cmp.Or(ticktable.CheckList("tests", p.Tests), ticktable.CheckList("minutes", p.Minutes))
 		},
-		Run: runJumpDays,
+		Run:     runJumpDays,
+		Split:   ticktable.DailyValues[jumpDayParams],
+		Columns: ticktable.Columns[jumpDayParams],
 	})
 }
 

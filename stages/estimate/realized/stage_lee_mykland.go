@@ -53,7 +53,9 @@ func init() {
 			}
 			return nil
 		},
-		Run: runLeeMykland,
+		Run:     runLeeMykland,
+		Split:   ticktable.WholeSample[leeMyklandParams],
+		Columns: ticktable.Columns[leeMyklandParams],
 	})
 }
 

@@ -71,7 +71,7 @@ func split(s *stage.Split, p params) error {
 	if p.Search == "overall" && p.Threshold == 0 && p.Event != tradeEvent {
 		return stage.ErrWhole
 	}
-	return ticktable.RowsByDay(s, "trades", "quotes")
+	return ticktable.RowsByDay(s, splitOrders, "trades", "quotes")
 }
 
 func columns(_ params, port string) []string {

@@ -60,9 +60,9 @@ func init() {
 func split(s *stage.Split, p params) error {
 	price, err := ticktable.PriceParams{Price: p.wanted()}.Follows(s)
 	if err != nil || price == ticktable.MidPrice {
-		return ticktable.RowsByDay(s, "trades", "quotes")
+		return ticktable.RowsByDay(s, emptyIntervals, "trades", "quotes")
 	}
-	return ticktable.RowsByDay(s, "trades")
+	return ticktable.RowsByDay(s, emptyIntervals, "trades")
 }
 
 func run(t *stage.Task, p params) error {
@@ -125,6 +125,13 @@ func (t *ticks) cut(task *stage.Task, every market.Span) ([]interval, error) {
 	return cut, nil
 }
 
+var emptyIntervals = ticktable.Tally{Name: "empty intervals", Judge: func(task *stage.Task, counts []int64) {
+	empty, all := counts[0], counts[1]
+	if 2*empty > all {
+		task.Warn("most intervals have no return, because nothing traded in them; lengthen every")
+	}
+}}
+
 func (t *ticks) warn(task *stage.Task, cut []interval, every market.Span) {
 	hasReturn := map[int64]bool{}
 	missing := 0
@@ -137,8 +144,8 @@ func (t *ticks) warn(task *stage.Task, cut []interval, every market.Span) {
 	}
 	if int64(every) < t.barLength {
 		task.Warn("intervals of %s are shorter than the bars, so a return spans a whole bar and the intervals between have none; lengthen every", every)
-	} else if 2*missing > len(cut) {
-		task.Warn("most intervals have no return, because nothing traded in them; lengthen every")
+	} else {
+		emptyIntervals.Count(task, int64(missing), int64(len(cut)))
 	}
 	ticktable.WarnOfDays(task, "days with too few trades have no returns", t.Days, func(d int) bool { return !hasReturn[t.Days[d].Date] })
 	ticktable.WarnOfDays(task, "ticks outside their session are left out", t.Days, func(d int) bool {
