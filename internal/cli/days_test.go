@@ -1,4 +1,4 @@
-package stages_test
+package cli_test
 
 import (
 	"fmt"
@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
+	_ "github.com/tickpaper/tickpaper/internal/testkit/probe"
 	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
 	"github.com/tickpaper/tickpaper/pipeline/cache"
 	"github.com/tickpaper/tickpaper/pipeline/code"
@@ -22,25 +23,6 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/task"
 	_ "github.com/tickpaper/tickpaper/stages"
 )
-
-// A user's stage that asks for a day at a time.
-func init() {
-	type none struct{}
-	stage.Register(stage.Def[none]{
-		Info: stage.Info{
-			Name: "probe.first_trade", Summary: "Keep each day's first trade.", By: []string{"symbol"},
-			Inputs: []stage.Port{{Name: "trades", Doc: "Trades."}}, Outputs: []stage.Port{{Name: "trades", Doc: "Some."}},
-		},
-		Split: stage.ByDay[none],
-		Run: func(t *stage.Task, _ none) error {
-			days, err := t.Input("trades").Groups("date")
-			for _, rows := range days {
-				t.Emit("trades", t.Input("trades").Take(rows[:1]))
-			}
-			return err
-		},
-	})
-}
 
 // byDay are nodes that must be done in several steps, and others are those that may need the whole sample.
 const (
@@ -118,7 +100,7 @@ func TestDaysGiveTheWholeSamplesResult(t *testing.T) {
 					nodes += everyDailyStage()
 				}
 				for _, n := range compareWithWhole(t, files, nodes).Nodes {
-					if strings.Contains(divided, "\n  "+n.Name+":") && n.Name != "ticks" && n.Steps()[run.Computed] < 2 {
+					if strings.Contains(divided, "\n  "+n.Name+":") && n.Name != "ticks" && len(n.Tasks[0].Record.Steps) < 2 {
 						t.Errorf("%s was not done in steps", n.Name)
 					}
 				}
@@ -240,13 +222,16 @@ func sameGap(a, b task.Gap) bool {
 	return a.Kind == b.Kind && slices.Equal(a.Labels, b.Labels) && (a.Kind == task.Failed || a.Reason == b.Reason)
 }
 
-// marksOf lists a table's notices by symbol. One about all symbols comes after each one's own.
+// marksOf words a table's marks. A notice about several symbols may stand anywhere among each one's own.
 func marksOf(t *table.Table) string {
-	groups, err := t.Groups("symbol")
-	if err != nil {
-		return fmt.Sprint(t.Marks())
+	var notices []string
+	for _, notice := range t.Marks().Notices {
+		notices = append(notices, notice.String())
 	}
-	return fmt.Sprint(t.Marks().Simulated, len(t.Marks().Notices), t.Marks().AboutGroups(t, groups))
+	if ticktable.OneSymbol(t) != nil {
+		slices.Sort(notices)
+	}
+	return fmt.Sprint(t.Marks().Simulated, notices)
 }
 
 // differ words the first difference between two tables, either of which may be nil.
