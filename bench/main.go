@@ -6,9 +6,12 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
 // figure measures something. It is NaN if a peer or the data is absent.
@@ -59,18 +62,22 @@ func rows() (all []row) {
 		add("Reading ticks, symbols: "+symbols, "MB/s", reading(name, "MB/cpu-s"), "data.table::fread", reading(name, "fread-MB/cpu-s"))
 	}
 	cleaning := suite("./stages/clean", "CleanTAQ/./(bnhls|highfrequency)", "2s")
-	for _, name := range []string{"trades/bnhls", "trades/highfrequency", "quotes/bnhls"} {
-		add("Cleaning TAQ "+strings.Replace(name, "/", ", rules: ", 1), "million rows/s", cleaning("CleanTAQ/"+name, "Mrows/cpu-s"), "", nil)
+	highfrequency := peer("highfrequency.R")
+	for _, kind := range []string{"trades", "quotes"} {
+		work := "Cleaning TAQ " + kind + ", rules: "
+		add(work+"bnhls", "million rows/s", cleaning("CleanTAQ/"+kind+"/bnhls", "Mrows/cpu-s"), "", nil)
+		add(work+"highfrequency", "million rows/s", cleaning("CleanTAQ/"+kind+"/highfrequency", "Mrows/cpu-s"), "highfrequency", highfrequency(kind+`,(\S+)`))
 	}
+	kernels := vecmath.Level().String()
 	vectors := suite("./internal/numeric/vecmath", "Operations", "300ms")
 	for _, name := range []string{"Exp", "Log", "Pow", "Dot"} {
-		add("vecmath."+name+" with AVX2, an element", "ns", vectors("Operations/"+name+"/AVX2", "ns/element"), "a loop in Go", vectors("Operations/"+name+"/stdlib", "ns/element"))
+		add("vecmath."+name+" with "+kernels+" kernels, an element", "ns", vectors("Operations/"+name+"/"+kernels, "ns/element"), "a loop in Go", vectors("Operations/"+name+"/stdlib", "ns/element"))
 	}
 	small := idle(10_000)
 	add("Nothing to do, 10,000 tasks", "s", small, "ninja", idleNinja)
 	add("Nothing to do, 10,000 tasks", "s", small, "Snakemake", idleSnakemake)
 	add("Nothing to do, 100,000 tasks", "s", idle(100_000), "ten of 10,000", scaled(small, 10))
-	return all
+	return append(all, tickRows()...)
 }
 
 func format(x float64, unit string) string {
@@ -81,23 +88,41 @@ func format(x float64, unit string) string {
 	return strings.TrimSpace(strconv.FormatFloat(rounded, 'f', -1, 64) + " " + unit)
 }
 
+// verdict words how our figure compares with theirs. A unit that ends in /s is a rate, and MB a size.
+func verdict(ours, theirs float64, unit string) string {
+	advantage := theirs / ours
+	if strings.HasSuffix(unit, "/s") {
+		advantage = ours / theirs
+	}
+	better, worse := "faster", "slower"
+	if unit == "MB" {
+		better, worse = "smaller", "larger"
+	}
+	switch {
+	case math.IsNaN(advantage):
+		return ""
+	case advantage >= 1:
+		return format(advantage, "times "+better)
+	}
+	return "**" + format(1/advantage, "times "+worse) + "**"
+}
+
 func main() {
-	fmt.Println("| Work | Ours | Against | Theirs | Times faster |\n|---|--:|---|--:|--:|")
+	fmt.Printf("Kernels in use: %v, on %s with %d cores.\n\n", vecmath.Level(), runtime.GOARCH, runtime.GOMAXPROCS(0))
+	fmt.Println("| Work | Ours | Against | Theirs | Ours is |\n|---|--:|---|--:|--:|")
+	words := os.Args[1:]
 	for _, r := range rows() {
-		if len(os.Args) > 1 && !slices.ContainsFunc(os.Args[1:], func(word string) bool { return strings.Contains(r.work, word) }) {
+		named := func(word string) bool { return strings.Contains(r.work, word) }
+		if len(words) > 0 && !slices.ContainsFunc(words, named) {
 			continue
 		}
-		ours, theirs, ratio := r.ours(), "", ""
+		ours := r.ours()
+		var theirs, compared string
 		if r.theirs != nil {
 			other := r.theirs()
-			times := other / ours
-			if strings.HasSuffix(r.unit, "/s") {
-				times = 1 / times
-			}
-			if theirs = format(other, r.unit); !math.IsNaN(times) {
-				ratio = format(times, "")
-			}
+			theirs = format(other, r.unit)
+			compared = verdict(ours, other, r.unit)
 		}
-		fmt.Printf("| %s | %s | %s | %s | %s |\n", r.work, format(ours, r.unit), r.against, theirs, ratio)
+		fmt.Printf("| %s | %s | %s | %s | %s |\n", r.work, format(ours, r.unit), r.against, theirs, compared)
 	}
 }
