@@ -21,14 +21,17 @@ import (
 func Publish(ctx context.Context, o *run.Outcome, root string, say func(string)) (*Manifest, error) {
 	m := Describe(o)
 	dir := filepath.Join(root, m.Experiment)
-	last, _ := Read(dir) // a damaged manifest vouches for nothing
 	contents, unread := m.addFiles(ctx, o)
+	last, manifest := m.previous(dir)
 	contents = m.inherit(dir, last, contents)
 	leftovers := m.leftovers(dir, last)
 	if unread != nil || !whole(o) {
 		m.keep(leftovers, last)
 	}
-	manifest, err := m.marshal()
+	var err error
+	if manifest == nil || len(m.OutOfDate) > 0 {
+		manifest, err = m.marshal()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -43,6 +46,17 @@ func Publish(ctx context.Context, o *run.Outcome, root string, say func(string))
 		}
 	}
 	return m, errors.Join(unread, err)
+}
+
+// previous returns the manifest in dir, or nil, and its text if that is m's own. Such a one is
+// not decoded, which would be a third of a run with nothing to do.
+func (m *Manifest) previous(dir string) (last *Manifest, same []byte) {
+	text, err := m.marshal()
+	if err == nil && (folder{dir: dir}).holds(Content{ManifestName, text}) {
+		return new(*m), text
+	}
+	last, _ = Read(dir) // a damaged manifest vouches for nothing
+	return last, nil
 }
 
 // addFiles lists the files of the outcome's publishing tasks, and returns those that could be read.
