@@ -66,12 +66,16 @@ func defaultMemory() byteSize {
 // ballast is never touched, so it takes no memory. It spares short-lived tables a collection each.
 var ballast []byte
 
-const ballastSize = 128 << 20
+const (
+	ballastSize = 128 << 20
+	hugeHeap    = 512 << 20
+)
 
 // tuneCollector makes the collector work harder as the heap nears the budget.
 func tuneCollector(budget byteSize) {
 	if os.Getenv("GOMEMLIMIT") == "" && ballast == nil {
 		ballast = make([]byte, ballastSize)
+		preferHugePages(min(int64(budget), hugeHeap))
 		debug.SetMemoryLimit(ballastSize + max(int64(budget), ballastSize))
 	}
 }
