@@ -43,7 +43,7 @@ func (c *cleaner) nonzero(s *sheet) string {
 					return true
 				}
 				if d.Contains(s.time[row]) {
-					d.oddPrices.count(values[row])
+					d.count(values[row])
 				}
 				return false
 			})
