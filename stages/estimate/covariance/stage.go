@@ -107,6 +107,7 @@ func run(t *stage.Task, p params) error {
 		return err
 	}
 	defer release(symbols)
+	t.Restate(forAllPairs(t.Marks().Notices))
 	methods := p.methods()
 	days := allDays(symbols)
 	notices := notices{days: days}

@@ -89,3 +89,16 @@ func (p params) judge(n *notices, by method, m matrix) int64 {
 	}
 	return 0
 }
+
+// forAllPairs moves a symbol from the labels of the inputs' notices into their text. What is wrong with one
+// symbol's ticks also concerns the rows where it is the other, and through the refresh times all rows.
+func forAllPairs(inherited []table.Notice) []table.Notice {
+	restated := slices.Clone(inherited)
+	for i, notice := range inherited {
+		if name, labelled := notice.Labels.Get("symbol"); labelled {
+			restated[i].Text = name + ": " + notice.Text
+			restated[i].Labels = slices.DeleteFunc(slices.Clone(notice.Labels), func(l table.Label) bool { return l.Name == "symbol" })
+		}
+	}
+	return restated
+}

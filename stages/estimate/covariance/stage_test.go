@@ -270,3 +270,12 @@ func TestBadInput(t *testing.T) {
 		}
 	}
 }
+
+func TestASymbolsNoticeStaysWhereItIsTheOther(t *testing.T) {
+	inherited := []table.Notice{{Labels: table.Labels{{Name: "symbol", Value: "A"}}, Text: "a day was lost"}}
+	rowsOfB := table.Of(table.StringColumn("symbol", []string{"B"}))
+	kept := table.Marks{Notices: forAllPairs(inherited)}.About(rowsOfB).Notices
+	if len(kept) != 1 || kept[0].Text != "A: a day was lost" {
+		t.Errorf("the notices are %v", kept)
+	}
+}

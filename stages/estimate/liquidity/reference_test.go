@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/testkit"
+	"github.com/tickpaper/tickpaper/internal/testkit/cputime"
 	"github.com/tickpaper/tickpaper/internal/testkit/realdata"
 	"github.com/tickpaper/tickpaper/pipeline/stage/stagetest"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -64,14 +65,16 @@ func TestReferenceValues(t *testing.T) {
 func BenchmarkLiquidity(b *testing.B) {
 	clean := matching(b, "0")
 	matched := stagetest.Run(b, clean).Outputs
-	b.Run("matched", func(b *testing.B) {
-		for b.Loop() {
-			stagetest.Run(b, stagetest.Call{Stage: "estimate.liquidity", Ports: matched})
-		}
-	})
-	b.Run("with clean", func(b *testing.B) {
-		for b.Loop() {
-			stagetest.Run(b, stagetest.Call{Stage: "estimate.liquidity", Ports: stagetest.Run(b, clean).Outputs})
-		}
-	})
+	for _, inputs := range []string{"matched", "unmatched"} {
+		b.Run(inputs, func(b *testing.B) {
+			start := cputime.Seconds(b)
+			for b.Loop() {
+				if inputs == "unmatched" {
+					matched = stagetest.Run(b, clean).Outputs
+				}
+				stagetest.Run(b, stagetest.Call{Stage: "estimate.liquidity", Ports: matched})
+			}
+			b.ReportMetric(1000*(cputime.Seconds(b)-start)/float64(b.N), "cpu-ms/op")
+		})
+	}
 }
