@@ -17,7 +17,7 @@ nodes:
       trades:
         stage: simulate.trades
         in: path
-        matrix:
+        matrix: &noises
           design:
             - {label: No noise, nsr: 0}
             - {label: Independent noise, nsr: 0.02}
@@ -50,7 +50,34 @@ nodes:
     with: &errors {values: error, groups: [design, method], stats: [bias, rmse]}
   noise-variances: {stage: montecarlo.summary, in: noisy.noise-errors, with: {<<: *errors, values: noise_error}}
 
-  # The same model without noise. Every other day or so it jumps by 0.6 %, about half a day's standard deviation.
+  # Two assets at 20 % a year with a correlation of 0.6. One trades every 5.5 s, and the other every 20.5 s.
+  pairs:
+    stage: montecarlo
+    with: {reps: "${reps}", block: 25}
+    body:
+      path: {stage: simulate.prices, with: {days: 10, factors: {mean: 0.04}, correlation: 0.6, assets: [{symbol: A}, {symbol: B}]}}
+      trades:
+        stage: simulate.trades
+        in: path
+        matrix: *noises
+        with: {tick: 0, sparsities: {A: 5, B: 20}}
+      daily:
+        stage: estimate.covariance
+        in: trades
+        with: {estimators: [cov, bipower, threshold, refresh, hayashi_yoshida, kernel, preaveraged, two_scale], minutes: [1, 5]}
+      days: {stage: join, in: {left: daily, right: path.covariance}, with: {on: [date, symbol, other]}}
+      errors:
+        stage: select
+        in: days
+        with:
+          where: [symbol < other]
+          columns:
+            - design
+            - method = if(is_missing(minutes), estimator, concat(estimator, ', ', minutes, ' min'))
+            - pair_error = 100 * (value / true_covariance - 1)
+  covariances: {stage: montecarlo.summary, in: pairs.errors, with: {<<: *errors, values: pair_error}}
+
+  # One such asset without noise. Every other day or so it jumps by 0.6 %, about half a day's standard deviation.
   jumping:
     stage: montecarlo
     with: {reps: "${reps}", block: 25}
@@ -85,7 +112,7 @@ nodes:
 
   table-accuracy:
     stage: tabulate
-    in: [variances, noise-variances, rejections]
+    in: [variances, noise-variances, covariances, rejections]
     with:
       caption: Accuracy of the daily estimators and tests, in percent, over ${reps} replications
       format: '%.1f'
@@ -97,6 +124,11 @@ nodes:
           <<: &cells {values: [{value: value, se: mcse}], beside: true}
         - title: Error in the noise's variance
           where: ["variable == 'noise_error'"]
+          rows: [method]
+          columns: [design, stat]
+          <<: *cells
+        - title: Error in the day's covariance
+          where: ["variable == 'pair_error'"]
           rows: [method]
           columns: [design, stat]
           <<: *cells
@@ -114,6 +146,9 @@ nodes:
         rv_calendar: RV, 5 min
         threshold_calendar: Threshold, 5 min
         RK: Kernel
+        kernel: Kernel
+        refresh: Refresh times
+        hayashi_yoshida: Hayashi-Yoshida
         two_scale: Two-scale
         robust_two_scale: Robust two-scale
         preaveraged: Pre-averaged
