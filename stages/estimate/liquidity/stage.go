@@ -1,6 +1,8 @@
 package liquidity
 
 import (
+	"slices"
+
 	"github.com/tickpaper/tickpaper/internal/market"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
@@ -66,20 +68,22 @@ func run(t *stage.Task, p params) error {
 			return err
 		}
 		daily.date = day.Date
-		grid := in.gridOn(day.Date)
-		all := newBook(in.quotes.on(day.Date), grid, p.Locked == "keep")
+		r := rules{grid: in.gridOn(day.Date), keepLocked: p.Locked == "keep"}
+		all := in.quotes.on(day.Date)
 		if in.trades != nil {
-			traded, rows := in.tradesOn(day.Date, grid, all.keepLocked)
-			measures := p.measureTrades(traded, all, day.Session, in, &tallies[d])
-			daily.addTrades(traded, measures)
+			traded, rows := in.tradesOn(day.Date, r)
+			if in.quotes != nil {
+				tallies[d].otherLag = p.complete(traded, &all, day.Session)
+			}
+			tallies[d].countTrades(traded)
+			daily.addTrades(traded, p.SameTrades)
 			if p.PerTrade {
-				perTrade = append(perTrade, withMeasures(rows, measures))
+				perTrade = append(perTrade, withMeasures(rows, traded))
 			}
 		}
 		if in.quotes != nil {
-			lifetimes := all.lifetimes(day.Session)
-			daily.addQuotes(all, lifetimes)
-			tallies[d].countQuotes(all, lifetimes)
+			tallies[d].quotes = r.overTime(&all, day.Session)
+			daily.addQuotes(tallies[d].quotes, all.bidSize != nil)
 		}
 	}
 	p.warn(t, days, tallies, in)
@@ -100,88 +104,24 @@ func run(t *stage.Task, p params) error {
 // removed it after matching. A larger share means that the trades were matched with another lag.
 const usualStrangers = 0.01
 
-// measureTrades completes a day's trades from its quotes, and measures and counts them.
-func (p params) measureTrades(traded *trades, all *book, session market.Session, in *inputs, counts *tally) []measure {
-	if in.quotes != nil {
-		traded.lookAhead(all, session, int64(p.Horizon))
+// complete gives a day's trades what they need from its quotes. It reports whether they were
+// matched with another lag, and then leaves them no sizes.
+func (p params) complete(traded *trades, all *quotes, session market.Session) (otherLag bool) {
+	traded.lookAhead(all, session, int64(p.Horizon))
+	if traded.bidSize != nil || all.bidSize == nil {
+		return false
 	}
-	if in.trades.bidSize == nil && in.quotes != nil && in.quotes.bidSize != nil {
-		strangers := traded.findSizes(all, int64(p.QuoteLag))
-		counts.otherLag = float64(strangers) > usualStrangers*float64(len(traded.time))
+	strangers := traded.findSizes(all, int64(p.QuoteLag))
+	if float64(strangers) <= usualStrangers*float64(len(traded.time)) {
+		return false
 	}
-	if counts.otherLag {
-		traded.bidSize = missing(len(traded.time))
-	}
-	counts.countTrades(traded)
-	measures := traded.measures()
-	if p.SameTrades && traded.later != nil {
-		traded.keepHorizons(measures)
-	}
-	return measures
+	clear(traded.bidSize)
+	return true
 }
 
-func withMeasures(rows *table.Table, measures []measure) *table.Table {
-	for _, m := range measures {
-		rows = rows.With(table.FloatColumn(m.name, m.values))
-	}
+func withMeasures(rows *table.Table, traded *trades) *table.Table {
+	traded.measures(func(m measure) {
+		rows = rows.With(table.FloatColumn(m.name, slices.Clone(m.values)))
+	})
 	return rows
-}
-
-// dailyRows gathers the output daily.
-type dailyRows struct {
-	date              int64 // of the rows being added
-	dates, counts     []int64
-	measures, weights []string
-	values            []float64
-}
-
-func (r *dailyRows) add(name, weights string, value float64, n int) {
-	r.dates = append(r.dates, r.date)
-	r.measures = append(r.measures, name)
-	r.weights = append(r.weights, weights)
-	r.values = append(r.values, value)
-	r.counts = append(r.counts, int64(n))
-}
-
-func (r *dailyRows) addMeans(measures []measure, weightings ...measure) {
-	for _, m := range measures {
-		for _, weights := range weightings {
-			mean, n := weightedMean(m.values, weights.values)
-			r.add(m.name, weights.name, mean, n)
-		}
-	}
-}
-
-func (r *dailyRows) addTrades(t *trades, measures []measure) {
-	r.addMeans(measures, t.weightings()...)
-	if t.size != nil {
-		shares, n := t.net(t.size)
-		r.add("signed_volume", "shares", shares, n)
-		dollars, n := t.net(t.money())
-		r.add("signed_volume", "dollars", dollars, n)
-	}
-	all := len(t.time)
-	r.add("trades", "all", float64(all), all)
-	buys := t.count(func(i int) bool { return t.sign[i] > 0 })
-	r.add("trades", "buys", float64(buys), buys)
-	withHorizon := t.count(t.hasHorizon)
-	r.add("trades", "with_horizon", float64(withHorizon), withHorizon)
-}
-
-func (r *dailyRows) addQuotes(all *book, lifetimes []float64) {
-	measures := all.quotedSpreads()
-	if all.bidSize != nil {
-		measures = append(measures, all.depth())
-	}
-	r.addMeans(measures, measure{"time_weighted", lifetimes})
-}
-
-func (r *dailyRows) table() *table.Table {
-	return table.Of(
-		table.DateColumn("date", r.dates),
-		table.StringColumn("measure", r.measures),
-		table.StringColumn("weights", r.weights),
-		table.FloatColumn("value", r.values),
-		table.IntColumn("n", r.counts),
-	)
 }

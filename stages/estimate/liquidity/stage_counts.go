@@ -8,31 +8,37 @@ import (
 
 // tally counts what became of a day's trades and quotes.
 type tally struct {
-	trades, quotes             int
-	tradesAt, quotesIn         [states]int
-	unsigned, noHorizon        int // among the trades at a usable quote
-	unsized                    int
-	otherLag                   bool
-	seconds, secondsNotCounted float64 // for which some quote stands, and one that is not usable
+	trades              int
+	tradesAt            [states]int
+	unsigned, noHorizon int // among the trades at a usable quote
+	unsized             int
+	otherLag            bool
+	quotes              overTime
 }
 
 func (c *tally) countTrades(t *trades) {
 	c.trades = len(t.time)
-	c.tradesAt = t.counts
-	c.unsigned = t.count(func(i int) bool { return t.usable(i) && !t.signed(i) })
-	c.noHorizon = t.count(func(i int) bool { return t.signed(i) && !t.hasHorizon(i) })
-	c.unsized = t.count(func(i int) bool { return t.size != nil && !(t.size[i] > 0) })
-}
-
-func (c *tally) countQuotes(all *book, lifetimes []float64) {
-	c.quotes = len(all.time)
-	c.quotesIn = all.counts
-	for i, seconds := range lifetimes {
-		c.seconds += seconds
-		if !all.usable(i) {
-			c.secondsNotCounted += seconds
+	for i, q := range t.matched {
+		c.tradesAt[q.state()]++
+		if t.size != nil && !(t.size[i] > 0) {
+			c.unsized++
+		}
+		switch {
+		case !t.usable(i):
+		case !t.signed(i):
+			c.unsigned++
+		case !t.hasHorizon(i):
+			c.noHorizon++
 		}
 	}
+}
+
+func (c tally) quoteCount() int {
+	total := 0
+	for _, count := range c.quotes.counts {
+		total += count
+	}
+	return total
 }
 
 func countTable(days []ticktable.Day, tallies []tally) *table.Table {
@@ -51,10 +57,10 @@ func countTable(days []ticktable.Day, tallies []tally) *table.Table {
 		column("crossed", func(c tally) int { return c.tradesAt[crossed] }),
 		column("unsigned", func(c tally) int { return c.unsigned }),
 		column("no_horizon", func(c tally) int { return c.noHorizon }),
-		column("quotes", func(c tally) int { return c.quotes }),
-		column("locked_quotes", func(c tally) int { return c.quotesIn[locked] }),
-		column("crossed_quotes", func(c tally) int { return c.quotesIn[crossed] }),
-		column("one_sided_quotes", func(c tally) int { return c.quotesIn[oneSided] }),
+		column("quotes", tally.quoteCount),
+		column("locked_quotes", func(c tally) int { return c.quotes.counts[locked] }),
+		column("crossed_quotes", func(c tally) int { return c.quotes.counts[crossed] }),
+		column("one_sided_quotes", func(c tally) int { return c.quotes.counts[oneSided] }),
 	)
 }
 
@@ -87,7 +93,7 @@ func (p params) warn(t *stage.Task, days []ticktable.Day, tallies []tally, in *i
 		return float64(c.noHorizon) > usualLossToHorizon*float64(c.trades)
 	})
 	onDays("for over 5 % of the time the quote is locked, crossed or one-sided, and is left out", func(c tally) bool {
-		return c.secondsNotCounted > usualLoss*c.seconds
+		return c.quotes.spread.weight < (1-usualLoss)*c.quotes.quoted
 	})
 	onDays("days with quotes but no trades have only means over time", func(c tally) bool { return in.trades != nil && c.trades == 0 })
 	in.quotes.WarnOfPartialDays(t, 0)

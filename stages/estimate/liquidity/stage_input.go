@@ -175,20 +175,8 @@ func (in *inputs) gridOn(date int64) market.Grid {
 }
 
 // tradesOn returns a date's trades, and their rows of the table.
-func (in *inputs) tradesOn(date int64, grid market.Grid, keepLocked bool) (*trades, *table.Table) {
+func (in *inputs) tradesOn(date int64, r rules) (*trades, *table.Table) {
 	rows := in.trades.rowsOn(date)
-	t := &trades{
-		book:  newBook(in.trades.on(date), grid, keepLocked),
-		price: cut(in.price, rows),
-		size:  cut(in.size, rows),
-		sign:  make([]float64, rows.Len()),
-	}
-	for i, sign := range cut(in.sign, rows) {
-		if sign > 0 {
-			t.sign[i] = 1
-		} else if sign < 0 {
-			t.sign[i] = -1
-		}
-	}
+	t := newTrades(r, in.trades.on(date), cut(in.price, rows), cut(in.size, rows), cut(in.sign, rows))
 	return t, in.trades.Table.Slice(rows.From, rows.To)
 }

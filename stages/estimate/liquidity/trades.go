@@ -9,29 +9,46 @@ import (
 
 // trades are one day's trades, each with the quote that prevails at it.
 type trades struct {
-	*book
-	price []float64
-	size  []float64 // nil if the data have none
-	sign  []float64 // 1 for a buy, -1 for a sell, and otherwise 0
+	quotes
+	rules
+	matched []quote
+	price   []float64
+	size    []float64 // nil if the data have none
+	sign    []float64 // 1 for a buy, -1 for a sell, and otherwise 0
 	// later is twice the midpoint one horizon after each trade, in units, or 0 if there is none.
 	// It is nil if the data have no quotes.
 	later []int64
 }
 
+// newTrades takes any positive sign for a buy, and any negative one for a sell. size and signs may be nil.
+func newTrades(r rules, prevailing quotes, price, size, signs []float64) *trades {
+	t := &trades{quotes: prevailing, rules: r, price: price, size: size, matched: make([]quote, len(price)), sign: make([]float64, len(price))}
+	for i := range t.matched {
+		t.matched[i] = r.read(t.bid[i], t.ask[i])
+	}
+	for i, sign := range signs {
+		if math.Abs(sign) > 0 {
+			t.sign[i] = math.Copysign(1, sign)
+		}
+	}
+	return t
+}
+
 // lookAhead sets later. A horizon that passes the close or reaches into a break has no midpoint.
 // A locked quote has one; a crossed or one-sided quote leaves the one before it standing.
-func (t *trades) lookAhead(all *book, session market.Session, horizon int64) {
+func (t *trades) lookAhead(all *quotes, session market.Session, horizon int64) {
 	t.later = make([]int64, len(t.time))
 	standing := int64(0)
 	seen := -1
-	for i, row := range all.inForce(t.time, horizon) {
-		for q := row; q > seen; q-- {
-			if all.state[q] == normal || all.state[q] == locked {
-				standing = all.mid[q]
+	for i, last := range all.inForce(t.time, horizon) {
+		for row := last; row > seen; row-- {
+			q := t.read(all.bid[row], all.ask[row])
+			if q.state() == normal || q.state() == locked {
+				standing = q.mid
 				break
 			}
 		}
-		seen = row
+		seen = last
 		if horizon <= session.StretchAt(t.time[i]).To-t.time[i] {
 			t.later[i] = standing
 		}
@@ -40,9 +57,9 @@ func (t *trades) lookAhead(all *book, session market.Session, horizon int64) {
 
 // findSizes gives each trade the sizes of the quote that is a lag old, or else of the day's first,
 // if that quote has the trade's own bid and ask. It counts the trades for which it has not.
-func (t *trades) findSizes(all *book, lag int64) (strangers int) {
-	t.bidSize = missing(len(t.time))
-	t.askSize = missing(len(t.time))
+func (t *trades) findSizes(all *quotes, lag int64) (strangers int) {
+	t.bidSize = make([]float64, len(t.time))
+	t.askSize = make([]float64, len(t.time))
 	if len(all.time) == 0 {
 		return 0
 	}
@@ -50,7 +67,7 @@ func (t *trades) findSizes(all *book, lag int64) (strangers int) {
 		row = max(row, 0)
 		switch {
 		case !t.usable(i):
-		case all.mid[row] == t.mid[i] && all.spread[row] == t.spread[i]:
+		case all.bid[row] == t.bid[i] && all.ask[row] == t.ask[i]:
 			t.bidSize[i] = all.bidSize[row]
 			t.askSize[i] = all.askSize[row]
 		default:
@@ -60,96 +77,36 @@ func (t *trades) findSizes(all *book, lag int64) (strangers int) {
 	return strangers
 }
 
+// usable reports whether a trade's quote enters the measures.
+func (t *trades) usable(i int) bool { return t.admits(t.matched[i]) }
+
 // signed reports whether a trade enters the measures that need its side.
 func (t *trades) signed(i int) bool { return t.usable(i) && t.sign[i] != 0 }
 
 // hasHorizon reports whether a trade has a realized spread.
 func (t *trades) hasHorizon(i int) bool { return t.later != nil && t.signed(i) && t.later[i] != 0 }
 
-// measures returns all that the data allow, for each trade.
-func (t *trades) measures() []measure {
-	price := make([]int64, len(t.price)) // doubled, as the midpoints are
-	for i := range price {
-		price[i] = 2 * t.grid.Units(t.price[i])
+// weightings returns each trade's weight in the day's means. With onlyHorizons, those that lack a realized spread have none.
+func (t *trades) weightings(onlyHorizons bool) []weighting {
+	ones := make([]float64, len(t.time))
+	vecmath.Fill(ones, 1)
+	all := []weighting{{"mean", ones, ones}}
+	if t.size != nil {
+		all = append(all, newWeighting("share_weighted", t.size), newWeighting("dollar_weighted", t.money()))
 	}
-	all := t.quotedSpreads()
-	all = append(all, t.signedMoves("effective_spread", t.mid, price)...)
-	if t.later != nil {
-		all = append(all, t.signedMoves("realized_spread", t.later, price)...)
-		all = append(all, t.signedMoves("price_impact", t.mid, t.later)...)
+	if !onlyHorizons || t.later == nil {
+		return all
 	}
-	if t.bidSize != nil {
-		all = append(all, t.depth())
-		all = append(all, t.depthShapes()...)
-	}
-	return all
-}
-
-// signedMoves returns 2 D (to - from), that over the prevailing midpoint, and 2 D ln(to/from),
-// for a trade's sign D. from and to hold doubled prices, or 0 for none.
-func (t *trades) signedMoves(name string, from, to []int64) []measure {
-	n := len(t.time)
-	currency, relative, logs := missing(n), missing(n), missing(n)
-	for i := range n {
-		if t.signed(i) && from[i] != 0 && to[i] != 0 {
-			move := to[i] - from[i]
-			signedMove := int64(t.sign[i]) * move
-			currency[i] = t.grid.Price(signedMove)
-			relative[i] = 2 * float64(signedMove) / float64(t.mid[i])
-			logs[i] = float64(move) / float64(from[i])
-		}
-	}
-	vecmath.Log1p(logs, logs)
-	for i := range logs {
-		if logs[i] != 0 { // a sell would make it -0
-			logs[i] *= 2 * t.sign[i]
-		}
-	}
-	return []measure{{name, currency}, {name + "_relative", relative}, {name + "_log", logs}}
-}
-
-// depthShapes compares the size on the side that a trade takes with that on the other.
-func (t *trades) depthShapes() []measure {
-	n := len(t.time)
-	logs, imbalance, ratio := missing(n), missing(n), missing(n)
-	for i := range n {
-		if !t.hasDepth(i) {
-			continue
-		}
-		taken, other := t.askSize[i], t.bidSize[i]
-		if t.sign[i] < 0 {
-			taken, other = other, taken
-		}
-		logs[i] = taken * other
-		if t.sign[i] != 0 {
-			imbalance[i] = (taken - other) / (taken + other)
-			ratio[i] = taken / other
-		}
-	}
-	vecmath.Log(logs, logs)
-	return []measure{{"depth_log", logs}, {"depth_imbalance", imbalance}, {"depth_ratio", ratio}}
-}
-
-// keepHorizons blanks the trades that have no realized spread.
-func (t *trades) keepHorizons(measures []measure) {
 	for i := range t.time {
 		if t.hasHorizon(i) {
 			continue
 		}
-		for _, m := range measures {
-			m.values[i] = math.NaN()
+		for _, w := range all {
+			w.weights[i] = 0
+			w.counted[i] = 0
 		}
 	}
-}
-
-// weightings returns each trade's weight in the day's means.
-func (t *trades) weightings() []measure {
-	ones := make([]float64, len(t.time))
-	vecmath.Fill(ones, 1)
-	if t.size == nil {
-		return []measure{{"mean", ones}}
-	}
-	return []measure{{"mean", ones}, {"share_weighted", t.size}, {"dollar_weighted", t.money()}}
+	return all
 }
 
 func (t *trades) money() []float64 {
