@@ -33,12 +33,15 @@ const (
   minutes: {stage: sample.intervals, in: cleaned, with: {every: 10s}}
   volumes: {stage: sample.durations, in: cleaned, with: {event: volume, count: 40}}
   moves: {stage: sample.durations, in: cleaned, with: {event: price, threshold: 0.03, scale: level}}
+  spreads: {stage: estimate.liquidity, in: cleaned, with: {per_trade: true}}
   firsts: {stage: probe.first_trade, in: cleaned}
   large: {stage: filter, in: cleaned, with: {where: ["size > 8"]}}
   changes: {stage: derive, in: cleaned, with: {group: [symbol, date], columns: ["r = diff(log(price))", "z = log(r)"], where: ["r != 0"]}}
   totals: {stage: summarise, in: cleaned, by: [symbol], with: {group: [date], columns: ["v = sum(size)", "m = mean(price)"]}}
 `
 	others = `
+  pairs: {stage: estimate.covariance, in: cleaned, with: {estimators: [cov, hayashi_yoshida, kernel, two_scale]}}
+  quoted-pairs: {stage: estimate.covariance, in: cleaned, with: {price: mid, pairwise: true}}
   business: {stage: estimate.realized, in: cleaned, with: {schemes: [business]}}
   overall: {stage: sample.durations, in: cleaned, with: {event: volume, count: 40, search: overall}}
   overnight: {stage: derive, in: cleaned, with: {columns: ["r = diff(log(price))"]}}

@@ -14,6 +14,9 @@ type method struct {
 	minutes float64
 }
 
+// fades reports whether a method uses every tick and leaves the noise in.
+func (m method) fades() bool { return m.name == "refresh" || m.name == "hayashi_yoshida" }
+
 // panel is some assets within the hours that they share. It keeps the samples that several methods use.
 type panel struct {
 	assets    []asset // those that have a return in these hours

@@ -24,7 +24,7 @@ func crossProducts(returns [][]float64) matrix {
 	})
 }
 
-// bipower is (BV(a + b) - BV(a - b)) / 4, of Barndorff-Nielsen and Shephard (2004).
+// bipower is (BV(a + b) - BV(a - b)) / 4.
 func bipower(returns [][]float64) matrix {
 	n := len(returns[0])
 	if n < 2 {
@@ -38,7 +38,7 @@ func bipower(returns [][]float64) matrix {
 	})
 }
 
-// threshold leaves out each asset's returns above its own threshold (Mancini and Gobbi 2012).
+// threshold leaves out each asset's returns above its own threshold.
 func threshold(returns [][]float64) matrix {
 	n := len(returns[0])
 	if n < 2 {
@@ -68,7 +68,7 @@ func losses(returns []float64) []float64 {
 	return parts
 }
 
-// semicovariance sums the products of returns of one sign (Bollerslev, Li, Patton and Quaedvlieg 2020).
+// semicovariance sums the products of returns of one sign.
 // It is scaled by the whole variances, so that the three parts of a correlation or a beta add up to it.
 func semicovariance(returns [][]float64, part func([]float64) []float64) matrix {
 	m := crossProducts(each(returns, part))

@@ -2,6 +2,7 @@ package covariance
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -93,7 +94,10 @@ func benchmark(b *testing.B, call stagetest.Call) {
 func BenchmarkTwoScale(b *testing.B) {
 	call := threeSymbols(b)
 	call.With = "{estimators: two_scale, slow: 300}"
-	benchmark(b, call)
+	b.Run("interleaved", func(b *testing.B) { benchmark(b, call) })
+	groups, _ := call.In.Groups("symbol")
+	call.In = call.In.Take(slices.Concat(groups...))
+	b.Run("by symbol", func(b *testing.B) { benchmark(b, call) })
 }
 
 // BenchmarkHundredSymbols takes a day of 20,000 trades in each.

@@ -9,7 +9,6 @@ import (
 	"github.com/tickpaper/tickpaper/internal/market/intraday"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
-	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // Params of estimate.covariance, which estimates each day's covariance matrix of the log returns of all symbols in its
@@ -79,7 +78,9 @@ func init() {
 			}
 			return cmp.Or(ticktable.CheckList("estimators", p.Estimators), ticktable.CheckList("minutes", p.Minutes))
 		},
-		Run: run,
+		Run:     run,
+		Split:   split,
+		Columns: ticktable.Columns[params],
 	})
 }
 
@@ -109,6 +110,10 @@ func run(t *stage.Task, p params) error {
 	defer release(symbols)
 	t.Restate(forAllPairs(t.Marks().Notices))
 	methods := p.methods()
+	computed := methods
+	if slices.ContainsFunc(methods, method.fades) {
+		computed = append(slices.Clip(methods), method{"cov", 5})
+	}
 	days := allDays(symbols)
 	notices := notices{days: days}
 	estimate := estimateDay
@@ -125,15 +130,18 @@ func run(t *stage.Task, p params) error {
 		if err := p.checkSize(t, assets, len(methods)); err != nil {
 			return err
 		}
-		matrices, cutShort := estimate(t.Context(), assets, methods, p.tuning)
+		matrices, cutShort := estimate(t.Context(), assets, computed, p.tuning)
 		if err := t.Context().Err(); err != nil {
 			return err
 		}
 		p.noteSampling(&notices, assets, cutShort)
 		var rows dayRows
-		for k, m := range matrices {
-			psd := p.judge(&notices, methods[k], m)
-			rows.add(methods[k], m, psd)
+		for k, by := range methods {
+			if by.fades() {
+				noteFading(&notices, by, matrices[k], matrices[len(methods)])
+			}
+			psd := p.judge(&notices, by, matrices[k])
+			rows.add(by, matrices[k], psd)
 		}
 		t.Emit("daily", rows.table(day.Date, names))
 		emitted = true
@@ -168,45 +176,4 @@ func (p params) checkSize(t *stage.Task, assets []asset, methods int) error {
 		return fmt.Errorf("a point every %g minutes: %w", slices.Min(p.Minutes), err)
 	}
 	return nil
-}
-
-// dayRows gathers a day's output. Symbols are numbered as in the matrices.
-type dayRows struct {
-	estimators                           []string
-	symbols, others                      []uint32
-	minutes, values, correlations, betas []float64
-	returns, windows, psd                []int64
-}
-
-func (r *dayRows) add(by method, m matrix, psd int64) {
-	for i := range m {
-		for j, e := range m[i] {
-			r.estimators = append(r.estimators, by.name)
-			r.minutes = append(r.minutes, by.minutes)
-			r.symbols = append(r.symbols, uint32(i))
-			r.others = append(r.others, uint32(j))
-			r.values = append(r.values, e.value)
-			r.correlations = append(r.correlations, m.correlation(i, j))
-			r.betas = append(r.betas, m.beta(i, j))
-			r.returns = append(r.returns, cmp.Or(int64(e.returns), table.MissingInt))
-			r.windows = append(r.windows, cmp.Or(int64(e.window), table.MissingInt))
-			r.psd = append(r.psd, psd)
-		}
-	}
-}
-
-func (r *dayRows) table(date int64, names []string) *table.Table {
-	return table.Of(
-		table.StringColumn("estimator", r.estimators),
-		table.FloatColumn("minutes", r.minutes),
-		table.DateColumn("date", slices.Repeat([]int64{date}, len(r.values))),
-		table.CodedColumn("symbol", r.symbols, names),
-		table.CodedColumn("other", r.others, names),
-		table.FloatColumn("value", r.values),
-		table.FloatColumn("correlation", r.correlations),
-		table.FloatColumn("beta", r.betas),
-		table.IntColumn("returns", r.returns),
-		table.IntColumn("window", r.windows),
-		table.FlagColumn("psd", r.psd),
-	)
 }

@@ -19,12 +19,11 @@ type symbol struct {
 
 func release(symbols []symbol) {
 	for _, s := range symbols {
-		s.Release()
+		if s.Days != nil {
+			s.Release()
+		}
 	}
 }
-
-// priceColumns are all that prices are read from.
-var priceColumns = []string{"symbol", "time", "date", "price", "bid", "ask", "open", "close"}
 
 // bySymbol is a table cut into its symbols' rows.
 type bySymbol struct {
@@ -61,38 +60,35 @@ func (b bySymbol) of(name string) *table.Table {
 	return b.table.Take(b.rows[name])
 }
 
-func onlyPrices(in *table.Table) *table.Table {
-	if in == nil {
-		return nil
-	}
-	return in.Without(slices.DeleteFunc(in.Names(), func(name string) bool { return slices.Contains(priceColumns, name) })...)
-}
-
 // load reads each symbol's prices, in order of first appearance. A symbol that lacks the price is left out, with a notice.
 func (p params) load(t *stage.Task) ([]symbol, error) {
 	in := ticktable.InputsOf(t)
 	if _, err := p.Choose(in); err != nil {
 		return nil, err
 	}
-	trades, tradeErr := splitBySymbol("trades", onlyPrices(in.Trades))
-	quotes, quoteErr := splitBySymbol("quotes", onlyPrices(in.Quotes))
-	bars, barErr := splitBySymbol("bars", onlyPrices(in.Bars))
+	trades, tradeErr := splitBySymbol("trades", in.Trades)
+	quotes, quoteErr := splitBySymbol("quotes", in.Quotes)
+	bars, barErr := splitBySymbol("bars", in.Bars)
 	if err := errors.Join(tradeErr, quoteErr, barErr); err != nil {
 		return nil, err
 	}
 	var symbols []symbol
 	seen := map[string]bool{}
-	for _, name := range slices.Concat(trades.names, quotes.names, bars.names) {
+	for _, name := range slices.Concat(stage.Decode[[]string](t.Setting()), trades.names, quotes.names, bars.names) {
 		if seen[name] {
 			continue
 		}
 		seen[name] = true
 		own := ticktable.Inputs{Trades: trades.of(name), Sessions: in.Sessions}
-		if p.Price != ticktable.TradePrice {
+		if price, _ := p.Choose(own); price != ticktable.TradePrice {
 			own.Quotes = quotes.of(name)
 			own.Bars = bars.of(name)
 		}
-		tape, err := p.loadSymbol(about(t, name), own)
+		if t.InStep() && own.Trades == nil && own.Quotes == nil { // it has ticks on other days
+			symbols = append(symbols, symbol{name, &ticktable.Tape{}})
+			continue
+		}
+		tape, err := p.loadSymbol(ticktable.ForSymbol(t, name), own)
 		if skip, skipped := errors.AsType[*stage.SkipError](err); skipped {
 			t.Warn("%s is left out: it %s", name, skip.Reason)
 			continue
@@ -114,15 +110,6 @@ func (p params) loadSymbol(t *stage.Task, in ticktable.Inputs) (*ticktable.Tape,
 		tape.WarnOfFineSampling(t, ticktable.Seconds(slices.Min(p.Minutes)))
 	}
 	return tape, err
-}
-
-// about returns a task whose notices open with a symbol's name.
-func about(t *stage.Task, name string) *stage.Task {
-	return stage.NewTask(stage.Host{
-		Context: t.Context(),
-		Marks:   t.Marks(),
-		Warn:    func(text string) { t.Warn("%s: %s", name, text) },
-	})
 }
 
 // allDays lists the dates on which any symbol has ticks.

@@ -2,6 +2,8 @@ package covariance
 
 import (
 	"fmt"
+	"maps"
+	"math"
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
@@ -13,7 +15,6 @@ import (
 type notices struct {
 	days    []ticktable.Day
 	day     int // the one being estimated
-	texts   []string
 	concern map[string][]bool
 }
 
@@ -23,14 +24,13 @@ func (n *notices) note(format string, args ...any) {
 		n.concern = map[string][]bool{}
 	}
 	if n.concern[text] == nil {
-		n.texts = append(n.texts, text)
 		n.concern[text] = make([]bool, len(n.days))
 	}
 	n.concern[text][n.day] = true
 }
 
 func (n *notices) warn(t *stage.Task) {
-	for _, text := range n.texts {
+	for _, text := range slices.Sorted(maps.Keys(n.concern)) {
 		ticktable.WarnOfDays(t, text, n.days, func(d int) bool { return n.concern[text][d] })
 	}
 }
@@ -56,6 +56,26 @@ func (p params) noteSampling(n *notices, assets []asset, cutShort bool) {
 	shortest := ticktable.Seconds(slices.Min(p.Minutes))
 	if slices.ContainsFunc(assets, func(a asset) bool { return float64(len(a.time)) < 0.9*a.session.Length()/shortest }) {
 		n.note("bipower and threshold are too low on days when a symbol has fewer ticks than the grid has returns")
+	}
+}
+
+// noteFading compares the correlations of an estimator that uses every tick, and is not robust to noise, with those on
+// a slow grid. It notes a mean gap in Fisher's z of over three of the latter's standard errors.
+func noteFading(n *notices, by method, m, slow matrix) {
+	const fewestReturns, highest = 30, 0.999
+	z := func(correlation float64) float64 { return math.Atanh(min(math.Abs(correlation), highest)) }
+	var gaps, pairs float64
+	for i := range m {
+		for j := range i {
+			gap := z(slow.correlation(i, j)) - z(m.correlation(i, j))
+			if slow[i][j].returns >= fewestReturns && !math.IsNaN(gap) {
+				gaps += gap * math.Sqrt(float64(slow[i][j].returns))
+				pairs++
+			}
+		}
+	}
+	if gaps > 3*pairs {
+		n.note("noise, or prices that lag each other, put the correlations of %s far nearer 0 than those of 5-minute returns; prefer kernel", by.name)
 	}
 }
 

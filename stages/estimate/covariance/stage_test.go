@@ -68,8 +68,20 @@ func TestBiasUnderAsynchronousNoisyTrading(t *testing.T) {
 		call.With = "{estimators: " + with + "}"
 		result := stagetest.Run(t, call)
 		testkit.Near(t, with, vecmath.Mean(cells(result.Out, "value", "A", "B"))/want, share, 0.04)
-		if len(result.Warnings) > 0 {
+		if len(result.Warnings) > 0 && with != "hayashi_yoshida" { // its variances keep the noise
 			t.Errorf("%s has the notices %q", with, result.Warnings)
+		}
+	}
+}
+
+func TestFadedCorrelationsGetANotice(t *testing.T) {
+	for noise, notices := range map[string]int{"nsr: 0": 0, "nsr: 0.05": 1} {
+		_, call := simulated(t, "days: 5, correlation: 0.7, assets: [{symbol: A}, {symbol: B}]", "tick: 0, "+noise)
+		call.With = "{estimators: [hayashi_yoshida, kernel]}"
+		result := stagetest.Run(t, call)
+		testkit.Near(t, "notices with "+noise, float64(len(result.Warnings)), float64(notices), 0)
+		if notices > 0 {
+			tickstest.Warned(t, result, "hayashi_yoshida far nearer 0")
 		}
 	}
 }

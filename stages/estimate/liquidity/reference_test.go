@@ -34,7 +34,7 @@ func TestReferenceValues(t *testing.T) {
 	for lag, horizon := range map[string]string{"0": "300", "1": "60"} {
 		results[lag] = stagetest.Run(t, stagetest.Call{
 			Stage: "estimate.liquidity",
-			With:  fmt.Sprintf("{per_trade: true, quote_lag: %s, horizon: %s}", lag, horizon),
+			With:  fmt.Sprintf("{per_trade: true, horizon: %s}", horizon),
 			Ports: stagetest.Run(t, matching(t, lag)).Outputs,
 		})
 		if notices := results[lag].Warnings; len(notices) > 0 {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -20,8 +21,9 @@ type params struct {
 	// SameTrades takes every mean over the trades that have a realized spread, so that the day's
 	// effective spread is its realized spread plus its price impact.
 	SameTrades bool `yaml:"same_trades"`
-	// QuoteLag is the quote_lag by which clean matched the trades. It finds the sizes of their quotes, for depth.
-	QuoteLag market.Span `yaml:"quote_lag"`
+	// QuoteLag is the quote_lag by which clean matched the trades. It finds the sizes of their quotes, for depth. If it is not
+	// set, it is whichever of 0, 1ns, 1ms, 1s, 2s and 5s gives most of a day's trades their own bid and ask.
+	QuoteLag *market.Span `yaml:"quote_lag"`
 	// PerTrade adds the output trades.
 	PerTrade bool `yaml:"per_trade"`
 }
@@ -50,8 +52,17 @@ func init() {
 			}
 			return nil
 		},
-		Run: run,
+		Run:     run,
+		Split:   func(s *stage.Split, _ params) error { return ticktable.RowsByDay(s, ticktable.Tally{}, "trades", "quotes") },
+		Columns: columns,
 	})
+}
+
+func columns(p params, port string) []string {
+	if port == "sessions" || port == "trades" && p.PerTrade {
+		return nil
+	}
+	return []string{"symbol", "time", "date", "price", "size", "sign", "bid", "ask", "bid_size", "ask_size"}
 }
 
 func run(t *stage.Task, p params) error {
@@ -104,6 +115,9 @@ func run(t *stage.Task, p params) error {
 // removed it after matching. A larger share means that the trades were matched with another lag.
 const usualStrangers = 0.01
 
+// usualLags are those of clean's rules and of the literature.
+var usualLags = []int64{0, 1, market.Second / 1000, market.Second, 2 * market.Second, 5 * market.Second}
+
 // complete gives a day's trades what they need from its quotes. It reports whether they were
 // matched with another lag, and then leaves them no sizes.
 func (p params) complete(traded *trades, all *quotes, session market.Session) (otherLag bool) {
@@ -111,7 +125,11 @@ func (p params) complete(traded *trades, all *quotes, session market.Session) (o
 	if traded.bidSize != nil || all.bidSize == nil {
 		return false
 	}
-	strangers := traded.findSizes(all, int64(p.QuoteLag))
+	lags := usualLags
+	if p.QuoteLag != nil {
+		lags = []int64{int64(*p.QuoteLag)}
+	}
+	strangers := traded.findSizes(all, lags)
 	if float64(strangers) <= usualStrangers*float64(len(traded.time)) {
 		return false
 	}

@@ -149,6 +149,13 @@ func TestDepthIsNotTakenFromOtherQuotes(t *testing.T) {
 	}
 }
 
+func TestDepthFindsTheLagOfTheMatch(t *testing.T) {
+	call := smallDay("")
+	call.In = ticks("price sign bid ask", []float64{50, 10.05, 1, 10.05, 10.03}, []float64{250, 10.06, 1, 10.04, 10.06})
+	call.Ports["quotes"] = ticks("bid ask bid_size ask_size", []float64{50, 10.04, 10.06, 2, 6}, []float64{250, 10.10, 10.20, 9, 9})
+	expect(t, stagetest.Run(t, call).Out, map[string]float64{"depth mean": 4})
+}
+
 func TestADayWithoutQuotesHasNoValues(t *testing.T) {
 	call := smallDay("")
 	call.In = table.Concat(call.In, ticks("price size sign", []float64{86500, 10, 100, 1}).With(table.DateColumn("date", []int64{1})))
