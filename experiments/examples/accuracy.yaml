@@ -17,8 +17,8 @@ nodes:
       trades:
         stage: simulate.trades
         in: path
-        matrix: &noises
-          design:
+        matrix:
+          design: &noises
             - {label: No noise, nsr: 0}
             - {label: Independent noise, nsr: 0.02}
             - {label: Dependent noise, nsr: 0.02, noise_autocorrelation: 0.5}
@@ -59,7 +59,7 @@ nodes:
       trades:
         stage: simulate.trades
         in: path
-        matrix: *noises
+        matrix: {noise: *noises}
         with: {tick: 0, sparsities: {A: 5, B: 20}}
       daily:
         stage: estimate.covariance
@@ -72,10 +72,10 @@ nodes:
         with:
           where: [symbol < other]
           columns:
-            - design
+            - noise
             - method = if(is_missing(minutes), estimator, concat(estimator, ', ', minutes, ' min'))
             - pair_error = 100 * (value / true_covariance - 1)
-  covariances: {stage: montecarlo.summary, in: pairs.errors, with: {<<: *errors, values: pair_error}}
+  covariances: {stage: montecarlo.summary, in: pairs.errors, with: {<<: *errors, values: pair_error, groups: [noise, method]}}
 
   # One such asset without noise. Every other day or so it jumps by 0.6 %, about half a day's standard deviation.
   jumping:
@@ -130,7 +130,7 @@ nodes:
         - title: Error in the day's covariance
           where: ["variable == 'pair_error'"]
           rows: [method]
-          columns: [design, stat]
+          columns: [noise, stat]
           <<: *cells
         - title: Days found to have a jump at the 5 % level, among those without one (size) and with one (power)
           where: ["variable == 'found'"]

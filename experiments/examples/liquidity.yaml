@@ -13,7 +13,7 @@ nodes:
   liquidity:
     stage: estimate.liquidity
     in: cleaned
-    with: {horizon: "${horizon}", locked: "${locked}", quote_lag: "${quote_lag}", same_trades: true}
+    with: {horizon: "${horizon}", locked: "${locked}", same_trades: true}
   means:
     stage: summarise
     in: liquidity
