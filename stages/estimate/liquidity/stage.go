@@ -52,8 +52,10 @@ func init() {
 			}
 			return nil
 		},
-		Run:     run,
-		Split:   func(s *stage.Split, _ params) error { return ticktable.RowsByDay(s, ticktable.Tally{}, "trades", "quotes") },
+		Run: run,
+		Split: func(s *stage.Split, _ params) error {
+			return ticktable.RowsByDay(s, ticktable.Tally{}, "trades", "quotes")
+		},
 		Columns: columns,
 	})
 }
