@@ -27,7 +27,7 @@ type order struct {
 
 // splitTicks reads each file in a step of its own. If the files do not allow that, one step reads them all.
 func splitTicks(s *stage.Split, p ticksParams) error {
-	if p.Path == "" {
+	if p.Path == "" || isList(p.Path) {
 		return readTogether(s, p)
 	}
 	pieces, err := tickfile.Pieces(string(p.Path), p.Settings)

@@ -12,6 +12,7 @@ import (
 // path, url and sha256 may also stand in a dataset.yaml beside the files.
 type ticksParams struct {
 	// Path is a file, a folder or a glob. Subfolders such as symbol=AAPL are columns.
+	// A YAML file is a list of files to download, each with its url and sha256.
 	Path              stage.Path `yaml:"path"`
 	remote            `yaml:",inline"`
 	tickfile.Settings `yaml:",inline"`
@@ -46,11 +47,17 @@ func (p ticksParams) files() ([]string, error) {
 	if p.Path == "" {
 		return nil, nil
 	}
+	if isList(p.Path) {
+		return listFiles(string(p.Path))
+	}
 	return tickfile.Files([]string{string(p.Path)}, p.Settings)
 }
 
 func readTicks(task *stage.Task, p ticksParams) error {
 	path, err := p.locate(task, p.Path)
+	if isList(p.Path) {
+		path, err = downloadList(task, string(p.Path))
+	}
 	if err != nil {
 		return err
 	}
