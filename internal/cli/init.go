@@ -14,10 +14,13 @@ import (
 	"github.com/tickpaper/tickpaper/internal/text/suggest"
 )
 
-const examples = "examples"
+const (
+	examples = "examples"
+	paper    = "paper"
+)
 
 func (p *program) initCommand() *cobra.Command {
-	sources := append(builtinNames(), examples)
+	sources := append(builtinNames(), examples, paper)
 	return &cobra.Command{
 		Use:   "init [EXPERIMENT] [FOLDER]",
 		Short: "Start an experiment, or copy a built-in one to edit",
@@ -25,6 +28,7 @@ func (p *program) initCommand() *cobra.Command {
 			"It adds the schema for editors, and overwrites no file of yours.",
 		Example: `  tickpaper init                  a small spec, here
   tickpaper init study            the same in the folder study
+  tickpaper init paper            a short study with its manuscript and a Makefile, in the folder paper
   tickpaper init msmd my-msmd     a copy of a paper
   tickpaper init examples         short commented examples`,
 		Args:              arguments(0, 2),
@@ -46,6 +50,8 @@ func (p *program) initCommand() *cobra.Command {
 // filesToInit returns a copy of the source that the first argument names, or else the starter.
 func filesToInit(args, sources []string) (scaffold.Files, error) {
 	switch {
+	case len(args) > 0 && args[0] == paper:
+		return scaffold.Paper()
 	case len(args) > 0 && slices.Contains(sources, args[0]):
 		return scaffold.Copy(args[0])
 	case len(args) == 2:
@@ -58,6 +64,13 @@ func (p *program) initFolder(dir string, files scaffold.Files) error {
 	schema, err := stagedoc.New(p.trees).Schema()
 	if err != nil {
 		return err
+	}
+	if files[scaffold.Makefile] != nil { // its results lie in its own folder, so its name is free
+		if err := files.Write(dir, schema); err != nil {
+			return err
+		}
+		fmt.Fprintf(p.out, "wrote %d files; next: cd %s && make paper\n", len(files)+1, archive.Quote(dir))
+		return nil
 	}
 	taken, name := files.AvoidName(dir)
 	if err := files.Write(dir, schema); err != nil {

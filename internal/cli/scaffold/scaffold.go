@@ -3,7 +3,7 @@ package scaffold
 
 import (
 	"bytes"
-	_ "embed"
+	"embed"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tickpaper/tickpaper/data/public"
 	"github.com/tickpaper/tickpaper/experiments"
 )
 
@@ -30,6 +31,30 @@ type Files map[string][]byte
 
 // Starter is a spec small enough to read at once.
 func Starter() Files { return Files{mainSpec: starter} }
+
+// Makefile is the file that builds a paper.
+const Makefile = "Makefile"
+
+const publicData = "data/public"
+
+//go:embed paper
+var paper embed.FS
+
+// Paper is a short study with its manuscript, and the list of a week of public ticks.
+func Paper() (Files, error) {
+	files := Files{path.Join(publicData, "lean-2013.yaml"): []byte(public.Lean2013)}
+	entries, err := paper.ReadDir("paper")
+	if err != nil {
+		return nil, err
+	}
+	for _, entry := range entries {
+		files[entry.Name()], err = paper.ReadFile(path.Join("paper", entry.Name()))
+		if err != nil {
+			return nil, err
+		}
+	}
+	return files, nil
+}
 
 var sibling = regexp.MustCompile(`\.\./([a-z]+/[\w.-]*\w)`)
 
@@ -80,7 +105,7 @@ func (f Files) Write(dir string, schema []byte) error {
 	}
 	for _, name := range names {
 		content, target := f[name], filepath.Join(dir, name)
-		if path.Ext(name) == ".yaml" && path.Base(name) != "dataset.yaml" {
+		if path.Ext(name) == ".yaml" && path.Base(name) != "dataset.yaml" && path.Dir(name) != publicData {
 			content = slices.Concat([]byte("# yaml-language-server: $schema="+strings.Repeat("../", strings.Count(name, "/"))+SchemaName+"\n"), content)
 		}
 		if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
