@@ -2,6 +2,8 @@ package cli
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
@@ -12,33 +14,43 @@ import (
 
 func (p *program) stagesCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use:   "stages [STAGE...]",
-		Short: "List the stages, or describe some with their parameters",
+		Use:   "stages [STAGE... | WORD...]",
+		Short: "List the stages, describe some with their parameters, or search them",
 		Example: `  tickpaper stages
-  tickpaper stages estimate.acd`,
+  tickpaper stages estimate.acd
+  tickpaper stages effective spread`,
 		ValidArgsFunction: cobra.FixedCompletions(stagedoc.Names(), cobra.ShellCompDirectiveNoFileComp),
 	}
 	markdown := command.Flags().Bool("markdown", false, "print the whole reference as Markdown")
-	command.RunE = func(_ *cobra.Command, names []string) error {
+	command.RunE = func(_ *cobra.Command, words []string) error {
 		book := stagedoc.New(p.trees)
-		if *markdown {
+		unknown := slices.IndexFunc(words, func(word string) bool { return !slices.Contains(stagedoc.Names(), word) })
+		switch {
+		case *markdown:
 			fmt.Fprint(p.out, book.Markdown())
 			return nil
-		}
-		for _, name := range names {
-			page, ok := book.Page(name)
-			if !ok {
-				return fmt.Errorf("unknown stage %q; %s", name, suggest.Hint(name, stagedoc.Names()))
+		case len(words) == 0:
+			return p.listStages(stagedoc.Names())
+		case unknown < 0:
+			for _, name := range words {
+				page, _ := book.Page(name) // it is known
+				fmt.Fprint(p.out, page.Text())
 			}
-			fmt.Fprint(p.out, page.Text())
+			return nil
 		}
-		list := tabwriter.NewWriter(p.out, 0, 0, 2, ' ', 0)
-		for _, name := range stagedoc.Names() {
-			if len(names) == 0 {
-				fmt.Fprintf(list, "%s\t%s\n", name, stagedoc.Info(name).Summary)
-			}
+		found := book.Search(words)
+		if len(found) == 0 {
+			return fmt.Errorf("unknown stage %q, and no description has %q; %s", words[unknown], strings.Join(words, " "), suggest.Hint(words[unknown], stagedoc.Names()))
 		}
-		return failed(list.Flush())
+		return p.listStages(found)
 	}
 	return command
+}
+
+func (p *program) listStages(names []string) error {
+	list := tabwriter.NewWriter(p.out, 0, 0, 2, ' ', 0)
+	for _, name := range names {
+		fmt.Fprintf(list, "%s\t%s\n", name, stagedoc.Info(name).Summary)
+	}
+	return failed(list.Flush())
 }
