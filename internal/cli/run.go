@@ -4,17 +4,14 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
 	"sync"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tickpaper/tickpaper/internal/cli/report"
-	"github.com/tickpaper/tickpaper/internal/text/suggest"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
 	"github.com/tickpaper/tickpaper/pipeline/run"
-	"github.com/tickpaper/tickpaper/pipeline/spec"
 )
 
 func (p *program) runCommand() *cobra.Command {
@@ -25,7 +22,8 @@ func (p *program) runCommand() *cobra.Command {
 			"A SPEC is a YAML file, a folder with an experiment.yaml, or a built-in experiment: " + strings.Join(builtinNames(), ", ") + ".",
 		Example: `  tickpaper run msmd
   tickpaper run msmd --data trades.csv.gz
-  tickpaper run bts --only table-4 --set reps=100`,
+  tickpaper run bts --only table-4 --set reps=100
+  tickpaper run bts --data ticks/ --data-only --only 'figure-*'`,
 		Args: arguments(1, -1),
 	}
 	w := p.newWorkspace(command)
@@ -52,52 +50,6 @@ func (p *program) runCommand() *cobra.Command {
 	return command
 }
 
-func onlyFlag(command *cobra.Command) *[]string {
-	return command.Flags().StringSlice("only", nil, "only this `node` and what it needs; may be repeated")
-}
-
-// loadChosen plans the named specs, and applies --only to each. A node's name must be in one of them at least.
-func (w *workspace) loadChosen(names, only []string) ([]experiment, []plan.Selection, error) {
-	loaded, err := w.load(names)
-	if err != nil {
-		return nil, nil, err
-	}
-	selections := make([]plan.Selection, len(loaded))
-	found := map[string]bool{}
-	var known []string
-	for i, e := range loaded {
-		if len(only) == 0 {
-			selections[i] = e.Everything()
-			continue
-		}
-		var sources []plan.Source
-		for _, reference := range only {
-			name, _, dotted := strings.Cut(reference, ".")
-			if n := e.Node(name); n != nil && !dotted {
-				sources = append(sources, n.All()...)
-				found[reference] = true
-			} else if n != nil {
-				source, err := e.Find(reference, spec.Pos{File: "--only " + reference})
-				if err != nil {
-					return nil, nil, err
-				}
-				sources = append(sources, source)
-				found[reference] = true
-			}
-		}
-		known = append(known, e.Names()...)
-		selections[i] = plan.Select(sources...)
-		e.Attach(selections[i])
-	}
-	slices.Sort(known)
-	for _, name := range only {
-		if !found[name] {
-			return nil, nil, fmt.Errorf("--only %s: unknown node; %s", name, suggest.Hint(name, slices.Compact(known)))
-		}
-	}
-	return loaded, selections, nil
-}
-
 func (w *workspace) run(ctx context.Context, loaded []experiment, selections []plan.Selection) error {
 	progress := newProgress(w.err)
 	defer progress.close()
@@ -113,13 +65,22 @@ func (w *workspace) run(ctx context.Context, loaded []experiment, selections []p
 		return err
 	}
 	defer context.AfterFunc(ctx, func() { progress.Say("interrupted: finished tasks are kept, and the next run goes on from them") })()
+	working, stop := context.WithCancel(ctx)
+	defer stop()
+	endPilot := w.startPilot(working, loaded, selections, stop)
 	outcomes := make([]*run.Outcome, len(loaded))
 	var running sync.WaitGroup
 	for i, e := range loaded {
-		running.Go(func() { outcomes[i] = runner.Run(ctx, e.Plan, selections[i]) })
+		running.Go(func() { outcomes[i] = runner.Run(working, e.Plan, selections[i]) })
 	}
 	running.Wait()
 	detach()
+	if misspelt := endPilot(); misspelt != nil {
+		return failed(misspelt)
+	}
+	for i, e := range loaded {
+		sayComparison(e, outcomes[i], progress.Say)
+	}
 	err = w.publish(context.WithoutCancel(ctx), loaded, outcomes, progress)
 	progress.close()
 	var tally run.Tally

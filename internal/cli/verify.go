@@ -25,6 +25,8 @@ type verifying struct {
 	recompute  bool
 	sample     float64
 	recomputed int
+	// checks say how shipped tables were checked.
+	checks []string
 }
 
 func (p *program) verifyCommand() *cobra.Command {
@@ -34,6 +36,7 @@ func (p *program) verifyCommand() *cobra.Command {
 		Long: "Verify hashes the cache, and the results against their manifests. A result that a run left out of date is a fault.\n" +
 			"Given a SPEC, it also checks that the results are its own.\n" +
 			"With --recompute it runs tasks again and compares bytes; with no SPEC, those of the runs that wrote the results.\n" +
+			"In an archive with shipped tables it rebuilds the results from them, and --sample draws from the shipped tasks.\n" +
 			"It changes no result. A damaged cache file is dropped, so that the next run computes it.",
 		Example: `  tickpaper verify
   tickpaper verify --recompute --sample 20
@@ -54,8 +57,8 @@ func (p *program) verifyCommand() *cobra.Command {
 			return err
 		}
 		faults := slices.Concat(v.audit.Faults, v.audit.OutOfDate)
-		for _, fault := range faults {
-			fmt.Fprintln(v.out, fault)
+		for _, line := range slices.Concat(v.checks, faults) {
+			fmt.Fprintln(v.out, line)
 		}
 		fmt.Fprintf(v.out, "verified: %d cached tables, %d results, %d tasks recomputed, %d faults\n", v.audit.Tables, v.audit.Results, v.recomputed, len(faults))
 		if len(faults) > 0 {
@@ -87,7 +90,7 @@ func (v *verifying) verify(ctx context.Context, names []string) error {
 	}
 	v.audit.Folder(c, v.resultsDir(), names...)
 	for i := 0; err == nil && i < len(loaded); i++ {
-		err = v.compare(ctx, loaded[i].Plan)
+		err = v.compare(ctx, loaded[i])
 	}
 	return err
 }
@@ -125,37 +128,50 @@ func (v *verifying) repeat(ctx context.Context, runs []cache.Run, dir string) er
 	if err != nil {
 		return err
 	}
-	return v.compare(ctx, e.Plan)
+	return v.compare(ctx, e)
 }
 
-func (v *verifying) compare(ctx context.Context, p *plan.Plan) error {
+func (v *verifying) compare(ctx context.Context, e experiment) error {
+	p := e.Plan
 	progress := newProgress(v.err)
 	defer progress.close()
 	runner, err := v.runner(progress)
 	if err != nil {
 		return err
 	}
-	dir, selected := filepath.Join(v.resultsDir(), p.Spec.Name), plan.Selection(nil)
-	if written, _ := results.Read(dir); written != nil && v.recompute {
-		selected, runner.Recheck = v.chooseAgain(p, written)
+	dir := filepath.Join(v.resultsDir(), p.Spec.Name)
+	written, _ := results.Read(dir) // the audit reports damage
+	var selected plan.Selection
+	if written != nil && v.recompute {
+		selected, runner.Recheck = v.chooseAgain(e, written)
 	}
 	if err := v.refuseCommands(p, selected); err != nil {
 		return err
 	}
 	outcome := runner.Run(ctx, p, selected)
 	v.recomputed += outcome.Tally()[run.Computed]
-	v.audit.Against(results.Describe(outcome), dir)
+	now := results.Describe(outcome)
+	// The shipment has checked the definitions of the nodes that its tables replace.
+	now.Nodes = slices.DeleteFunc(now.Nodes, func(n results.Node) bool { return p.Node(n.Name).Spare && !selected.Has(p.Node(n.Name)) })
+	v.audit.Against(now, dir)
+	same, different := e.shipped.Compare(outcome)
+	v.audit.Faults = append(v.audit.Faults, different...)
+	v.checks = append(v.checks, same...)
+	if runner.Recheck != nil {
+		v.checks = append(v.checks, e.shipped.Checks(outcome, v.sample > 0)...)
+	}
 	return ctx.Err()
 }
 
-// chooseAgain selects what the manifest's run made, and samples its tasks.
-func (v *verifying) chooseAgain(p *plan.Plan, written *results.Manifest) (plan.Selection, func(cache.Key) bool) {
+// chooseAgain selects what the manifest's run made, and samples its tasks: the shipped ones, if any can be computed here.
+func (v *verifying) chooseAgain(e experiment, written *results.Manifest) (plan.Selection, func(cache.Key) bool) {
+	shipped := e.shipped.PrepareChecks()
 	var sources []plan.Source
 	var keys []cache.Key
 	for _, recorded := range written.Nodes {
 		for _, t := range recorded.Tasks {
-			n := p.Node(recorded.Name)
-			if n == nil || t.State != results.Done {
+			n := e.Node(recorded.Name)
+			if n == nil || n.Spare || t.State != results.Done {
 				continue
 			}
 			keys = append(keys, t.Key)
@@ -166,6 +182,9 @@ func (v *verifying) chooseAgain(p *plan.Plan, written *results.Manifest) (plan.S
 	}
 	if v.sample == 0 {
 		return plan.Select(sources...), func(cache.Key) bool { return true }
+	}
+	if shipped != nil {
+		keys = shipped
 	}
 	count := v.sample
 	if count < 1 {

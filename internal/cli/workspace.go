@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tickpaper/tickpaper/internal/cli/shipment"
 	"github.com/tickpaper/tickpaper/internal/text/suggest"
 	"github.com/tickpaper/tickpaper/pipeline/cache"
 	"github.com/tickpaper/tickpaper/pipeline/code"
@@ -36,6 +37,8 @@ type workspace struct {
 
 	command *cobra.Command
 	opened  *cache.Cache
+	// supplied holds the shipped tasks of all experiments that were loaded.
+	supplied map[*plan.Node][]run.SuppliedTask
 }
 
 // experiment is a planned spec.
@@ -48,6 +51,8 @@ type experiment struct {
 	// settings are those of --set that it took, and values what they were read as.
 	settings []string
 	values   []spec.Entry
+	// shipped is nil unless tables were shipped with the spec.
+	shipped *shipment.Use
 }
 
 // newWorkspace adds the flags that choose an experiment's form to a command.
@@ -109,6 +114,7 @@ func (w *workspace) runner(observer *progress) (*run.Runner, error) {
 	tuneCollector(w.memory)
 	runner := run.New(run.Options{
 		Cache: c, Sources: code.NewSources(w.trees), Jobs: w.jobs, Memory: int64(w.memory), AllowExec: w.allowExec, Observer: observer,
+		Supplied: w.supplied,
 	})
 	observer.forecast = runner.Forecast
 	return runner, nil
@@ -116,9 +122,6 @@ func (w *workspace) runner(observer *progress) (*run.Runner, error) {
 
 // load plans the named specs. A setting or --data must apply to one of them at least.
 func (w *workspace) load(names []string) ([]experiment, error) {
-	if matches, _ := filepath.Glob(w.data); w.data != "" && len(matches) == 0 && !exists(w.data) && !strings.HasPrefix(w.data, "~/") {
-		return nil, fmt.Errorf("--data %s: no such file or folder, and no file matches it", w.data)
-	}
 	var loaded []experiment
 	var settable []string
 	for _, name := range names {
@@ -139,6 +142,9 @@ func (w *workspace) load(names []string) ([]experiment, error) {
 		if name := settingName(setting); !slices.Contains(settable, name) {
 			return nil, fmt.Errorf("--set %s: no parameter %q; %s", setting, name, suggest.Hint(name, slices.Compact(settable)))
 		}
+	}
+	if err := w.openShipments(loaded); err != nil {
+		return nil, err
 	}
 	if w.data != "" && !slices.ContainsFunc(loaded, func(e experiment) bool { return e.TakesData }) {
 		return nil, errors.New("--data has no place in the spec: it needs a read.ticks node, an own_data section or a parameter named data")
@@ -253,7 +259,7 @@ func exists(path string) bool {
 func (w *workspace) refuseCommands(p *plan.Plan, selected plan.Selection) (err error) {
 	options := run.Options{AllowExec: w.allowExec}
 	p.Walk(func(outer, n *plan.Node) {
-		if err != nil || !selected.Has(outer) {
+		if err != nil || !selected.Has(outer) || len(outer.Supplied) > 0 {
 			return
 		}
 		if refusal := options.CheckCommands([]*plan.Node{n}); refusal != nil {

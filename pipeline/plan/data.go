@@ -2,6 +2,7 @@ package plan
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/text/suggest"
 	"github.com/tickpaper/tickpaper/pipeline/spec"
@@ -28,6 +29,20 @@ func withData(e *spec.Experiment, scope *spec.Scope) (nodes []spec.Entry, taken 
 		}
 	}
 	return nodes, taken
+}
+
+// OnData finds the nodes that read ticks or the path given with --data, and all below them.
+func (p *Plan) OnData() map[*Node]bool {
+	given := func(path string) bool { return p.Spec.Data != "" && strings.HasPrefix(path, p.Spec.Data) }
+	readsGiven := func(cell Cell) bool { return slices.ContainsFunc(cell.Paths, given) }
+	found := map[*Node]bool{}
+	for _, n := range p.Nodes {
+		reads := (n.Stage != nil && n.Stage.TakesData) || slices.ContainsFunc(n.Cells, readsGiven)
+		if reads || slices.ContainsFunc(n.Needs, func(need *Node) bool { return found[need] }) {
+			found[n] = true
+		}
+	}
+	return found
 }
 
 // checkOwnData refuses own_data that leaves every node as it was, as a misspelt name does.

@@ -47,6 +47,10 @@ type Node struct {
 	Needs []*Node
 	// SingleValued names the matrix axes, at or above the node, that are declared with one value.
 	SingleValued []string
+	// Supplied names the outputs whose rows come from elsewhere. Selecting them selects nothing above.
+	Supplied []string
+	// Spare means that the node runs only if it is named, or another needs it.
+	Spare bool
 
 	dag  *dag
 	in   *spec.Value

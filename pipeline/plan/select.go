@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"path"
 	"slices"
 	"strings"
 
@@ -28,6 +29,16 @@ func (p *Plan) Find(reference string, pos spec.Pos) (Source, error) {
 	return n.source(output, pos)
 }
 
+// Match lists the nodes whose names match a pattern, in the syntax of [path.Match].
+func (p *Plan) Match(pattern string) (nodes []*Node) {
+	for _, n := range p.Nodes {
+		if matches, _ := path.Match(pattern, n.Name); matches { // a malformed pattern matches nothing
+			nodes = append(nodes, n)
+		}
+	}
+	return nodes
+}
+
 // All lists a node's outputs.
 func (n *Node) All() []Source {
 	sources := make([]Source, len(n.Outputs))
@@ -37,11 +48,13 @@ func (n *Node) All() []Source {
 	return sources
 }
 
-// Everything selects all nodes.
+// Everything selects all nodes but the spare ones.
 func (p *Plan) Everything() Selection {
 	s := make(Selection, len(p.Nodes))
 	for _, n := range p.Nodes {
-		s.add(n.All())
+		if !n.Spare {
+			s.add(n.All())
+		}
 	}
 	return s
 }
@@ -60,18 +73,17 @@ func (s Selection) add(sources []Source) {
 		}
 		s[source] = true
 		n := source.Node
-		if n.Loop == nil {
+		if n.Loop == nil || source.Output == Failures {
 			s.add(n.All())
+		}
+		switch {
+		case slices.Contains(n.Supplied, source.Output):
+		case n.Loop == nil:
 			s.add(n.Reads())
-			continue
-		}
-		if source.Output == Failures {
-			s.add(n.All())
-			continue
-		}
-		// One result needs only what leads to it in the body.
-		for i := range n.Cells {
-			s.add(Outer(n.Cells[i].Behind(source.Output)))
+		case source.Output != Failures: // one result needs only what leads to it in the body
+			for i := range n.Cells {
+				s.add(Outer(n.Cells[i].Behind(source.Output)))
+			}
 		}
 	}
 }

@@ -31,6 +31,7 @@ func Describe(o *run.Outcome) *Manifest {
 	})
 	for i, n := range o.Nodes {
 		m.Nodes[i] = describeNode(n.Node, n.Files)
+		m.Nodes[i].Shipped = len(n.Supplied) > 0
 		m.Nodes[i].Derived, m.Nodes[i].Tasks = n.Derived, make([]Task, len(n.Tasks))
 		for j, t := range n.Tasks {
 			m.Nodes[i].Tasks[j] = describeTask(t)

@@ -73,8 +73,10 @@ type Node struct {
 	// Stream is the stream label of a node that draws random numbers.
 	Stream    string `json:"stream,omitempty"`
 	Publishes bool   `json:"publishes,omitempty"`
-	Cells     []Cell `json:"cells"`
-	Tasks     []Task `json:"tasks,omitempty"`
+	// Shipped means that an archive's tables stood in for the node.
+	Shipped bool   `json:"shipped,omitempty"`
+	Cells   []Cell `json:"cells"`
+	Tasks   []Task `json:"tasks,omitempty"`
 	// Derived lists the cache's records that regroup the node's inputs and gather its blocks.
 	Derived []cache.Key `json:"derived,omitempty"`
 }

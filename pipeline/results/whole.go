@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tickpaper/tickpaper/pipeline/plan"
 	"github.com/tickpaper/tickpaper/pipeline/run"
 )
 
@@ -12,6 +11,9 @@ import (
 func whole(o *run.Outcome) bool {
 	for _, n := range o.Nodes {
 		for _, t := range n.Tasks {
+			if n.Spare && !t.Selected() {
+				continue
+			}
 			if !t.Selected() || states[t.State] == NotRun || t.State == run.Failed {
 				return false
 			}
@@ -33,7 +35,7 @@ func (y Yield) Poor() bool { return 2*y.Made < y.Asked }
 
 // YieldOf counts an outcome's results.
 func YieldOf(o *run.Outcome) (y Yield) {
-	onData := restingOnData(o.Plan)
+	onData := o.Plan.OnData()
 	done := func(t *run.Task) bool { return states[t.State] == Done }
 	for _, n := range o.Nodes {
 		counts := publishes(n.Node) && (len(onData) == 0 || onData[n.Node])
@@ -48,18 +50,4 @@ func YieldOf(o *run.Outcome) (y Yield) {
 		}
 	}
 	return y
-}
-
-// restingOnData finds the nodes that read ticks or the path given with --data, and all below them.
-func restingOnData(p *plan.Plan) map[*plan.Node]bool {
-	given := func(path string) bool { return p.Spec.Data != "" && strings.HasPrefix(path, p.Spec.Data) }
-	readsGiven := func(cell plan.Cell) bool { return slices.ContainsFunc(cell.Paths, given) }
-	found := map[*plan.Node]bool{}
-	for _, n := range p.Nodes {
-		reads := (n.Stage != nil && n.Stage.TakesData) || slices.ContainsFunc(n.Cells, readsGiven)
-		if reads || slices.ContainsFunc(n.Needs, func(need *plan.Node) bool { return found[need] }) {
-			found[n] = true
-		}
-	}
-	return found
 }

@@ -19,7 +19,7 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/task"
 )
 
-// Options set up a Runner. None of them changes a result.
+// Options set up a Runner. None but Supplied changes a result.
 type Options struct {
 	Cache   *cache.Cache
 	Sources *code.Sources
@@ -35,6 +35,8 @@ type Options struct {
 	// Executor, if set, gets what is left of a node after it has computed here for Allowance.
 	Executor  Executor
 	Allowance time.Duration
+	// Supplied holds tasks that were done elsewhere. They stand in for the nodes' own.
+	Supplied map[*plan.Node][]SuppliedTask
 }
 
 // Observer follows a run. Its methods are called from many goroutines.
@@ -138,6 +140,7 @@ func (n *Node) start(ctx context.Context, ended chan<- *Node) {
 	} else {
 		jobs, assemble = n.prepare(ctx)
 	}
+	jobs = n.takeSupplied(jobs)
 	finish := func() {
 		n.dispatch(ctx, jobs)
 		assemble()

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tickpaper/tickpaper/internal/cli/shipment"
+	"github.com/tickpaper/tickpaper/internal/render/escape"
 	"github.com/tickpaper/tickpaper/pipeline/plan"
 	"github.com/tickpaper/tickpaper/pipeline/results"
 	"github.com/tickpaper/tickpaper/pipeline/run"
@@ -40,12 +42,16 @@ type Call struct {
 	// Settings are those of --set. Values are what each was read as, with its paths starting from WorkDir.
 	Settings []string
 	Values   []spec.Entry
+	// From lists the nodes whose outputs are shipped.
+	From []*plan.Node
 }
 
 // study is one experiment in the archive.
 type study struct {
 	*results.Manifest
 	Call
+	outcome  *run.Outcome
+	shipped  []shipment.Item
 	specs    []string
 	data     *origin // of the path given with --data
 	origins  []*origin
@@ -68,7 +74,7 @@ func (a *Archive) Add(o *run.Outcome, call Call) error {
 	if err != nil {
 		return err
 	}
-	s := &study{Manifest: m, Call: call, specs: o.Plan.Spec.Files}
+	s := &study{Manifest: m, Call: call, outcome: o, specs: o.Plan.Spec.Files}
 	s.findGaps(dir)
 	if len(s.Files) == 0 && slices.ContainsFunc(s.gaps, func(g gap) bool { return g.state == results.Failed }) {
 		return fmt.Errorf("the last run of %s failed and made no result, so nothing was written; run it again", s.Experiment)
@@ -137,6 +143,11 @@ func (s *study) call() string {
 		words[i] = Quote(word)
 	}
 	return strings.Join(words, " ")
+}
+
+// command words a line of the README that calls tickpaper on the study.
+func (s *study) command(name, flags string) string {
+	return "    tickpaper " + name + " " + escape.Line(s.call()+flags) + "\n"
 }
 
 // only narrows a run to the results that are in the archive, if those are not all.

@@ -49,6 +49,7 @@ func (a *Archive) readme() string {
 	d.table("Experiment | Title | Profile | Spec", overview)
 	a.gapSection(&d)
 	a.dataSections(&d)
+	a.shippedSection(&d)
 	a.requirementSections(&d)
 	d.section("## Description of programs", "A spec is a YAML file that declares a graph of nodes, each running one stage of tickpaper. "+
 		"`tickpaper graph SPEC` prints it. Each `manifest.json` lists the nodes with their parameters, and the hashes of their code, inputs and outputs.")
@@ -150,10 +151,14 @@ func (a *Archive) requirementSections(d *document) {
 func (a *Archive) instructions(d *document) {
 	var runs, checks string
 	for _, s := range a.studies {
-		runs += "    tickpaper run " + escape.Line(s.call()+s.only()) + "\n"
-		checks += "    tickpaper verify " + escape.Line(s.call()) + " --recompute\n"
+		runs += s.command("run", s.only())
+		checks += s.command("verify", " --recompute")
 	}
-	d.section("## Instructions to replicators", "Install tickpaper, supply any file that is not provided, and go to this folder. "+
+	opening := "Install tickpaper, supply any file that is not provided, and go to this folder. "
+	if a.shipsTables() {
+		opening = a.shippedInstructions(runs) + "For a full replication, supply any file that is not provided. "
+	}
+	d.section("## Instructions to replicators", opening+
 		"To compute everything anew and compare its bytes with the results here:\n\n"+checks+
 		"\nTo write the results again, and check them against their manifests:\n\n"+runs+"    tickpaper verify --results "+resultsDir)
 }

@@ -2,6 +2,7 @@ package archive
 
 import (
 	"archive/zip"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -19,7 +20,7 @@ import (
 )
 
 // Write writes the zip file, whole or not at all. Its entries lie in a folder named after it.
-func (a *Archive) Write(name string, say func(string)) (err error) {
+func (a *Archive) Write(ctx context.Context, name string, say func(string)) (err error) {
 	a.layOut()
 	a.spreadData()
 	staging, err := os.MkdirTemp("", "tickpaper")
@@ -32,6 +33,9 @@ func (a *Archive) Write(name string, say func(string)) (err error) {
 		return err
 	}
 	if err := a.addSources(entries); err != nil {
+		return err
+	}
+	if err := a.stageShipments(ctx, staging, entries); err != nil {
 		return err
 	}
 	a.warn(say)
@@ -103,6 +107,7 @@ func (a *Archive) ships(in input) bool { return !in.data || a.WithData }
 func (a *Archive) warn(say func(string)) {
 	var withheld []string
 	for _, s := range a.studies {
+		s.listShipped(say)
 		s.warnOfGaps(say)
 		for _, o := range s.origins {
 			if o.kind == written {

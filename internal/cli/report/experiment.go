@@ -40,6 +40,8 @@ type result struct {
 	Comparison    *comparison
 	// Path lists the nodes that lead to it.
 	Path []string
+	// Shipped lists the nodes above it for which an archive's tables stood in.
+	Shipped []string
 	// Reason says why a result that is out of date was not made again.
 	Reason string
 }
@@ -73,6 +75,9 @@ func newExperiment(dir string, m *results.Manifest, say func(string)) *experimen
 			i, e.Results = len(e.Results), append(e.Results, &result{File: c.file, Stem: c.file.Node, Heading: heading(c.file), Path: e.path(c.file.Node)})
 		}
 		e.Results[i].Comparison, c.Stem = c, e.Results[i].Stem
+	}
+	for _, r := range e.Results {
+		r.Shipped = slices.DeleteFunc(slices.Clone(r.Path), func(name string) bool { return !e.nodes[name].Shipped })
 	}
 	e.Steps, e.Graph = stepsOf(m.Nodes), draw(m.Nodes)
 	return e
