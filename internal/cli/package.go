@@ -35,6 +35,7 @@ func (p *program) packageCommand() *cobra.Command {
 	output := command.Flags().StringP("output", "o", "replication.zip", "the archive's `file`")
 	withData := command.Flags().Bool("with-data", false, "include the input data, which you must have the right to share")
 	from := command.Flags().StringSlice("from", nil, "ship the outputs of this `node`, or of those that match a pattern; may be repeated")
+	include := command.Flags().StringArray("include", nil, "add this `file` from the spec's folder or below, such as the manuscript; may be repeated")
 	command.RunE = func(command *cobra.Command, names []string) error {
 		defer w.close()
 		if !strings.EqualFold(filepath.Ext(*output), ".zip") {
@@ -54,7 +55,7 @@ func (p *program) packageCommand() *cobra.Command {
 			return failed(err)
 		}
 		w.settingsDir = here // so that the archive can tell these paths from a spec's own
-		a := &archive.Archive{Results: w.resultsDir(), WorkDir: here, WithData: *withData, Version: version()}
+		a := &archive.Archive{Results: w.resultsDir(), WorkDir: here, WithData: *withData, Include: *include, Version: version()}
 		loaded, err := w.packaged(names)
 		if err != nil {
 			return err

@@ -132,6 +132,15 @@ func TestShippingTicksIsWarnedOf(t *testing.T) {
 	p.contains(p.call(2, "package --from dayly"), `did you mean "daily"`)
 }
 
+func TestIncludedFilesLieBesideTheSpec(t *testing.T) {
+	p := newSharedStudy(t)
+	p.contains(p.call(1, "package --include text/paper.tex"), "no such file")
+	p.write("text/paper.tex", "words")
+	p.call(0, "package --include text/paper.tex")
+	p.unpack()
+	p.contains(p.read("specs/text/paper.tex"), "words")
+}
+
 // forge changes one value in one shipped table that has a column, and mends every checksum.
 func (p *project) forge(dir, column string) {
 	p.Helper()

@@ -39,8 +39,8 @@ func (p *program) stagesCommand() *cobra.Command {
 			return nil
 		}
 		found := book.Search(words)
-		if len(found) == 0 {
-			return fmt.Errorf("unknown stage %q, and no description has %q; %s", words[unknown], strings.Join(words, " "), suggest.Hint(words[unknown], stagedoc.Names()))
+		if len(found) == 0 || strings.Contains(words[unknown], ".") { // with a dot it was meant for a name
+			return fmt.Errorf("unknown stage %q, and no description matches; %s", words[unknown], suggest.Hint(words[unknown], stagedoc.Names()))
 		}
 		return p.listStages(found)
 	}

@@ -31,7 +31,9 @@ type Archive struct {
 	// WorkDir is the absolute path of the working directory.
 	WorkDir  string
 	WithData bool
-	Version  string
+	// Include lists further files, which keep their places beside the specs.
+	Include []string
+	Version string
 
 	studies []*study
 }

@@ -35,6 +35,9 @@ func (a *Archive) Write(ctx context.Context, name string, say func(string)) (err
 	if err := a.addSources(entries); err != nil {
 		return err
 	}
+	if err := a.addIncluded(entries); err != nil {
+		return err
+	}
 	if err := a.stageShipments(ctx, staging, entries); err != nil {
 		return err
 	}
@@ -97,6 +100,21 @@ func (a *Archive) addSources(entries map[string]string) error {
 			}
 			entries[name] = in.Path
 		}
+	}
+	return nil
+}
+
+func (a *Archive) addIncluded(entries map[string]string) error {
+	for _, file := range a.Include {
+		info, err := os.Stat(file)
+		if err != nil || info.IsDir() {
+			return fmt.Errorf("--include %s: no such file", file)
+		}
+		i := slices.IndexFunc(a.studies, func(s *study) bool { return within(s.root, file) })
+		if i < 0 {
+			return fmt.Errorf("--include %s: it is not in a spec's folder, or below one", file)
+		}
+		entries[a.studies[i].place(file)] = file
 	}
 	return nil
 }

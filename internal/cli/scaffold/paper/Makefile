@@ -1,7 +1,7 @@
 # make paper                                    on simulated ticks, offline
 # make paper DATA=data/public/lean-2013.yaml    on a week of IBM, AIG and SPY, downloaded once
 # make paper DATA=ticks/ SET="rules=basic"      on your own ticks, with another parameter
-# make share DATA=...                           an archive that works without the ticks
+# make share DATA=...                           an archive in whose folder specs the same "make paper" needs no ticks
 
 TICKPAPER ?= tickpaper
 RESULTS := results
@@ -29,4 +29,5 @@ results:
 	@set -f; $(TICKPAPER) run $(study)
 
 share: results
-	@set -f; $(TICKPAPER) package $(study) --from sample --from liquidity --from 'realized*' --from 'robust-*'
+	@set -f; $(TICKPAPER) package $(study) --from sample --from liquidity --from 'realized*' --from 'robust-*' \
+		--include Makefile --include paper.tex

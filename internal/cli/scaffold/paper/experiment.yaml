@@ -138,7 +138,7 @@ nodes:
       columns: [symbol]
       footer: [{value: r2, label: '$R^2$'}, {value: n, label: Days}]
       format: '%.3f'
-      labels: {name: Regressor, symbol: Symbol, const: Constant, elasticity: Log volatility}
+      labels: {name: Regressor, symbol: Symbol, intercept: Constant, elasticity: Log volatility}
       notes: [Standard errors are in parentheses.]
 
   robustness:
