@@ -112,6 +112,35 @@ func TestDaysGiveTheWholeSamplesResult(t *testing.T) {
 	}
 }
 
+// TestUnstoredDaysGiveTheWholeSamplesResult covers rehearsals, which must leave no trace in a result.
+func TestUnstoredDaysGiveTheWholeSamplesResult(t *testing.T) {
+	for i, m := range markets[:effortOf(1, len(markets))] {
+		for _, cut := range tickstest.Cuts[:effortOf(2, len(tickstest.Cuts))] {
+			t.Run(fmt.Sprint(m.name, " ", cut), func(t *testing.T) {
+				random := rand.New(rand.NewPCG(uint64(i), 7))
+				m.Days = 4
+				trades, quotes := m.Simulate(random)
+				files := trades.Files("trades", cut, random)
+				maps.Copy(files, quotes.Files("quotes", cut, random))
+				const nodes = `
+  ticks: {stage: read.ticks, store: false, with: {path: data, zone: %s}}
+  cleaned: {stage: clean, store: false, in: ticks, with: %s}
+  rv: {stage: estimate.realized, in: cleaned}
+  business: {stage: estimate.realized, in: cleaned, with: {schemes: [business]}}
+  totals: {stage: summarise, in: cleaned, by: [symbol], with: {group: [date], columns: ["v = sum(size)"]}}`
+				compareWithWhole(t, files, fmt.Sprintf(nodes, m.Zone, m.clean))
+			})
+		}
+	}
+}
+
+func effortOf(quick, long int) int {
+	if os.Getenv("TICKPAPER_LONG") != "" {
+		return long
+	}
+	return quick
+}
+
 // everyDailyStage makes a node of each stage that follows a price and can be done in steps, with its defaults.
 func everyDailyStage() string {
 	nodes := ""

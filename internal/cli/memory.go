@@ -67,15 +67,23 @@ func defaultMemory() byteSize {
 var ballast []byte
 
 const (
-	ballastSize = 128 << 20
-	hugeHeap    = 512 << 20
+	ballastSize = 256 << 20
+	// heapGrowth is the garbage allowed, in percent of what is live. Tables hold
+	// few pointers, so a collection is cheap, and the peak stays near what is live.
+	heapGrowth = 40
+	hugeHeap   = 512 << 20
+	leastHeap  = 128 << 20
 )
 
 // tuneCollector makes the collector work harder as the heap nears the budget.
 func tuneCollector(budget byteSize) {
-	if os.Getenv("GOMEMLIMIT") == "" && ballast == nil {
-		ballast = make([]byte, ballastSize)
-		preferHugePages(min(int64(budget), hugeHeap))
-		debug.SetMemoryLimit(ballastSize + max(int64(budget), ballastSize))
+	if os.Getenv("GOMEMLIMIT") != "" || ballast != nil {
+		return
+	}
+	ballast = make([]byte, ballastSize)
+	preferHugePages(min(int64(budget), hugeHeap))
+	debug.SetMemoryLimit(ballastSize + max(int64(budget), leastHeap))
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(heapGrowth)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 
@@ -33,16 +34,43 @@ func (c *Cache) Put(t *table.Table) (Hash, error) {
 	if c.holds(hash) {
 		return hash, nil
 	}
+	return hash, c.writeTable(c.ObjectPath(hash), hash, t)
+}
+
+func (c *Cache) writeTable(path string, hash Hash, t *table.Table) error {
 	file, err := c.create()
 	if err != nil {
-		return "", err
+		return err
 	}
 	err = packed.Write(file, t, string(hash))
-	return hash, commit(file, c.ObjectPath(hash), err)
+	return commit(file, path, err)
+}
+
+// Spill keeps a table with that hash in a file that lasts at most as long as the process.
+func (c *Cache) Spill(hash Hash, t *table.Table) error {
+	return c.writeTable(c.spillPath(hash), hash, t)
+}
+
+// Spilled returns a table that Spill kept, or nil if there is no sound one.
+func (c *Cache) Spilled(hash Hash) *table.Table {
+	content, release, err := readWhole(c.spillPath(hash))
+	if err != nil {
+		return nil
+	}
+	defer release()
+	if !packed.Sealed(content, string(hash)) {
+		return nil
+	}
+	t, _ := packed.Read(content, everyColumn)
+	return t
+}
+
+func (c *Cache) spillPath(hash Hash) string {
+	return filepath.Join(c.temp, filepath.Base(c.ObjectPath(hash)))
 }
 
 func (c *Cache) holds(hash Hash) bool {
-	content, release, err := c.readObject(hash)
+	content, release, err := readWhole(c.ObjectPath(hash))
 	if err != nil {
 		return false
 	}
@@ -76,7 +104,7 @@ func everyColumn(string) bool { return true }
 
 // get reads a file of either format. One of format 1 has no seal, and is named by the hash of its bytes.
 func (c *Cache) get(hash Hash, wanted func(column string) bool) (t *table.Table, sealed bool, err error) {
-	content, release, err := c.readObject(hash)
+	content, release, err := readWhole(c.ObjectPath(hash))
 	if err != nil {
 		return nil, false, err
 	}
@@ -100,9 +128,8 @@ func (c *Cache) get(hash Hash, wanted func(column string) bool) (t *table.Table,
 
 var fileBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
-// readObject reads a table's file into a buffer that is used again after release.
-func (c *Cache) readObject(hash Hash) (content []byte, release func(), err error) {
-	path := c.ObjectPath(hash)
+// readWhole reads a table's file into a buffer that is used again after release.
+func readWhole(path string) (content []byte, release func(), err error) {
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil, damaged(path)

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"container/list"
 	"slices"
 	"sync"
@@ -45,7 +46,7 @@ func newHolder(jobs int, budget int64) *holder {
 	}
 }
 
-// claim is met at once if the table is held. It must be withdrawn.
+// claim is met at once if the table is held, or kept by another claim. It must be withdrawn.
 func (h *holder) claim(hash cache.Hash) *claim {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
@@ -53,6 +54,9 @@ func (h *holder) claim(hash cache.Hash) *claim {
 	if element := h.byHash[hash]; element != nil {
 		h.order.MoveToFront(element)
 		c.rows = element.Value.(heldTable).rows
+	}
+	for _, other := range h.claims[hash] {
+		c.rows = cmp.Or(c.rows, other.rows)
 	}
 	h.claims[hash] = append(h.claims[hash], c)
 	return c

@@ -25,6 +25,8 @@ type Job struct {
 	step     *task.Step // nil unless the job is a step of a task
 	declined bool       // whether its stage has returned stage.ErrWhole
 	seat     *seat      // nil unless the job was admitted to the pool
+	then     func()     // if set, it runs in the job's slot after the job
+	spills   bool       // whether its unstored tables go to temporary files
 }
 
 // with returns the job for some of its tasks.
@@ -227,7 +229,7 @@ func (j *Job) call() task.Call {
 	return task.Call{
 		Services: n.services(t.Labels), Node: n.Node, Cell: j.cell(), Labels: t.Labels,
 		Seed: n.stream(t.Cell).For(n.Node, t.Labels), Name: n.publishedName(), Axes: t.axes, Step: j.step,
-		Store: r.keeper(n.Unstored),
+		Store: r.keeper(n.Unstored, j.spills),
 	}
 }
 

@@ -187,6 +187,9 @@ func (n *Node) runJobs(ctx context.Context, jobs []*Job, step func(int)) {
 			defer release()
 			end := r.pace.begin(job)
 			job.run(ctx)
+			if job.then != nil {
+				job.then()
+			}
 			end()
 			step(len(job.Tasks))
 		})

@@ -62,6 +62,8 @@ type Runner struct {
 	makers   map[cache.Hash]maker
 	prints   map[*stage.Stage]fingerprint
 	measures map[*plan.Cell]*measure
+	// rehearsed marks the steps that were computed ahead of their tasks.
+	rehearsed map[cache.Key]bool
 }
 
 // New returns a Runner.
@@ -69,7 +71,8 @@ func New(o Options) *Runner {
 	return &Runner{
 		Options: o, slots: semaphore.NewWeighted(int64(o.Jobs)), memory: semaphore.NewWeighted(o.Memory),
 		makers: map[cache.Hash]maker{}, prints: map[*stage.Stage]fingerprint{}, measures: map[*plan.Cell]*measure{},
-		probe: make(chan struct{}, 1), held: newHolder(o.Jobs, o.Memory), pace: pace{nodes: map[*Node]*nodePace{}},
+		rehearsed: map[cache.Key]bool{},
+		probe:     make(chan struct{}, 1), held: newHolder(o.Jobs, o.Memory), pace: pace{nodes: map[*Node]*nodePace{}},
 	}
 }
 
@@ -82,6 +85,8 @@ type Outcome struct {
 	runner   *Runner
 	selected plan.Selection
 	byNode   map[*plan.Node]*Node
+	// rehearsed is set in the stand-in for an outcome that a rehearsal works on.
+	rehearsed bool
 }
 
 // Run computes the selected outputs. The rest of the plan is only looked up in the

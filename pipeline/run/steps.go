@@ -65,7 +65,11 @@ func (n *Node) runDivisible(ctx context.Context, jobs []*Job, progress func(int)
 func (j *Job) runInSteps(ctx context.Context) bool {
 	n := j.Node
 	t := j.Tasks[0]
-	record, err := j.split(ctx, func(steps []*Job) { n.runJobs(ctx, steps, func(int) {}) })
+	record, err := j.split(ctx, func(steps []*Job) {
+		steps, end := n.rehearse(ctx, steps)
+		defer end()
+		n.runJobs(ctx, steps, func(int) {})
+	})
 	if changed := n.checkFiles(j.cell()); changed != nil {
 		err = changed
 	}
@@ -97,6 +101,9 @@ func (j *Job) splitHere(ctx context.Context) (*task.Record, error) {
 func (j *Job) split(ctx context.Context, compute func([]*Job)) (*task.Record, error) {
 	var all []*Task
 	call := j.call()
+	if j.Node.outcome.rehearsed {
+		call.Store = j.Node.outcome.runner.keeper(true, false)
+	}
 	call.Steps = &task.Steps{
 		Inputs: j.Inputs,
 		Load:   func(parts []task.Part) (*table.Table, error) { return j.Node.outcome.runner.Load(ctx, parts) },
@@ -134,6 +141,20 @@ func (n *Node) noteSteps(record *task.Record, steps []*Task) {
 		seen[step.Key] = true
 		record.Steps = append(record.Steps, step.Key)
 		record.Seconds += step.Record.Seconds
+		n.countStep(step)
+	}
+}
+
+// countStep counts one that a rehearsal computed for the first real task that finds it.
+func (n *Node) countStep(step *Task) {
+	rehearsed := n.outcome.runner.rehearsed
+	switch {
+	case n.outcome.rehearsed:
+		rehearsed[step.Key] = rehearsed[step.Key] || step.State == Computed
+	case rehearsed[step.Key]:
+		delete(rehearsed, step.Key)
+		n.steps[Computed]++
+	default:
 		n.steps[step.State]++
 	}
 }
@@ -148,6 +169,9 @@ func (n *Node) Steps() Tally {
 // runSteps returns a job for each step, with its record, or else the first step's error.
 func (j *Job) runSteps(ctx context.Context, calls []task.StepCall, compute func([]*Job)) ([]*Job, error) {
 	n := j.Node
+	if n.outcome.rehearsed && !worthRehearsing(calls) {
+		return nil, errNotByDay
+	}
 	parent := j.Tasks[0]
 	steps := make([]*Job, len(calls))
 	for i, call := range calls {

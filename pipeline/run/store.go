@@ -32,7 +32,9 @@ func (m maker) run(ctx context.Context) (*task.Record, error) {
 	if m.job == nil {
 		return m.derive(ctx)
 	}
-	records, err := m.job.with([]*Task{m.task}).compute(ctx)
+	job := m.job.with([]*Task{m.task})
+	job.spills = overflows(m.task.Record)
+	records, err := job.compute(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +104,7 @@ func cannotWrite(err error) error {
 // keepParts takes a record's parts out of memory.
 func (r *Runner) keepParts(record *task.Record, unstored bool) error {
 	record.Unstored = unstored
-	keep := r.keeper(unstored)
+	keep := r.keeper(unstored, false)
 	for _, made := range record.Outputs {
 		for i, part := range made.Parts {
 			stored, err := keep(part)

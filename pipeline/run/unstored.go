@@ -16,7 +16,7 @@ import (
 // one from the holder, or else runs its maker again, in its own slot.
 
 // keeper returns the function that takes the parts of one task out of memory.
-func (r *Runner) keeper(unstored bool) func(task.Part) (task.Part, error) {
+func (r *Runner) keeper(unstored, spill bool) func(task.Part) (task.Part, error) {
 	if !unstored {
 		return func(part task.Part) (task.Part, error) { return part.Store(r.Cache) }
 	}
@@ -24,8 +24,25 @@ func (r *Runner) keeper(unstored bool) func(task.Part) (task.Part, error) {
 	return func(part task.Part) (task.Part, error) {
 		withheld := part.Withhold()
 		receive(withheld.Hash, part.Table)
+		if spill {
+			return withheld, r.Cache.Spill(withheld.Hash, part.Table)
+		}
 		return withheld, nil
 	}
+}
+
+// overflows reports whether a record has so many large parts that its readers would have them
+// made over and over, as with one huge file. Made a second time, they go to temporary files.
+func overflows(record *task.Record) bool {
+	const fewParts = 4
+	if record == nil {
+		return false
+	}
+	parts := 0
+	for _, made := range record.Outputs {
+		parts += len(made.Parts)
+	}
+	return parts > fewParts && bytesOf(record) > heldBytes
 }
 
 // usable returns nil in place of a record whose tables are to be stored, and were not.
@@ -64,9 +81,12 @@ func (r *Runner) obtain(ctx context.Context, c *claim) (*table.Table, error) {
 	}
 }
 
-// heldOrStored also tries the cache, where another node may have put the same table.
+// heldOrStored also tries the temporary files, and the cache, where another node may have put the same table.
 func (r *Runner) heldOrStored(c *claim) *table.Table {
 	if t := r.held.met(c); t != nil {
+		return t
+	}
+	if t := r.Cache.Spilled(c.hash); t != nil {
 		return t
 	}
 	t, _ := r.Cache.Get(c.hash) // it is not expected there

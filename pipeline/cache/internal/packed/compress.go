@@ -9,7 +9,7 @@ import (
 )
 
 // An Arrow buffer is its plain length and then an LZ4 frame. The library's own frame reader
-// and writer copy through buffers of theirs, so only the blocks are left to it.
+// and writer copy through buffers of theirs, so frames are made here.
 const (
 	// frameHeader announces independent blocks of up to blockSize bytes, with no checksums.
 	frameHeader = "\x04\x22\x4d\x18\x60\x70\x73"
@@ -18,8 +18,13 @@ const (
 	plainBlock = 1 << 31
 )
 
+// compressor writes an LZ4 block, given room for the worst case.
+type compressor interface {
+	CompressBlock(plain, block []byte) (size int, err error)
+}
+
 // compress appends a buffer. An empty one takes no bytes.
-func compress(body, plain []byte, compressor *lz4.Compressor) []byte {
+func compress(body, plain []byte, c compressor) []byte {
 	if len(plain) == 0 {
 		return body
 	}
@@ -29,7 +34,7 @@ func compress(body, plain []byte, compressor *lz4.Compressor) []byte {
 		bound := lz4.CompressBlockBound(len(block))
 		body = slices.Grow(body, 4+bound)
 		start := len(body) + 4
-		size, err := compressor.CompressBlock(block, body[start:start+bound])
+		size, err := c.CompressBlock(block, body[start:start+bound])
 		if err != nil || size == 0 || size >= len(block) {
 			body = binary.LittleEndian.AppendUint32(body, uint32(len(block))|plainBlock)
 			body = append(body, block...)
@@ -61,14 +66,10 @@ func decompress(plain, buffer []byte) error {
 		header := binary.LittleEndian.Uint32(blocks)
 		end := 4 + int(header&^plainBlock)
 		var size int
-		var err error
 		if header&plainBlock != 0 {
 			size = copy(plain, blocks[4:end])
 		} else {
-			size, err = lz4.UncompressBlock(blocks[4:end], plain)
-		}
-		if err != nil {
-			return err
+			size = decodeBlock(plain, blocks[4:end])
 		}
 		plain = plain[size:]
 		blocks = blocks[end:]

@@ -29,11 +29,12 @@ const (
 
 // writer holds the buffers that one file after another is made in.
 type writer struct {
-	compressor lz4.Compressor
-	builder    *flatbuffers.Builder
-	batch      batch
-	scratch    []byte
-	pending    []byte // what is not yet written
+	anyBytes lz4.Compressor
+	words    wordCompressor
+	builder  *flatbuffers.Builder
+	batch    batch
+	scratch  []byte
+	pending  []byte // what is not yet written
 
 	file    io.Writer
 	written int64
@@ -171,7 +172,7 @@ func (w *writer) values(c column, from, to int) error {
 		return w.plainTexts(c.Slice(from, to))
 	case c.Kind() == table.Float:
 		w.validity(nil)
-		w.buffer(floatBytes(c.Floats()[from:to], &w.scratch))
+		w.bufferBy(&w.words, floatBytes(c.Floats()[from:to], &w.scratch))
 	default:
 		w.integers(c.Kind(), c.Ints()[from:to])
 	}
@@ -187,7 +188,7 @@ func (w *writer) integers(kind table.Kind, values []int64) {
 	case table.Date:
 		w.buffer(dayBytes(values, &w.scratch))
 	default:
-		w.buffer(arrow.Int64Traits.CastToBytes(values))
+		w.bufferBy(&w.words, arrow.Int64Traits.CastToBytes(values))
 	}
 }
 
@@ -229,10 +230,12 @@ func (w *writer) validity(values []int64) {
 	}
 }
 
-func (w *writer) buffer(plain []byte) {
+func (w *writer) buffer(plain []byte) { w.bufferBy(&w.anyBytes, plain) }
+
+func (w *writer) bufferBy(c compressor, plain []byte) {
 	x := &w.batch
 	start := len(x.body)
-	x.body = compress(x.body, plain, &w.compressor)
+	x.body = compress(x.body, plain, c)
 	x.buffers = append(x.buffers, int64(start), int64(len(x.body)-start))
 	for len(x.body)%bufferAlignment != 0 {
 		x.body = append(x.body, 0)
