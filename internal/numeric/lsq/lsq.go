@@ -39,6 +39,8 @@ type Fit struct {
 	Influence [][]float64
 	// Exact says that only rounding was left of y. The residuals are then 0, and the standard errors NaN.
 	Exact bool
+	// Absorbed counts the fixed effects, which use up degrees of freedom as coefficients do.
+	Absorbed int
 }
 
 // Regress fits y on the columns x, by Householder's decomposition. All values must be finite.
@@ -128,7 +130,7 @@ func (f *Fit) solve(lower, q [][]float64) {
 func (f Fit) SumOfSquares() float64 { return floats.Dot(f.Residuals, f.Residuals) }
 
 // Freedom is n - k.
-func (f Fit) Freedom() float64 { return float64(len(f.Residuals) - len(f.Coefficients)) }
+func (f Fit) Freedom() float64 { return float64(len(f.Residuals) - len(f.Coefficients) - f.Absorbed) }
 
 // DurbinWatson is the statistic for first-order correlation of the residuals.
 func (f Fit) DurbinWatson() float64 {
