@@ -6,6 +6,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/numeric/rng"
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
+	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 func exponentials(n int, mean float64) []float64 {
@@ -36,8 +37,10 @@ func TestResidualsFarFromOne(t *testing.T) {
 func TestForecastsSayWhereRegressorsAreHeld(t *testing.T) {
 	p := Prediction{Forecasts: [][]float64{{1, 1}, {2, 2}}, Held: []string{"z"}}
 	for train, want := range map[int][]string{2: {"", "", "regressors held"}, 4: {"regressors held", "regressors held"}} {
-		s := Series{All: []float64{1, 2, 3, 4}, Train: train}
-		if got := s.forecasts([]int{1, 2}, p).Find("note").Strings(); !slices.Equal(got, want) {
+		x := []float64{1, 2, 3, 4}
+		s := Series{Input: table.Of(table.FloatColumn("x", x)), All: x}
+		r := result{Prediction: p}
+		if got := r.forecasts(s, train, []int{1, 2}).Find("note").Strings(); !slices.Equal(got, want) {
 			t.Errorf("train %d: notes %q, want %q", train, got, want)
 		}
 	}

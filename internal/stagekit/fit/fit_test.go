@@ -25,10 +25,24 @@ func TestChoosesTheColumn(t *testing.T) {
 		"duration": table.Of(ramp("price"), ramp("duration")),
 		"x":        table.Of(ramp("x"), table.StringColumn("text", make([]string, 30))),
 	} {
-		if s, err := Durations(in, "", 0, 3); err != nil || s.Column != want || s.Train != 30 {
+		if s, err := Durations(in, ""); err != nil || s.Column != want || s.Train != 30 {
 			t.Errorf("chose %q, want %q: %v", s.Column, want, err)
 		}
 	}
+}
+
+// split reads durations for a model of three parameters.
+func split(in *table.Table, train float64) (Series, error) {
+	s, err := Durations(in, "")
+	if err != nil {
+		return s, err
+	}
+	study, err := Sampling{Train: train}.Study(in, 0, 0)
+	if err != nil {
+		return s, err
+	}
+	s.Train = study.First
+	return s, s.checkDurations(3)
 }
 
 func TestRefusals(t *testing.T) {
@@ -43,21 +57,25 @@ func TestRefusals(t *testing.T) {
 		{table.Of(ramp("a")), 0.5, "column a: the series is too short: 15"},
 		{table.Of(ramp("duration"), ramp("symbol")), 0, "several symbols"},
 	} {
-		if _, err := Durations(c.in, "", c.train, 3); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := split(c.in, c.train); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}
 	}
 }
 
 func TestSplitTables(t *testing.T) {
-	s, err := Durations(table.Of(ramp("x")), "", 0.9, 3)
+	s, err := split(table.Of(ramp("duration"), ramp("date")), 0.9)
 	if err != nil {
 		t.Fatal(err)
 	}
 	if sample := s.fitted(Prediction{Mean: s.All, Residuals: s.All, PIT: s.All, LogDensity: s.All}).Find("sample"); sample.Text(26) != "in" || sample.Text(27) != "out" {
 		t.Errorf("split at the wrong row: %v", sample.Strings())
 	}
-	forecasts := s.forecasts([]int{1, 3}, Prediction{Forecasts: [][]float64{{1, 1, 1, 1}, {2, 2, 2, 2}}})
+	r := result{Prediction: Prediction{Forecasts: [][]float64{{1, 1, 1, 1}, {2, 2, 2, 2}}}}
+	forecasts := r.forecasts(s, s.Train, []int{1, 3})
+	if got := forecasts.Find("date").Floats(); !slices.Equal(got, []float64{28, 29, 30, 30}) {
+		t.Errorf("dates %v", got)
+	}
 	if got := forecasts.Find("error").Floats(); !slices.Equal(got, []float64{27, 28, 29, 28}) {
 		t.Errorf("errors %v", got)
 	}

@@ -92,7 +92,7 @@ func checkSettings(in *table.Table, layout Layout) error {
 
 // givenReport describes values that were not searched for. They have converged unless their table says otherwise.
 func givenReport(in *table.Table, values []float64, s Series, p Prediction) Report {
-	missing := slices.Repeat([]float64{math.NaN()}, len(values))
+	missing := Missing(len(values))
 	r := Report{
 		Values:    values,
 		SE:        missing,

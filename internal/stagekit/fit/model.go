@@ -7,8 +7,8 @@
 //  1. Embed [Params] in the stage's parameters with `yaml:",inline"`, and call [Params.Check] from its Check.
 //     Call the law of the errors dist, the explanatory columns regressors, and the breadth of the search starts.
 //     [Either] keeps a second name for one of them.
-//  2. Declare [DurationInputs] and the outputs [EstimatesPort], [SummaryPort], [FittedPort] and [ForecastsPort].
-//  3. Implement [Model], and make the stage's Run a call of [RunDurations].
+//  2. Declare [DurationInputs] and the outputs [EstimatesPort], [SummaryPort], [FittedPort], [ForecastsPort] and [RefitsPort].
+//  3. Implement [Model], and take the stage's Run and Divide from a [Fitter].
 //  4. Give the simulating stage the input [GivenPort], and read it with [ReadEstimates].
 //  5. Test both stages with internal/testkit/modeltest.
 //
@@ -16,6 +16,8 @@
 //
 // Only the values of the parameters pass from [Model.Estimate] to [Model.Predict]. So a run at a fit's
 // own estimates gives that fit's outputs, and one model can be estimated on any number of windows.
+//
+// A regression has no likelihood to search, and uses [Refits] without a Fitter, as stages/estimate/har does.
 package fit
 
 import (
@@ -45,6 +47,10 @@ type Layout struct {
 	// Settings are the keys that change what the values mean but not their names, such as "mean: log1".
 	// Estimates made under other settings are refused.
 	Settings string
+	// Reads names the columns that the model reads, besides the series and any duration, date and time.
+	Reads []string
+	// Resumes says that a refit may start from [Series.Last]. That is not safe for a likelihood with several maxima.
+	Resumes bool
 }
 
 // Term identifies a parameter. A number that does not apply is 0, and is missing in the table.
@@ -95,7 +101,7 @@ type Prediction struct {
 	// Law is the law of each duration over its mean, for a stage with the output [DensityPort].
 	Law []errdist.Component
 
-	// Fitted and Summary are further columns of those tables.
+	// Fitted and Summary are further columns of those tables. Those of Fitted hold numbers.
 	Fitted, Summary []*table.Column
 	// Outputs are the tables of the stage's other ports.
 	Outputs []Output

@@ -1,18 +1,15 @@
 package fit
 
 import (
-	"math"
-
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 )
 
 // Params are the parameters that every model stage has.
 type Params struct {
-	// Column holds the durations. The default is adjusted, then duration, then the only numeric column.
-	Column string `yaml:"column"`
-	// Train is the part that is fitted: a share below 1 or a number of rows. 0 fits all,
-	// unless the input has a constant column train, which then gives it.
-	Train float64 `yaml:"train" min:"0"`
+	// Column holds the series. The default is the only numeric column or, before that, adjusted or duration
+	// for a duration model, rv for HAR and return for GARCH.
+	Column   string `yaml:"column"`
+	Sampling `yaml:",inline"`
 	// Horizons are the steps ahead to forecast, from every row after train, or else from the last row.
 	Horizons []int `yaml:"horizons" min:"1" max:"1000"`
 }
@@ -22,8 +19,8 @@ func Defaults() Params { return Params{Horizons: []int{1}} }
 
 // Check refuses wrong parameters before there is data.
 func (p Params) Check() error {
-	if _, err := TrainSize(p.Train, math.MaxInt); err != nil {
-		return stage.BadParam("train", "%v", err)
+	if err := p.Sampling.Check(); err != nil {
+		return err
 	}
 	if len(p.Horizons) == 0 {
 		return stage.BadParam("horizons", "name at least one")
@@ -64,11 +61,15 @@ var (
 
 	EstimatesPort = stage.Port{Name: "estimates", Doc: "name, value, se, robust_se, converged, note; " +
 		"the name's parts parameter, regime, lag, from and to; and the settings that the values belong to."}
-	SummaryPort   = stage.Port{Name: "summary", Doc: "loglik, n, parameters, aic, bic, converged, residual_mean."}
+	SummaryPort   = stage.Port{Name: "summary", Doc: "loglik, n, parameters, aic, bic, converged, residual_mean; under refit, fits, failed_fits and unconverged_fits."}
 	FittedPort    = stage.Port{Name: "fitted", Doc: "The input with mean, residual, pit (probability transform), logdensity, and sample (in, out) under train."}
-	ForecastsPort = stage.Port{Name: "forecasts", Doc: "horizon, origin (rows seen), actual, forecast, error; with regressors, note."}
+	ForecastsPort = stage.Port{Name: "forecasts", Doc: "horizon, origin (rows seen), actual, forecast, error, and the target's date and time; with regressors or refits, note."}
+	RefitsPort    = stage.Port{Name: "refits", Doc: "Under refit, every fit: origin, name, value, converged, note, and the date and time of the last row seen."}
 	DensityPort   = stage.Port{Name: "density", Doc: "log_residual and the density that the model implies for it; sample under train."}
 )
+
+// NeedsRefit is why a stage omits [RefitsPort].
+const NeedsRefit = "needs refit, and rows out of sample"
 
 // Also returns a port with more said of it.
 func Also(port stage.Port, doc string) stage.Port {

@@ -1,9 +1,7 @@
 package fit
 
 import (
-	"errors"
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
@@ -38,30 +36,42 @@ func Choose(in *table.Table, name string, defaults ...string) (string, []float64
 	return name, values, err
 }
 
-// Series is a checked series of durations.
+// Series is a checked series of durations or returns.
 type Series struct {
 	Input  *table.Table
 	Column string
 	All    []float64
-	Train  int // how many durations are fitted; the rest are out of sample
+	Train  int // how many values are fitted; the rest are out of sample
+	// Last, unless it is nil, holds the estimates of the fit before, for a model that resumes.
+	Last []float64
+
+	// The other fields are for the Read of a [Fitter] to set.
+
+	// Unusable is the number of leading rows that have no value.
+	Unusable int
+	// Outcomes are what the forecasts are of, if that is not the series itself.
+	Outcomes []float64
+	// MeanName names their expectation in the output fitted, if that is not mean.
+	MeanName string
 }
 
-// Sample returns the durations to fit.
+// Sample returns the values to fit.
 func (s Series) Sample() []float64 { return s.All[:s.Train] }
 
 // Origins is the number of points from which forecasts are made: one before each row
 // that is out of sample, or else one after the last row.
 func (s Series) Origins() int { return max(len(s.All)-s.Train, 1) }
 
-// head returns the series without its rows that are out of sample, so that no estimate can see them.
-func (s Series) head() Series {
-	return Series{Input: s.Input.Slice(0, s.Train), Column: s.Column, All: s.Sample(), Train: s.Train}
+// part returns the rows from to end-1, of which those before the origin are the sample.
+func (s Series) part(from, origin, end int) Series {
+	return Series{Input: s.Input.Slice(from, end), Column: s.Column, All: s.All[from:end], Train: origin - from, MeanName: s.MeanName}
 }
 
-// Durations finds and checks the durations for a model of k parameters. The column defaults to
-// "adjusted", then "duration", then the only numeric one. See [TrainSize] for train; if it is 0
-// and the input has a column "train", that column gives it, so that it can differ by group.
-func Durations(in *table.Table, column string, train float64, k int) (Series, error) {
+// head returns the series without its rows that are out of sample, so that no estimate can see them.
+func (s Series) head() Series { return s.part(0, s.Train, s.Train) }
+
+// Durations finds and checks durations. The column defaults to "adjusted", then "duration", then the only numeric one.
+func Durations(in *table.Table, column string) (Series, error) {
 	column, x, err := Choose(in, column, "adjusted", "duration")
 	if err != nil {
 		return Series{}, err
@@ -69,37 +79,16 @@ func Durations(in *table.Table, column string, train float64, k int) (Series, er
 	if err := ticktable.OneSymbol(in); err != nil {
 		return Series{}, err
 	}
-	if given := in.Find("train"); train == 0 && given != nil && in.Len() > 0 {
-		if !given.Kind().Numeric() || !given.Constant() || given.Missing(0) {
-			return Series{}, errors.New("the column train must hold the same number in every row")
-		}
-		train = given.Floats()[0]
-	}
-	s := Series{Input: in, Column: column, All: x}
-	if s.Train, err = TrainSize(train, len(x)); err != nil {
-		return Series{}, err
-	}
-	if err = stats.CheckPositive(x); err == nil {
-		err = stats.CheckDurations(s.Sample(), k)
-	}
-	if err != nil {
+	if err := stats.CheckPositive(x); err != nil {
 		return Series{}, fmt.Errorf("column %s: %w", column, err)
 	}
-	return s, nil
+	return Series{Input: in, Column: column, All: x, Train: len(x)}, nil
 }
 
-// TrainSize returns how many of n rows are fitted: all if train is 0, that share (rounded down)
-// if it is below 1, and otherwise that number, which must leave a row out.
-func TrainSize(train float64, n int) (int, error) {
-	switch {
-	case train == 0:
-		return n, nil
-	case train > 0 && train < 1:
-		return int(train*float64(n) + 1e-6), nil
-	case train < 0 || train != math.Trunc(train):
-		return 0, fmt.Errorf("train is %g, but must be a share below 1 or a whole number of rows", train)
-	case train >= float64(n):
-		return 0, fmt.Errorf("train is %g, which leaves none of the %d rows out of sample", train, n)
+// checkDurations refuses a sample that is constant, or too short for k parameters.
+func (s Series) checkDurations(k int) error {
+	if err := stats.CheckDurations(s.Sample(), k); err != nil {
+		return fmt.Errorf("column %s: %w", s.Column, err)
 	}
-	return int(train), nil
+	return nil
 }

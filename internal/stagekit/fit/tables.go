@@ -1,7 +1,8 @@
 package fit
 
 import (
-	"math"
+	"cmp"
+	"slices"
 
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
@@ -10,7 +11,7 @@ import (
 // log density, then sample ("in" or "out") if the series is split, then the model's own columns.
 func (s Series) fitted(p Prediction) *table.Table {
 	fitted := s.Input.With(
-		table.FloatColumn("mean", p.Mean),
+		table.FloatColumn(cmp.Or(s.MeanName, "mean"), p.Mean),
 		table.FloatColumn("residual", p.Residuals),
 		table.FloatColumn("pit", p.PIT),
 		table.FloatColumn("logdensity", p.LogDensity),
@@ -25,45 +26,29 @@ func (s Series) fitted(p Prediction) *table.Table {
 	return fitted.With(p.Fitted...)
 }
 
-// forecasts builds the table of horizon, origin (the rows seen), actual, forecast and error (actual
-// minus forecast). If the series is split, only forecasts whose outcome is known are kept.
-// If not, each horizon has one row, whose actual and error are missing.
-func (s Series) forecasts(horizons []int, p Prediction) *table.Table {
-	split := s.Train < len(s.All)
-	var horizon, origin []int64
-	var actual, forecast, miss []float64
-	var held []uint32
+// forecasts stacks the forecasts of each horizon, from the first origin on.
+func (r *result) forecasts(whole Series, first int, horizons []int) *table.Table {
+	outcomes := whole.Outcomes
+	if outcomes == nil {
+		outcomes = whole.All
+	}
+	var notes []string
+	if r.rolled != nil {
+		notes = r.rolled.Notes()
+	} else if len(r.Held) > 0 {
+		notes = make([]string, len(r.Forecasts[0]))
+	}
+	split := first < len(whole.All)
+	tables := make([]*table.Table, len(horizons))
 	for h, steps := range horizons {
-		for i, value := range p.Forecasts[h][:s.Origins()] {
-			target := s.Train + i + steps - 1
-			if split && target >= len(s.All) {
-				break
+		f := Forecasts{Horizon: steps, First: first, Values: r.Forecasts[h], Notes: slices.Clone(notes)}
+		ownRegressors := split && steps == 1 // those of the target are known
+		if len(r.Held) > 0 && !ownRegressors {
+			for i := range f.Notes {
+				f.AddNote(i, "regressors held")
 			}
-			outcome := math.NaN()
-			if split {
-				outcome = s.All[target]
-			}
-			code := uint32(1)
-			if split && steps == 1 { // the target's own regressors are known
-				code = 0
-			}
-			horizon = append(horizon, int64(steps))
-			origin = append(origin, int64(s.Train+i))
-			actual = append(actual, outcome)
-			forecast = append(forecast, value)
-			miss = append(miss, outcome-value)
-			held = append(held, code)
 		}
+		tables[h] = f.Table(whole.Input, outcomes)
 	}
-	forecasts := table.Of(
-		table.IntColumn("horizon", horizon),
-		table.IntColumn("origin", origin),
-		table.FloatColumn("actual", actual),
-		table.FloatColumn("forecast", forecast),
-		table.FloatColumn("error", miss),
-	)
-	if len(p.Held) == 0 {
-		return forecasts
-	}
-	return forecasts.With(table.CodedColumn("note", held, []string{"", "regressors held"}))
+	return table.Concat(tables...)
 }

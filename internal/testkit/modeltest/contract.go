@@ -14,8 +14,6 @@ import (
 // outOfSample is the number of rows that the checks of forecasts leave out of the fit.
 const outOfSample = 60
 
-var predictive = []string{"mean", "pit", "logdensity"}
-
 func (c *checker) split() (train int, with string) {
 	train = c.N - outOfSample
 	return train, entry("train", train) + ", horizons: [1, 3]"
@@ -39,7 +37,7 @@ func (c *checker) train(tb testing.TB) {
 		if rows := len(floats(tb, forecasts, "forecast")); rows != 2*outOfSample-2 {
 			tb.Fatalf("%s: %d forecasts, want %d", what, rows, 2*outOfSample-2)
 		}
-		for i, mean := range floats(tb, fitted, "mean")[train:] {
+		for i, mean := range floats(tb, fitted, c.mean)[train:] {
 			testkit.Near(tb, what+": forecast one step ahead", floats(tb, forecasts, "forecast")[i], mean, 1e-9*mean)
 		}
 		held := slices.ContainsFunc(got.Warnings, func(notice string) bool { return strings.Contains(notice, "hold the regressors") })
@@ -47,38 +45,6 @@ func (c *checker) train(tb testing.TB) {
 			tb.Errorf("%s: with the regressors %q, forecasts three steps ahead have the notices %q", what, c.Regressors, got.Warnings)
 		}
 	}
-}
-
-// noLookAhead changes all that is unknown at one origin, and checks that nothing said until then moves.
-func (c *checker) noLookAhead(tb testing.TB) {
-	train, with := c.split()
-	origin := train + outOfSample/2
-	changed := mapped(c.data, "duration", func(row int, x float64) float64 {
-		if row >= origin {
-			return 3 * x
-		}
-		return x
-	})
-	for _, name := range c.Regressors {
-		changed = mapped(changed, name, func(row int, z float64) float64 {
-			if row > origin { // a row's regressors are known before its duration
-				return z + 1
-			}
-			return z
-		})
-	}
-	got, want := c.fit(tb, changed, with).Outputs, c.fit(tb, c.data, with).Outputs
-	same(tb, "estimates", got["estimates"], want["estimates"], "value", "se")
-	same(tb, "earlier rows", got["fitted"].Slice(0, origin), want["fitted"].Slice(0, origin), predictive...)
-	same(tb, "the first changed row", got["fitted"].Slice(origin, origin+1), want["fitted"].Slice(origin, origin+1), "mean")
-	if floats(tb, got["fitted"], "mean")[origin+1] == floats(tb, want["fitted"], "mean")[origin+1] {
-		tb.Error("the mean ignores the rows after train")
-	}
-	var earlier []bool
-	for _, seen := range floats(tb, want["forecasts"], "origin") {
-		earlier = append(earlier, int(seen) <= origin)
-	}
-	same(tb, "earlier forecasts", got["forecasts"].Filter(earlier), want["forecasts"].Filter(earlier), "forecast")
 }
 
 // ownEstimates runs the model at its own estimates, given in another order.
@@ -143,16 +109,25 @@ func (c *checker) badSeries(tb testing.TB) {
 		tb.Helper()
 		refused(tb, c.estimation(data, nil, with), words...)
 	}
-	for _, value := range []float64{0, -1, math.NaN(), math.Inf(1)} {
-		refuse(withCell(c.data, "duration", 6, value), "", "duration", "row 7")
-		refused(tb, c.estimation(withCell(c.data, "duration", 6, value), c.truth(), ""), "duration", "row 7")
+	bad := []float64{math.NaN(), math.Inf(1)}
+	if !c.Returns {
+		bad = append(bad, 0, -1)
+	}
+	for _, value := range bad {
+		refuse(withCell(c.data, c.series, 6, value), "", c.series, "row 7")
+		refused(tb, c.estimation(withCell(c.data, c.series, 6, value), c.truth(), ""), c.series, "row 7")
 	}
 	constant := func(int, float64) float64 { return 3 }
-	refuse(mapped(c.data, "duration", constant), "", "constant")
+	refuse(mapped(c.data, c.series, constant), "", "constant")
 	refuse(c.data.Slice(0, 5), "", "too short")
 	refuse(c.data.Slice(0, 0), "", "too short")
 	refuse(c.data, "train: 5", "too short")
 	refuse(c.data, entry("train", c.N), "train")
+	refuse(c.data, "refit: 10", "train or window")
+	refuse(c.data, "window: 5, refit: 100000", "too short")
+	refuse(c.data, "refit: 10, "+entry("window", c.N+1), "too short")
+	refuse(c.data, "train: 100, window: 200, refit: 10", "window", "train")
+	refused(tb, c.estimation(c.data, c.truth(), "train: 100, refit: 10"), "leave refit out")
 	refuse(c.data, "column: absent", "absent")
 	symbols := slices.Repeat([]string{"A"}, c.N)
 	symbols[c.N-1] = "B"
@@ -177,6 +152,7 @@ func (c *checker) badEstimates(tb testing.TB) {
 	refuse(table.Concat(truth, stranger), "stranger", "unknown")
 	refuse(table.Concat(truth, truth), first, "both")
 	refuse(withCell(truth, "value", 0, math.NaN()), first, "finite")
+	refuse(truth.Slice(0, 0), "no rows")
 	refuse(truth.Without("value"), "value")
 	for i, p := range c.Truth {
 		if p.Inadmissible != 0 {

@@ -17,6 +17,10 @@ import (
 type Model struct {
 	// Estimate and Simulate name the stages. The first output of Simulate has the column duration.
 	Estimate, Simulate string
+	// Returns says that it has the column return instead, whose variance the model describes.
+	Returns bool
+	// Variances are further columns of that output which the model reads, in the squared unit of the returns.
+	Variances []string
 	// With goes to both stages, and EstimateWith and SimulateWith to one.
 	With, EstimateWith, SimulateWith string
 	// Truth lists every parameter, in the order of the estimates, well inside its range.
@@ -69,6 +73,7 @@ var checks = []struct {
 	{"units of regressors", (*checker).regressorUnits},
 	{"train", (*checker).train},
 	{"no look-ahead", (*checker).noLookAhead},
+	{"refits", (*checker).refits},
 	{"own estimates", (*checker).ownEstimates},
 	{"simulation from estimates", (*checker).simulationFromEstimates},
 	{"bad series", (*checker).badSeries},
@@ -78,9 +83,12 @@ var checks = []struct {
 // checker holds one simulated sample and its fit, which the checks share.
 type checker struct {
 	Model
-	data *table.Table
-	base stagetest.Result
-	run  func(testing.TB, stagetest.Call) stagetest.Result // runs a fit
+	// series and mean name the columns of the series and of the expectation of its power.
+	series, mean string
+	power        float64
+	data         *table.Table
+	base         stagetest.Result
+	run          func(testing.TB, stagetest.Call) stagetest.Result // runs a fit
 }
 
 func newChecker(tb testing.TB, m Model, run func(testing.TB, stagetest.Call) stagetest.Result) *checker {
@@ -89,7 +97,12 @@ func newChecker(tb testing.TB, m Model, run func(testing.TB, stagetest.Call) sta
 		m.Samples *= 10
 	}
 	m.Noise = cmp.Or(m.Noise, 0.02)
-	c := &checker{Model: m, run: run}
+	c := &checker{Model: m, series: "duration", mean: "mean", power: 1, run: run}
+	if m.Returns {
+		c.series = "return"
+		c.mean = "variance"
+		c.power = 2
+	}
 	c.data = c.simulate(tb, c.truth(), 1)
 	c.base = c.fit(tb, c.data, "")
 	return c
@@ -131,11 +144,32 @@ func (c *checker) simulation(estimates *table.Table, seed int) stagetest.Call {
 	return call
 }
 
-// simulate draws a sample, and returns its durations and regressors.
+// simulate draws a sample, and returns the columns that the model reads.
 func (c *checker) simulate(tb testing.TB, estimates *table.Table, seed int) *table.Table {
 	tb.Helper()
 	out := stagetest.Run(tb, c.simulation(estimates, seed)).Out
-	return table.Of(table.FloatColumn("duration", floats(tb, out, "duration"))).With(c.regressors(seed).Columns()...)
+	drawn, err := out.Select(append([]string{c.series}, c.Variances...)...)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return drawn.With(c.regressors(seed).Columns()...)
+}
+
+// scaled returns the data with the series multiplied by a factor from one row on.
+func (c *checker) scaled(from int, factor float64) *table.Table {
+	times := func(factor float64) func(int, float64) float64 {
+		return func(row int, x float64) float64 {
+			if row >= from {
+				return x * factor
+			}
+			return x
+		}
+	}
+	data := mapped(c.data, c.series, times(factor))
+	for _, name := range c.Variances {
+		data = mapped(data, name, times(factor*factor))
+	}
+	return data
 }
 
 // estimation is a fit to data, or a run at estimates unless they are nil.

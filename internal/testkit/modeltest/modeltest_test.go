@@ -74,6 +74,9 @@ func TestEachFaultIsCaught(t *testing.T) {
 		"forecasts that see the last row": {(*checker).noLookAhead, altering("forecasts", "forecast", func(in *table.Table, forecast float64) float64 {
 			return forecast + 1e-9*in.Find("duration").Floats()[in.Len()-1]
 		})},
+		"refits that see the last row": {(*checker).refits, altering("forecasts", "forecast", func(in *table.Table, forecast float64) float64 {
+			return forecast + 1e-9*in.Find("duration").Floats()[in.Len()-1]
+		})},
 		"a fit that differs from its estimates": {(*checker).ownEstimates, altering("fitted", "pit", func(_ *table.Table, pit float64) float64 { return 0.999 * pit })},
 		"the column train is ignored": {(*checker).train, func(tb testing.TB, call stagetest.Call) stagetest.Result {
 			call.In = call.In.Without("train")

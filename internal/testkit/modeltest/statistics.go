@@ -34,12 +34,12 @@ func (c *checker) outputs(tb testing.TB) {
 	if p := stats.KS(floats(tb, fitted, "pit"), func(u float64) float64 { return u }).P; !(p > 0.001) {
 		tb.Errorf("the probability transforms are not uniform: p = %g", p)
 	}
-	ratios := slices.Clone(floats(tb, fitted, "duration"))
-	for i, mean := range floats(tb, fitted, "mean") {
-		ratios[i] /= mean
+	ratios := slices.Clone(floats(tb, fitted, c.series))
+	for i, mean := range floats(tb, fitted, c.mean) {
+		ratios[i] = math.Pow(ratios[i], c.power) / mean
 	}
 	mean, deviation := stat.MeanStdDev(ratios, nil)
-	testkit.Near(tb, "mean of duration over mean", mean, 1, 4*deviation/math.Sqrt(float64(c.N)))
+	testkit.Near(tb, "mean of the outcome over its expectation", mean, 1, 4*deviation/math.Sqrt(float64(c.N)))
 
 	total := 0.0
 	for _, logDensity := range floats(tb, fitted, "logdensity") {
@@ -108,15 +108,15 @@ func (c *checker) standardErrors(tb testing.TB) {
 	}
 }
 
-// seriesUnit fits the same durations in other units.
+// seriesUnit fits the same series in other units.
 func (c *checker) seriesUnit(tb testing.TB) {
 	for _, factor := range []float64{1e-6, 1e9} {
-		what := fmt.Sprintf("durations times %g", factor)
+		what := fmt.Sprintf("the series times %g", factor)
 		scaled := *c
 		if c.InUnit != nil {
 			scaled.With = c.InUnit(factor)
 		}
-		got := scaled.fit(tb, mapped(c.data, "duration", func(_ int, x float64) float64 { return x * factor }), "")
+		got := scaled.fit(tb, c.scaled(0, factor), "")
 		c.sameFit(tb, what, got, factor, func(p Parameter) (float64, bool) { return 1, !p.Level })
 	}
 }
@@ -137,7 +137,7 @@ func (c *checker) regressorUnits(tb testing.TB) {
 	}
 }
 
-// sameFit compares a fit with the first, given the factor on its durations. For each parameter,
+// sameFit compares a fit with the first, given the factor on its series. For each parameter,
 // back returns the factor that undoes the change of units, and whether there is one.
 func (c *checker) sameFit(tb testing.TB, what string, got stagetest.Result, unit float64, back func(Parameter) (float64, bool)) {
 	tb.Helper()
@@ -160,10 +160,10 @@ func (c *checker) sameFit(tb testing.TB, what string, got stagetest.Result, unit
 	logLik := c.summary(tb, got, "loglik") + float64(c.N)*math.Log(unit)
 	testkit.Near(tb, what+": loglik", logLik, c.summary(tb, c.base, "loglik"), c.logLikTolerance())
 
-	means := floats(tb, c.base.Outputs["fitted"], "mean")
+	means := floats(tb, c.base.Outputs["fitted"], c.mean)
 	gap := 0.0
-	for i, mean := range floats(tb, got.Outputs["fitted"], "mean") {
-		gap += math.Abs(math.Log(mean/unit/means[i])) / float64(c.N)
+	for i, mean := range floats(tb, got.Outputs["fitted"], c.mean) {
+		gap += math.Abs(math.Log(mean/math.Pow(unit, c.power)/means[i])) / float64(c.N)
 	}
 	testkit.Near(tb, what+": mean relative change of the fitted means", gap, 0, c.Noise/4)
 }

@@ -54,6 +54,8 @@ type Model struct {
 	// Restarts are the durations, in rising order and counted from 0, at which the recursion begins afresh,
 	// such as each day's first. They need StartAtMean. A simulation ignores them.
 	Restarts []int
+
+	resume []float64 // the estimates from which a refit starts, or nil
 }
 
 func (m *Model) family() errdist.Family { return errdist.Family(m.Dist) }

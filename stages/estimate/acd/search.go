@@ -27,14 +27,20 @@ func (l *likelihood) search(ctx context.Context, mean float64) (mle.Result, erro
 	return best, err
 }
 
-// climb begins at a persistent start. That settles a first-order model with clear dynamics;
+// hasOnePeak reports whether the model is of the first order, where clear dynamics leave one maximum.
+func (m *Model) hasOnePeak() bool { return m.P+m.Q <= 2 && m.Mean != Power && !m.Mean.extended() }
+
+// climb begins at a persistent start, or the last fit's estimates. That settles a first-order model with clear dynamics;
 // any other is also climbed from weaker and stronger persistence, and from a model that it nests.
 func (l *likelihood) climb(ctx context.Context, mean float64) (mle.Result, error) {
 	problem := l.problem()
 	options := mle.Options{Context: ctx}
-	first, err := mle.Maximize(problem, l.start(mean, 0.07, 0.9), options)
-	firstOrder := l.P+l.Q <= 2 && l.Mean != Power && !l.Mean.extended()
-	settled := err == nil && first.Converged && firstOrder && clearDynamics(problem, first)
+	start := l.resume
+	if start == nil {
+		start = l.start(mean, 0.07, 0.9)
+	}
+	first, err := mle.Maximize(problem, start, options)
+	settled := err == nil && first.Converged && l.hasOnePeak() && clearDynamics(problem, first)
 	if ctx.Err() != nil || settled && l.Starts == 0 {
 		return first, err
 	}

@@ -57,12 +57,13 @@ func init() {
 			Outputs: []stage.Port{
 				fit.EstimatesPort,
 				fit.Also(fit.SummaryPort, "Also persistence, and lag_parameters (the number of weights of lags)."),
-				fit.FittedPort, fit.ForecastsPort, fit.DensityPort,
+				fit.FittedPort, fit.ForecastsPort, fit.DensityPort, fit.RefitsPort,
 			},
 		},
 		Defaults: estimateParams{Params: fit.Defaults(), Mean: "linear", Dist: "exponential", P: 1, Q: 1, Startup: "mean", Restart: "none"},
 		Check:    checkEstimate,
-		Run:      runEstimate,
+		Divide:   func(p estimateParams) *stage.Division { return p.fitter().Division() },
+		Run:      func(t *stage.Task, p estimateParams) error { return p.fitter().Run(t) },
 	})
 }
 
@@ -94,8 +95,8 @@ func checkEstimate(p estimateParams) error {
 	return p.Check()
 }
 
-func runEstimate(t *stage.Task, p estimateParams) error {
-	return fit.RunDurations(t, p.Params, stageModel{Model: p.model(), daily: p.Restart == "daily"})
+func (p estimateParams) fitter() fit.Fitter {
+	return fit.Fitter{Params: p.Params, Model: fit.Fixed(stageModel{Model: p.model(), daily: p.Restart == "daily"})}
 }
 
 // stageModel is a model whose regressors have only their names, as a [fit.Model].
@@ -110,6 +111,10 @@ func (m stageModel) Layout() fit.Layout {
 		thresholds := table.FloatColumn("", m.Thresholds).Strings()
 		layout.Settings += ", thresholds: [" + strings.Join(thresholds, ", ") + "]"
 	}
+	for _, z := range m.Regressors {
+		layout.Reads = append(layout.Reads, z.Name)
+	}
+	layout.Resumes = m.P == 1 && m.hasOnePeak() && len(m.Regressors) == 0 // the search has regressors centred
 	weights := m.weights()
 	for i, p := range m.parameters() {
 		term := fit.Term{Name: p.Name, Parameter: p.Name, Fixed: p.Fixed}
@@ -174,6 +179,7 @@ func (m stageModel) Estimate(ctx context.Context, sample fit.Series) (fit.Report
 	if err != nil {
 		return fit.Report{}, err
 	}
+	model.resume = sample.Last
 	r, err := model.Fit(ctx, sample.All)
 	if err != nil {
 		return fit.Report{}, err

@@ -48,14 +48,16 @@ func init() {
 					"this row too (filtered_j) and all rows (smoothed_j)."),
 				fit.ForecastsPort, fit.DensityPort,
 				{Name: "regimes", Doc: "regime, its ergodic probability, expected spell in durations, average conditional mean, and next_j for each regime j."},
+				fit.RefitsPort,
 			},
 		},
 		Defaults: estimateParams{
 			Params: fit.Defaults(), Regimes: 2, Variant: "sur", Mean: "log", Dist: "burr", P: 1, Q: 1,
 			Method: "direct", Starts: 12, MaxSharpness: 20,
 		},
-		Check: checkEstimate,
-		Run:   runEstimate,
+		Check:  checkEstimate,
+		Divide: func(p estimateParams) *stage.Division { return p.fitter().Division() },
+		Run:    func(t *stage.Task, p estimateParams) error { return p.fitter().Run(t) },
 	})
 }
 
@@ -73,7 +75,7 @@ func checkEstimate(p estimateParams) error {
 	return p.Check()
 }
 
-func runEstimate(t *stage.Task, p estimateParams) error {
+func (p estimateParams) fitter() fit.Fitter {
 	options := Options{Starts: p.Starts, EM: p.Method == "em", MaxSharpness: p.MaxSharpness, MinBeta: p.MinBeta}
-	return fit.RunDurations(t, p.Params, stageModel{p.model(), options})
+	return fit.Fitter{Params: p.Params, Model: fit.Fixed(stageModel{p.model(), options})}
 }

@@ -13,7 +13,8 @@ type Schedule struct {
 	// Decay sets the step size of iteration n to (n - n0)^-decay.
 	Decay float64 `yaml:"decay" above:"0.5" max:"1"`
 	// Window is H: the fit ends when the means of the last H estimates and of the H before agree.
-	Window int `yaml:"window" min:"1" max:"1000"`
+	// In a spec its key is settle, or window if that is at most 1000 and there is no refit.
+	Window int `yaml:"settle" min:"1" max:"1000"`
 	// Tolerance is how closely they must agree, in every parameter.
 	Tolerance float64 `yaml:"tolerance" above:"0"`
 	// MaxIterations is how many iterations after the burn-in a fit may take to converge.

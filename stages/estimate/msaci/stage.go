@@ -86,7 +86,7 @@ func init() {
 			Name:    "estimate.aci",
 			Summary: "Fit the autoregressive conditional intensity model.",
 			Inputs:  fit.DurationInputs,
-			Outputs: append(slices.Clone(outputs), fit.ForecastsPort),
+			Outputs: append(slices.Clone(outputs), fit.ForecastsPort, fit.RefitsPort),
 			By:      []string{"symbol"},
 		},
 		Defaults: aciParams{defaults},
@@ -94,14 +94,15 @@ func init() {
 			_, err := p.model(1, nil)
 			return err
 		},
-		Run: runACI,
+		Divide: func(p aciParams) *stage.Division { return p.fitter().Division() },
+		Run:    func(t *stage.Task, p aciParams) error { return p.fitter().Run(t) },
 	})
 	stage.Register(stage.Def[msaciParams]{
 		Info: stage.Info{
 			Name:    "estimate.msaci",
 			Summary: "Fit the Markov-switching autoregressive conditional intensity model.",
 			Inputs:  fit.DurationInputs,
-			Outputs: append(slices.Clone(outputs), regimes, fit.ForecastsPort),
+			Outputs: append(slices.Clone(outputs), regimes, fit.ForecastsPort, fit.RefitsPort),
 			By:      []string{"symbol"},
 			Random:  true,
 		},
@@ -110,25 +111,43 @@ func init() {
 			_, err := p.switchingModel()
 			return err
 		},
-		Run: runMSACI,
+		Divide: func(p msaciParams) *stage.Division { return p.fitter().Division() },
+		Run:    runMSACI,
 	})
 }
 
-func runACI(t *stage.Task, p aciParams) error {
-	m, err := p.model(1, nil)
-	if err != nil {
-		return err
-	}
-	return fit.RunDurations(t, p.Params, m)
+func (p aciParams) fitter() fit.Fitter {
+	model := func(*stage.Task) (fit.Model, error) { return p.model(1, nil) }
+	return fit.Fitter{Params: p.Params, Model: model}
 }
 
+// runMSACI gives the key window its second meaning, H of the stopping rule, where that can apply.
 func runMSACI(t *stage.Task, p msaciParams) error {
-	m, err := p.switchingModel()
-	if err != nil {
-		return err
+	const (
+		maxSettle   = 1000
+		couldBeRows = 50
+	)
+	window := p.Sampling.Window
+	if p.Refit == 0 && window > 0 && window <= maxSettle && p.Schedule.Window == PaperSchedule().Window {
+		p.Schedule.Window = window
+		p.Sampling.Window = 0
+		if window >= couldBeRows {
+			t.Warn("without refit, a window of at most %d is taken as settle, the iterations of the stopping rule; for a window of rows, add refit", maxSettle)
+		}
 	}
-	m.options.Seed = t.Seed()
-	return fit.RunDurations(t, p.Params, m)
+	return p.fitter().Run(t)
+}
+
+func (p msaciParams) fitter() fit.Fitter {
+	model := func(t *stage.Task) (fit.Model, error) {
+		m, err := p.switchingModel()
+		if err != nil {
+			return nil, err
+		}
+		m.options.Seed = t.Seed()
+		return m, nil
+	}
+	return fit.Fitter{Params: p.Params, Model: model}
 }
 
 // form checks the parameters that name a model's parts. The fallback is the baseline if none is given.

@@ -24,6 +24,14 @@ type stageModel struct {
 	}
 }
 
+// Layout adds the columns that the model reads to the form's.
+func (m *stageModel) Layout() fit.Layout {
+	layout := m.form.Layout()
+	columns := slices.Concat(m.regressors, m.transition, []string{m.restart, m.knownColumn})
+	layout.Reads = slices.DeleteFunc(columns, func(name string) bool { return name == "" })
+	return layout
+}
+
 func (m *stageModel) hidden() bool { return m.Regimes > 1 && m.knownColumn == "" }
 
 // known returns the regimes of an input's rows, or nil if they are hidden.

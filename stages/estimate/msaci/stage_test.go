@@ -201,3 +201,16 @@ func TestAnInfiniteMeanAndAHugeSimulationAreSaid(t *testing.T) {
 		t.Errorf("100 million durations gave %v", err)
 	}
 }
+
+func TestWindowWithoutRefitIsTheStoppingRule(t *testing.T) {
+	const truth = "{n: 300, parameters: {w1: 0, w2: -3, a1: 1.3, a2: 2, alpha1: 0.2, alpha2: 0.2, p11: 0.6, p22: 0.8}}"
+	in := stagetest.Run(t, stagetest.Call{Stage: "simulate.msaci", With: truth}).Out
+	summary := func(with string) *table.Table {
+		with = "{starts: 1, sweeps: 20, particles: 10, tolerance: 100, " + with + "}"
+		return stagetest.Run(t, stagetest.Call{Stage: "estimate.msaci", In: in, With: with}).Outputs["summary"]
+	}
+	got := summary("window: 2")
+	if want := summary("settle: 2"); got.Find("n").Text(0) != "300" || got.Find("loglik").Text(0) != want.Find("loglik").Text(0) {
+		t.Errorf("window gives %s on %s rows, and settle %s", got.Find("loglik").Text(0), got.Find("n").Text(0), want.Find("loglik").Text(0))
+	}
+}

@@ -34,10 +34,12 @@ func init() {
 				fit.ForecastsPort,
 				renewalsPort,
 				{Name: "components", Doc: "index (the row, from 1), component, and its expected value: filtered, smoothed."},
+				fit.RefitsPort,
 			},
 		},
 		Defaults: estimateParams{Params: fit.Defaults(), Kbar: 7},
 		Check:    checkEstimate,
+		Divide:   func(p estimateParams) *stage.Division { return p.fitter().Division() },
 		Run:      runEstimate,
 	})
 }
@@ -55,15 +57,19 @@ func checkEstimate(p estimateParams) error {
 	return p.Check()
 }
 
-func runEstimate(t *stage.Task, p estimateParams) error {
-	starts, err := p.starts()
-	if err != nil {
-		return err
+func (p estimateParams) fitter() fit.Fitter {
+	model := func(*stage.Task) (fit.Model, error) {
+		starts, err := p.starts()
+		return stageModel{kbar: p.Kbar, options: Options{Effort: starts}, components: p.Components}, err
 	}
+	return fit.Fitter{Params: p.Params, Model: model}
+}
+
+func runEstimate(t *stage.Task, p estimateParams) error {
 	if !p.Components {
 		t.Omit("components", "needs components: true")
 	} else if err := t.CheckSize(float64(t.Input("durations").Len()*p.Kbar), 4); err != nil {
 		return err
 	}
-	return fit.RunDurations(t, p.Params, stageModel{kbar: p.Kbar, options: Options{Effort: starts}, components: p.Components})
+	return p.fitter().Run(t)
 }
