@@ -1,21 +1,20 @@
-// Package ols is linear regression, with classical, White and Newey-West standard errors.
+// Package ols is linear regression, with fixed effects, robust standard errors and rolling forecasts.
 package ols
 
 import (
-	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/tickpaper/tickpaper/internal/expr"
 	"github.com/tickpaper/tickpaper/internal/expr/frame"
-	"github.com/tickpaper/tickpaper/internal/numeric/lsq"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // Params of estimate.ols, which fits a linear regression by least squares. Rows with a missing or
-// infinite value are left out. P-values are two-sided, from Student's t with n - k degrees of freedom.
+// infinite value are left out of the fit, and one that lacks only y is predicted. P-values are two-sided, from
+// Student's t with n - k degrees of freedom, or one less than the number of clusters.
 type params struct {
 	// Y is the dependent variable: a column or an expression.
 	Y frame.Expression `yaml:"y" required:"true"`
@@ -27,6 +26,14 @@ type params struct {
 	Errors string `yaml:"errors" enum:"classical,white,hc1,newey_west"`
 	// Lags is the number of rows over which Newey-West errors allow correlation. Without it, floor(4 (n/100)^(2/9)).
 	Lags *int `yaml:"lags" min:"0" max:"10000"`
+	// FixedEffects names one or two columns whose values each get an intercept, which is not shown.
+	FixedEffects []string `yaml:"fixed_effects"`
+	// Cluster names one or two columns within whose values errors may be correlated. It takes the place of errors.
+	Cluster      []string `yaml:"cluster"`
+	fit.Sampling `yaml:",inline"`
+	// Horizon is how many rows ahead the forecasts look. Lag the regressors by as many: a row is then
+	// forecast from a fit that ends that far before it.
+	Horizon int `yaml:"horizon" min:"1" max:"1000000"`
 	// Group names the columns whose groups each get a regression.
 	Group []string `yaml:"group"`
 	// Where first keeps only the rows that meet these conditions.
@@ -65,16 +72,19 @@ const maxRegressors = 500
 func init() {
 	stage.Register(stage.Def[params]{
 		Info: stage.Info{
-			Name: "estimate.ols", Summary: "Linear regression with classical, White or Newey-West errors.",
+			Name: "estimate.ols", Summary: "Linear regression with fixed effects, robust or clustered errors, and rolling forecasts.",
 			Inputs: []stage.Port{{Name: "table", Doc: "Any table."}},
 			Outputs: []stage.Port{
 				{Name: "estimates", Doc: "name, value, se, t and p_value."},
-				{Name: "summary", Doc: "n, parameters, r2, adjusted_r2, sigma, loglik, aic, bic and durbin_watson. Without an intercept r2 is not centred."},
-				{Name: "fitted", Doc: "The input with fitted and residual."},
+				{Name: "summary", Doc: "n, parameters, r2, adjusted_r2, sigma, loglik, aic, bic and durbin_watson. Without an intercept r2 is not centred. " +
+					"Where they apply within_r2, clusters, fits and failed_fits."},
+				{Name: "fitted", Doc: "The input with fitted and residual; under train or window, sample (in, out)."},
+				fit.ForecastsPort, fit.RefitsPort,
 			},
 		},
-		Defaults: params{Intercept: true, Errors: "classical"},
+		Defaults: params{Intercept: true, Errors: "classical", Horizon: 1},
 		Check:    params.check,
+		Divide:   func(p params) *stage.Division { return p.refits().Division() },
 		Run:      run,
 	})
 }
@@ -87,28 +97,71 @@ func (p params) check() error {
 		return stage.BadParam("x", "there are %d regressors, and the limit is %d", len(p.X), maxRegressors)
 	case p.Lags != nil && p.Errors != "newey_west":
 		return stage.BadParam("lags", "it applies only to errors: newey_west")
+	case len(p.FixedEffects) > 0 && len(p.X) == 0:
+		return stage.BadParam("fixed_effects", "there is nothing else to regress on; give x")
+	case len(p.FixedEffects) > 2:
+		return stage.BadParam("fixed_effects", "name at most two columns, and enter any others as dummies in x")
+	case len(p.FixedEffects) > 0 && p.forecasts():
+		return stage.BadParam("fixed_effects", "they cannot go with train, refit or window; to predict some rows, make their y missing")
+	case len(p.Cluster) > 2:
+		return stage.BadParam("cluster", "name at most two columns")
+	case len(p.Cluster) > 0 && p.Errors != "classical":
+		return stage.BadParam("errors", "cluster chooses the errors, so leave this out")
+	case p.Horizon > 1 && !p.forecasts():
+		return stage.BadParam("horizon", "it applies only with train or window")
 	}
-	return nil
+	return p.Check()
 }
 
-// variables returns y and then the regressors, with the regressors' names.
-func (p params) variables(task *stage.Task, t *table.Table) (columns [][]float64, names []string, err error) {
-	for _, r := range append([]regressor{regressor(p.Y)}, p.X...) {
+// variables evaluates y and the regressors, and numbers the levels of the fixed effects and clusters.
+func (p params) variables(task *stage.Task, t *table.Table) (d data, err error) {
+	if p.Intercept && len(p.FixedEffects) == 0 {
+		d.x = append(d.x, slices.Repeat([]float64{1}, t.Len()))
+		d.names = append(d.names, "intercept")
+	}
+	for i, r := range append([]regressor{regressor(p.Y)}, p.X...) {
 		c, err := r.eval(task, t, p.Group)
 		if err != nil {
-			return nil, nil, err
+			return d, err
 		}
 		if !c.Kind().Numeric() && c.Kind() != table.Bool {
-			return nil, nil, fmt.Errorf("%s holds %s values, not numbers", r, c.Kind())
+			return d, fmt.Errorf("%s holds %s values, not numbers", r, c.Kind())
 		}
-		columns = append(columns, c.Floats())
-		names = append(names, c.Name())
+		if i == 0 {
+			d.y = c.Floats()
+			continue
+		}
+		d.x = append(d.x, c.Floats())
+		d.names = append(d.names, c.Name())
 	}
-	if p.Intercept {
-		columns = slices.Insert(columns, 1, slices.Repeat([]float64{1}, t.Len()))
-		names = slices.Insert(names, 1, "intercept")
+	d.effects, err = levels(t, p.FixedEffects)
+	if err != nil {
+		return d, err
 	}
-	return columns, names[1:], nil
+	d.clusters, err = levels(t, p.Cluster)
+	return d, err
+}
+
+// levels numbers the values of each column, and gives NaN for a missing one.
+func levels(t *table.Table, names []string) ([][]float64, error) {
+	var all [][]float64
+	for _, name := range names {
+		column, err := t.Column(name)
+		if err != nil {
+			return nil, err
+		}
+		groups, _ := t.Groups(column.Name()) // it exists
+		numbers := fit.Missing(t.Len())
+		for number, rows := range groups {
+			for _, row := range rows {
+				if !column.Missing(row) {
+					numbers[row] = float64(number)
+				}
+			}
+		}
+		all = append(all, numbers)
+	}
+	return all, nil
 }
 
 // regressedAxes lists the matrix axes that the regressors use, which are pooled on purpose.
@@ -126,86 +179,4 @@ func (p params) regressedAxes(task *stage.Task) []string {
 		}
 	}
 	return axes
-}
-
-// completeRows returns the rows on which all variables are finite, and the variables on them.
-func completeRows(variables [][]float64, rows []int) ([]int, [][]float64) {
-	rows = slices.DeleteFunc(slices.Clone(rows), func(row int) bool {
-		return slices.ContainsFunc(variables, func(v []float64) bool { return math.IsNaN(v[row]) || math.IsInf(v[row], 0) })
-	})
-	data := make([][]float64, len(variables))
-	for j, v := range variables {
-		data[j] = make([]float64, len(rows))
-		for i, row := range rows {
-			data[j][i] = v[row]
-		}
-	}
-	return rows, data
-}
-
-func warnOfLostRows(t *stage.Task, variables [][]float64, groups [][]int) {
-	missing := func(row int) bool {
-		return slices.ContainsFunc(variables, func(v []float64) bool { return math.IsNaN(v[row]) })
-	}
-	if frame.ManyMissing(groups, missing) {
-		frame.WarnOfLoss(t, "a variable of the regression")
-	}
-	infinite := func(x float64) bool { return math.IsInf(x, 0) }
-	if slices.ContainsFunc(variables, func(v []float64) bool { return slices.ContainsFunc(v, infinite) }) {
-		t.Warn("rows with an infinite value were left out of the regression")
-	}
-}
-
-func run(t *stage.Task, p params) error {
-	input, err := frame.Filter(t, t.Input("table"), p.Where, p.Group...)
-	if err != nil {
-		return err
-	}
-	variables, names, err := p.variables(t, input)
-	if err != nil {
-		return err
-	}
-	groups, _ := input.Groups(p.Group...) // variables checked the names
-	keys, _ := input.Select(p.Group...)
-	warnOfLostRows(t, variables, groups)
-	t.WarnPooled(input.Without(p.regressedAxes(t)...), p.Group...)
-	fitted, residuals := slices.Repeat([]float64{math.NaN()}, input.Len()), slices.Repeat([]float64{math.NaN()}, input.Len())
-	var estimates, summaries []*table.Table
-	failure := lsq.ErrTooFewRows
-	for _, group := range groups {
-		if err := t.Context().Err(); err != nil {
-			return err
-		}
-		rows, data := completeRows(variables, group)
-		fit, err := regress(data[0], data[1:], names)
-		if err != nil {
-			failure = err
-			if len(p.Group) > 0 {
-				t.Warn("a group has no regression: %v", err)
-			}
-			continue
-		}
-		for i, row := range rows {
-			fitted[row], residuals[row] = data[0][i]-fit.Residuals[i], fit.Residuals[i]
-		}
-		se := p.standardErrors(fit)
-		switch {
-		case fit.Exact:
-			t.Warn("the regressors fit %s exactly, or it is constant, so there are no standard errors", p.Y)
-		case slices.ContainsFunc(se, math.IsNaN):
-			t.Warn("a coefficient rests on rows that are fitted exactly, so it has no robust standard error")
-		}
-		estimates = append(estimates, keyed(keys, rows[0], tested(fit, se, names)))
-		summaries = append(summaries, keyed(keys, rows[0], p.summary(fit, data[0])))
-	}
-	if len(estimates) == 0 && errors.Is(failure, lsq.ErrTooFewRows) {
-		return stage.Skip("%v", failure)
-	}
-	if len(estimates) == 0 {
-		return failure
-	}
-	t.Emit("estimates", table.Concat(estimates...))
-	t.Emit("summary", table.Concat(summaries...))
-	t.Emit("fitted", input.With(table.FloatColumn("fitted", fitted), table.FloatColumn("residual", residuals)))
-	return nil
 }

@@ -1,74 +1,73 @@
 package ols
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/lsq"
 	"github.com/tickpaper/tickpaper/internal/numeric/stats"
+	"github.com/tickpaper/tickpaper/internal/stagekit/fit"
+	"github.com/tickpaper/tickpaper/pipeline/stage"
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// keyed puts a group's keys before its results.
-func keyed(keys *table.Table, row int, results []*table.Column) *table.Table {
-	var columns []*table.Column
-	for _, c := range keys.Columns() {
-		columns = append(columns, c.Repeat(row, results[0].Len()))
-	}
-	if len(columns) == 0 {
-		return table.Of(results...)
-	}
-	return table.Of(columns...).With(results...)
-}
-
-// regress is lsq.Regress with the regressors' names in its error.
-func regress(y []float64, x [][]float64, names []string) (lsq.Fit, error) {
-	fit, err := lsq.Regress(y, x)
-	if collinear, ok := errors.AsType[*lsq.CollinearError](err); ok {
-		return fit, fmt.Errorf("%s is zero or a linear combination of the regressors before it", names[collinear.Column])
-	}
-	return fit, err
-}
-
-func (p params) standardErrors(fit lsq.Fit) []float64 {
+func (p params) standardErrors(r regression) []float64 {
 	switch {
+	case len(p.Cluster) > 0:
+		return r.ClusteredSE(factors(r.sample.clusters))
 	case p.Errors == "classical":
-		return fit.ClassicalSE()
+		return r.ClassicalSE()
 	case p.Errors == "white":
-		return fit.WhiteSE()
+		return r.WhiteSE()
 	case p.Errors == "hc1":
-		return fit.HC1SE()
+		return r.HC1SE()
 	case p.Lags != nil:
-		return fit.NeweyWestSE(*p.Lags)
+		return r.NeweyWestSE(*p.Lags)
 	}
-	return fit.NeweyWestSE(lsq.AutomaticLags(len(fit.Residuals)))
+	return r.NeweyWestSE(lsq.AutomaticLags(len(r.Residuals)))
 }
 
-// tested gives each coefficient its t-test, which is missing if its standard error is.
-func tested(fit lsq.Fit, se []float64, names []string) []*table.Column {
-	ratios := floats.DivTo(make([]float64, len(se)), fit.Coefficients, se)
-	pValues := slices.Repeat([]float64{math.NaN()}, len(se))
-	for j, ratio := range ratios {
-		if !math.IsNaN(ratio) {
-			pValues[j] = 2 * distuv.StudentsT{Sigma: 1, Nu: fit.Freedom()}.CDF(-math.Abs(ratio))
-		}
+// clusters is the number of levels of the clustering column that has fewest.
+func (r regression) clusters() int {
+	fewest := len(r.Residuals)
+	for _, factor := range factors(r.sample.clusters) {
+		fewest = min(fewest, factor.Levels)
 	}
-	return []*table.Column{
-		table.StringColumn("name", names), table.FloatColumn("value", fit.Coefficients),
-		table.FloatColumn("se", se), table.FloatColumn("t", ratios), table.FloatColumn("p_value", pValues),
+	return fewest
+}
+
+func (p params) estimates(t *stage.Task, r regression) *table.Table {
+	const enoughClusters = 10
+	se := p.standardErrors(r)
+	clustered := len(p.Cluster) > 0
+	switch {
+	case r.Exact:
+		t.Warn("the regressors fit %s exactly, or it is constant, so there are no standard errors", p.Y)
+	case slices.ContainsFunc(se, math.IsNaN) && clustered:
+		t.Warn("a coefficient has no positive clustered variance, so it has no standard error; there may be too few clusters")
+	case slices.ContainsFunc(se, math.IsNaN):
+		t.Warn("a coefficient rests on rows that are fitted exactly, so it has no robust standard error")
+	case clustered && r.clusters() < enoughClusters:
+		t.Warn("there are fewer than %d clusters, so the standard errors are unreliable", enoughClusters)
 	}
+	freedom := r.Freedom()
+	if clustered {
+		freedom = float64(r.clusters() - 1)
+	}
+	return fit.Coefficients(r.sample.names, r.Coefficients, se, freedom)
 }
 
 // summary counts the error variance among the parameters of aic and bic.
-func (p params) summary(fit lsq.Fit, y []float64) []*table.Column {
-	n, k, ssr := float64(len(y)), float64(len(fit.Coefficients)), fit.SumOfSquares()
-	total, totalFreedom := floats.Dot(y, y), n
-	if p.Intercept {
+func (p params) summary(r regression) *table.Table {
+	y := r.sample.y
+	n := float64(len(y))
+	k := n - r.Freedom()
+	ssr := r.SumOfSquares()
+	total := floats.Dot(y, y)
+	totalFreedom := n
+	if p.Intercept || len(r.effects) > 0 {
 		total = stats.Describe(y).Variance * (n - 1)
 		totalFreedom = n - 1
 	}
@@ -76,13 +75,27 @@ func (p params) summary(fit lsq.Fit, y []float64) []*table.Column {
 		total = math.NaN()
 	}
 	loglik := -n / 2 * (math.Log(2*math.Pi*ssr/n) + 1)
-	if fit.Exact {
+	if r.Exact {
 		loglik = math.NaN()
 	}
-	one := func(name string, x float64) *table.Column { return table.FloatColumn(name, []float64{x}) }
-	return []*table.Column{
-		table.IntColumn("n", []int64{int64(n)}), table.IntColumn("parameters", []int64{int64(k)}),
-		one("r2", 1-ssr/total), one("adjusted_r2", 1-ssr/total*totalFreedom/fit.Freedom()), one("sigma", math.Sqrt(ssr/fit.Freedom())),
-		one("loglik", loglik), one("aic", 2*(k+1)-2*loglik), one("bic", math.Log(n)*(k+1)-2*loglik), one("durbin_watson", fit.DurbinWatson()),
+	summary := table.Of(
+		fit.Int("n", len(y)),
+		fit.Int("parameters", int(k)),
+		fit.Float("r2", 1-ssr/total),
+		fit.Float("adjusted_r2", 1-ssr/total*totalFreedom/r.Freedom()),
+		fit.Float("sigma", math.Sqrt(ssr/r.Freedom())),
+		fit.Float("loglik", loglik),
+		fit.Float("aic", 2*(k+1)-2*loglik),
+		fit.Float("bic", math.Log(n)*(k+1)-2*loglik),
+		fit.Float("durbin_watson", r.DurbinWatson()),
+	)
+	if len(r.effects) > 0 {
+		within := slices.Clone(y)
+		_, _ = r.effects.Remove(within) // the fit has done so
+		summary = summary.With(fit.Float("within_r2", 1-ssr/floats.Dot(within, within)))
 	}
+	if len(p.Cluster) > 0 {
+		summary = summary.With(fit.Int("clusters", r.clusters()))
+	}
+	return summary
 }
