@@ -11,6 +11,8 @@ import (
 	_ "github.com/tickpaper/tickpaper/stages/estimate/acf"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/covariance"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/fixedk"
+	_ "github.com/tickpaper/tickpaper/stages/estimate/garch"
+	_ "github.com/tickpaper/tickpaper/stages/estimate/har"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/icv"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/kyle"
 	_ "github.com/tickpaper/tickpaper/stages/estimate/liquidity"

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -49,7 +48,9 @@ func (p *program) fitCommand() *cobra.Command {
 		Long: "Fit reads any table and runs the stage estimate.MODEL on it. Nothing is cached.\nThe models are " + strings.Join(models(), ", ") +
 			`; "tickpaper stages estimate.acd" lists what --set can change in one.`,
 		Example: `  tickpaper fit acd durations.csv --column duration --set dist=weibull
-  tickpaper fit msmd durations.csv --set kbar=5 --csv`,
+  tickpaper fit msmd durations.csv --set kbar=5 --csv
+  tickpaper fit har daily.csv --column rv --set transform=log
+  tickpaper fit garch daily.csv --column close --set prices=true`,
 		Args: arguments(2, 2),
 		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
 			if len(args) == 0 {
@@ -148,26 +149,46 @@ func (f *fitting) print(estimates, summary *table.Table) error {
 	if !f.csv {
 		writeText(f.out, forReading(estimates), 0)
 		fmt.Fprintln(f.out)
-		list := tabwriter.NewWriter(f.out, 0, 0, 2, ' ', 0)
-		for i := 0; summary != nil && summary.Len() > 0 && i < len(summary.Columns()); i++ {
-			if column := summary.Columns()[i]; !column.Missing(0) {
-				fmt.Fprintf(list, "%s\t%s\n", column.Name(), cellText(column, 0))
-			}
-		}
-		err := list.Flush()
+		err := f.printSummary(summary)
 		writeMarks(f.out, estimates.Marks())
 		return err
 	}
+	names := []string{"name", "value", "se"}
+	var horizon []*table.Column // only where it tells fits apart
+	if summary != nil && summary.Len() > 1 && summary.Has("horizon") {
+		names = append(names, "horizon")
+		horizon = append(horizon, summary.Find("horizon"))
+	}
 	rows := []*table.Table{estimates}
 	for _, name := range []string{"loglik", "n"} {
-		if summary != nil && summary.Has(name) {
-			rows = append(rows, table.Of(table.StringColumn("name", []string{name}),
-				summary.Find(name).Slice(0, 1).Renamed("value"), table.FloatColumn("se", []float64{math.NaN()})))
+		if summary == nil || !summary.Has(name) {
+			continue
 		}
+		labels := table.StringColumn("name", slices.Repeat([]string{name}, summary.Len()))
+		rows = append(rows, table.Of(labels, summary.Find(name).Renamed("value")).With(horizon...))
 	}
-	printed, err := table.Concat(rows...).Select("name", "value", "se")
+	printed, err := table.Concat(rows...).Select(names...)
 	if err != nil {
 		return err
 	}
 	return (&export{csv: true}).write(f.out, f.err, printed)
+}
+
+// printSummary gives a line to each statistic, with a value for each fit.
+func (f *fitting) printSummary(summary *table.Table) error {
+	if summary == nil || summary.Len() == 0 {
+		return nil
+	}
+	list := tabwriter.NewWriter(f.out, 0, 0, 2, ' ', 0)
+	for _, column := range summary.Columns() {
+		if column.Constant() && column.Missing(0) {
+			continue
+		}
+		cells := []string{column.Name()}
+		for row := range column.Len() {
+			cells = append(cells, cellText(column, row))
+		}
+		fmt.Fprintln(list, strings.Join(cells, "\t"))
+	}
+	return list.Flush()
 }
