@@ -1,7 +1,5 @@
-# Five duration models on one series, compared in and out of sample.
-#
+# Five duration models forecast one series, each fitted again and again to a rolling window:
 #   tickpaper run experiments/examples/horse-race.yaml --data my-trades.csv
-#
 # Without --data the trades are drawn from a Markov-switching ACD model, which gives that family a head start.
 name: horse-race
 title: ACD, MS-ACD, MSMD, ACI and MS-ACI compared on one series
@@ -9,102 +7,47 @@ seed: 1
 include: [../common/prepare.yaml, ../msacd/stand-in.yaml]
 params:
   merge: vwap
-  train: 0.6666
+  train: 0.6666 # forecasts start after this share
+  window: 3000  # durations in each fit; 0 takes all so far
+  refit: 1100   # durations between fits
   horizons: [1, 5, 20]
 
 nodes:
   durations: {stage: sample.durations, in: cleaned, with: {event: trade}}
-  adjusted: {stage: deseasonalize.polynomial, in: durations}
+  # The time-of-day pattern sees only the training rows. Fitted to all, it would leak the future into every duration.
+  pattern:
+    stage: estimate.ols
+    in: durations
+    by: [symbol]
+    with: {y: log(duration), x: [start, start^2, start^3], train: "${train}"}
+  adjusted: {stage: derive, in: pattern.fitted, with: {columns: [adjusted = exp(residual)]}}
 
   acd:
     stage: estimate.acd
     in: adjusted
-    matrix:
-      model: [{label: "ACD, exponential", dist: exponential}, {label: "ACD, Burr", dist: burr}]
-    # With a negative coefficient the mean could turn negative out of sample.
-    with: {<<: &split {train: "${train}", horizons: "${horizons}"}, positive: true}
-  msacd:
-    stage: estimate.msacd
-    in: adjusted
-    matrix:
-      model: [{label: "MS-ACD, 2 regimes", regimes: 2}, {label: "MS-ACD, 3 regimes", regimes: 3}]
-    with: *split
-  msmd:
-    stage: estimate.msmd
-    in: adjusted
-    matrix:
-      model: [{label: "MSMD, 3 components", kbar: 3}, {label: "MSMD, 7 components", kbar: 7}]
-    with: *split
-  aci:
-    stage: estimate.aci
-    in: adjusted
-    matrix:
-      model: [{label: "ACI, Weibull", dist: weibull}]
-    with: *split
-  msaci:
-    stage: estimate.msaci
-    in: adjusted
-    matrix:
-      model: [{label: "MS-ACI, 2 regimes", regimes: 2}]
-    with: {<<: *split, starts: 1}
+    matrix: {model: [{label: ACD, dist: burr, positive: true}]}
+    with: &rolling {train: "${train}", window: "${window}", refit: "${refit}", horizons: "${horizons}"}
+  msacd: {stage: estimate.msacd, in: adjusted, matrix: {model: [{label: MS-ACD, regimes: 3}]}, with: *rolling}
+  msmd: {stage: estimate.msmd, in: adjusted, matrix: {model: [{label: MSMD, kbar: 5}]}, with: *rolling}
+  aci: {stage: estimate.aci, in: adjusted, matrix: {model: [{label: ACI, dist: weibull}]}, with: *rolling}
+  msaci: {stage: estimate.msaci, in: adjusted, matrix: {model: [{label: MS-ACI, starts: 1}]}, with: *rolling}
 
-  fitted:
-    stage: select
-    in: [acd.fitted, msacd.fitted, msmd.fitted, aci.fitted, msaci.fitted]
-    with: {columns: [symbol, model, sample, residual, pit, logdensity]}
-  scores:
-    stage: summarise
-    in: fitted
-    with: {group: &fits [symbol, model, sample], columns: [log_score = mean(logdensity)]}
-  uniformity: {stage: test.pit, in: fitted, by: *fits}
-  independence: {stage: test.ljung_box, in: fitted, by: *fits, with: {column: pit}}
-  tested: {stage: join, in: {left: uniformity, right: independence}, with: {on: *fits, suffix: _ljung_box}}
-  densities: {stage: join, in: {left: scores, right: tested}, with: {on: *fits}}
-  errors:
-    stage: summarise
-    in: [acd.forecasts, msacd.forecasts, msmd.forecasts, aci.forecasts, msaci.forecasts]
-    with: {group: [symbol, model, horizon], columns: [rmse = rms(error)]}
+  set: {stage: test.mcs, in: &all [acd.forecasts, msacd.forecasts, msmd.forecasts, aci.forecasts, msaci.forecasts]}
+  pairs: {stage: test.diebold_mariano, in: *all, with: {baseline: ACD}}
 
-  table-fit:
-    stage: tabulate
-    in: [acd.summary, msacd.summary, msmd.summary, aci.summary, msaci.summary]
-    with:
-      caption: Fit in sample
-      panels: [symbol]
-      rows: [model]
-      values: [parameters, loglik, {value: bic, bold: bic == min(bic), group: [symbol]}]
-      format: '%.1f'
-      labels: {model: Model, parameters: Parameters, loglik: '$\ln L$', bic: BIC}
-  table-densities:
-    stage: tabulate
-    in: densities
-    with:
-      caption: Density forecasts one step ahead
-      panels: [symbol]
-      rows: [model]
-      columns: [sample]
-      values:
-        - {value: log_score, bold: log_score == max(log_score), group: [symbol, sample]}
-        - p_value
-        - p_value_ljung_box
-      format: '%.4f'
-      labels:
-        model: Model
-        in: In sample
-        out: Out of sample
-        log_score: Log score
-        p_value: '$P(\chi^2)$'
-        p_value_ljung_box: '$P(LB)$'
-      notes:
-        - The log score is the mean log density. The tests are of the uniformity and the independence of the probability transforms.
   table-forecasts:
     stage: tabulate
-    in: errors
+    in: set
     with:
-      caption: Root mean squared error of forecasts out of sample
-      panels: [symbol]
-      rows: [model]
-      columns: [horizon]
-      values: [{value: rmse, bold: rmse == min(rmse), group: [symbol, horizon]}]
-      format: '%.4f'
-      labels: {model: Model, horizon: '{} ahead'}
+      <<: &layout {panels: [symbol], rows: [model], columns: [horizon], format: '%.3f'}
+      caption: Mean squared errors, and the 90 % model confidence set in bold
+      values: [{value: mean_loss, bold: kept}, p_value]
+      labels: {model: Model, horizon: '{} ahead', mean_loss: MSE, p_value: '$p$'}
+  table-tests:
+    stage: tabulate
+    in: pairs
+    with:
+      <<: *layout
+      caption: Diebold-Mariano tests, negative where a model beats ACD
+      values: [statistic, p_value]
+      labels: {model: Model, horizon: '{} ahead', statistic: DM, p_value: '$p$'}
