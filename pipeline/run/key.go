@@ -36,7 +36,7 @@ func (r *Runner) Fingerprint(s *stage.Stage) (code.Print, cache.Key) {
 // recipe starts a key with all that a cell's tasks share: code, parameters and files.
 func (r *Runner) recipe(n *plan.Node, cell *plan.Cell, files []File) cache.Recipe {
 	_, codeKey := r.Fingerprint(n.Stage)
-	recipe := make(cache.Recipe, 0, 256+len(cell.Params))
+	recipe := make(cache.Recipe, 0, 512+len(cell.Params))
 	recipe.Add(n.Stage.Name, string(codeKey), string(cell.Params), strconv.Itoa(len(files)))
 	for _, file := range files {
 		recipe.Add(file.Name, string(file.Hash))

@@ -62,7 +62,7 @@ func (p *port) indexParts(split Splitter) error {
 		}
 		return nil
 	}
-	var pieces []Part
+	pieces := make([]Part, 0, len(p.all.Parts))
 	for _, part := range p.all.Parts {
 		more, err := p.cut(part, split)
 		if err != nil {
