@@ -59,6 +59,9 @@ func newSheet(data string, in *table.Table) (*sheet, error) {
 		return nil, fmt.Errorf("%s: %w", data, err)
 	}
 	time := stamps.Ints()
+	if !in.Has("sequence") && time[0] != table.MissingInt && slices.IsSorted(time) {
+		return sortedSheet(data, in), nil
+	}
 	if row := slices.Index(time, table.MissingInt); row >= 0 {
 		return nil, fmt.Errorf("%s: row %d has no time", data, row+1)
 	}

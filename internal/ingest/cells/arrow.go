@@ -17,31 +17,18 @@ import (
 	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
-// typedRows is the number of rows in a batch from a typed file.
-const typedRows = 4096
-
-// cellWriter appends a column's next cell, or nothing for a null.
-type cellWriter func(text []byte) []byte
-
-// fillTyped adds rows to a batch. Lines count the rows, from 1.
-func fillTyped(b *Batch, columns []cellWriter, rows int, line *int) {
-	b.reset(b.text[:0])
-	for range rows {
-		for _, write := range columns {
-			b.text = write(b.text)
-			b.endCell()
-		}
-		*line++
-		b.Lines = append(b.Lines, *line)
-	}
-}
-
 func appendTime(text []byte, at time.Time, instant bool) []byte {
 	text = at.UTC().AppendFormat(text, time.RFC3339Nano)
 	if !instant {
 		return text[:len(text)-1]
 	}
 	return text
+}
+
+// appendCount writes a stamp that counts units of so many nanoseconds since 1970.
+func appendCount(text []byte, count, unit int64, instant bool) []byte {
+	perSecond := market.Second / unit
+	return appendTime(text, time.Unix(count/perSecond, count%perSecond*unit), instant)
 }
 
 func appendClock(text []byte, nanoseconds int64) []byte {
@@ -99,7 +86,7 @@ func (r *Reader) readRecords(schema *arrow.Schema, read func() (arrow.Record, er
 		}
 	}
 	r.Width = len(r.Names)
-	columns := make([]cellWriter, r.Width)
+	columns := make([]typedColumn, r.Width)
 	var left, line int
 	r.fill = func(b *Batch) error {
 		for left == 0 {
@@ -109,20 +96,42 @@ func (r *Reader) readRecords(schema *arrow.Schema, read func() (arrow.Record, er
 			}
 			left = int(record.NumRows())
 			for i, values := range record.Columns() {
-				write, row := arrowCells(values), -1
-				columns[i] = func(text []byte) []byte {
-					if row++; values.IsNull(row) {
-						return text
-					}
-					return write(text, row)
-				}
+				columns[i] = arrowColumn(values)
 			}
 		}
 		rows := min(left, typedRows)
 		left -= rows
-		fillTyped(b, columns, rows, &line)
+		r.fillTyped(b, columns, rows, &line)
 		return nil
 	}
+}
+
+func arrowColumn(values arrow.Array) typedColumn {
+	row := -1
+	words := func(t wordType, all []uint64) typedColumn {
+		return wordColumn(t, func() (uint64, bool) {
+			row++
+			return all[row], values.IsValid(row)
+		})
+	}
+	switch a := values.(type) {
+	case *array.Float64:
+		return words(wordType{isFloat: true}, arrow.Uint64Traits.CastFromBytes(arrow.Float64Traits.CastToBytes(a.Float64Values())))
+	case *array.Int64:
+		return words(wordType{}, arrow.Uint64Traits.CastFromBytes(arrow.Int64Traits.CastToBytes(a.Int64Values())))
+	case *array.Timestamp:
+		t := a.DataType().(*arrow.TimestampType)
+		stamps := wordType{unit: int64(t.Unit.Multiplier()), instant: t.TimeZone != ""}
+		return words(stamps, arrow.Uint64Traits.CastFromBytes(arrow.TimestampTraits.CastToBytes(a.TimestampValues())))
+	}
+	write := arrowCells(values)
+	return typedColumn{write: func(text []byte) []byte {
+		row++
+		if values.IsNull(row) {
+			return text
+		}
+		return write(text, row)
+	}}
 }
 
 // adopt keeps the marks of a table that we exported.

@@ -110,7 +110,8 @@ type Batch struct {
 	Faults []*Fault
 	width  int
 	text   []byte
-	starts []uint32 // cell i is text[starts[i]:starts[i+1]-1]
+	starts []uint32      // cell i is text[starts[i]:starts[i+1]-1]
+	held   []*heldColumn // by column, where its text is empty
 }
 
 // Len returns the number of rows.
@@ -118,6 +119,9 @@ func (b *Batch) Len() int { return len(b.Lines) }
 
 // Cell returns one cell.
 func (b *Batch) Cell(row, column int) []byte {
+	if held := b.heldIn(column); held != nil {
+		return held.cell(row)
+	}
 	i := row*b.width + column
 	return b.text[b.starts[i] : b.starts[i+1]-1]
 }
@@ -142,7 +146,7 @@ func (b *Batch) endCell() {
 }
 
 func (b *Batch) clone() *Batch {
-	return &Batch{slices.Clone(b.Lines), b.Faults, b.width, slices.Clone(b.text), slices.Clone(b.starts)}
+	return &Batch{slices.Clone(b.Lines), b.Faults, b.width, slices.Clone(b.text), slices.Clone(b.starts), nil}
 }
 
 // Type is what a typed file declares about a column.
@@ -167,6 +171,7 @@ type Reader struct {
 	separator byte
 	batch     Batch
 	peeked    bool
+	holds     []int // see HoldTyped
 	fill      func(*Batch) error
 	notices   func() []string
 	release   func()

@@ -28,6 +28,10 @@ func eightDigits(digits uint64) uint64 {
 
 // ShortNumbers reads the cells that are up to eight digits and a decimal mark. The rest become NaN.
 func (b *Batch) ShortNumbers(column int, mark byte, values []float64) {
+	if held := b.heldIn(column); held != nil {
+		held.numbers(mark != '.', values)
+		return
+	}
 	text, starts, width := b.text, b.starts, b.width
 	for row := range values {
 		start := uint(starts[column])
@@ -53,6 +57,37 @@ func (b *Batch) ShortNumbers(column int, mark byte, values []float64) {
 	}
 }
 
+// Wholes reads cells from a row on while they are up to 19 digits, within an int64. It returns how many it has read.
+func (b *Batch) Wholes(row, column int, values []int64) int {
+	if held := b.heldIn(column); held != nil {
+		if held.unit > 0 {
+			return 0
+		}
+		return held.wholes(row, values)
+	}
+	text, starts, width, cell := b.text, b.starts, b.width, row*b.width+column
+	for i := range values {
+		start, end := uint(starts[cell]), uint(starts[cell+1])-1
+		cell += width
+		if end-start-1 >= 19 || start+8 > uint(len(text)) {
+			return i
+		}
+		head := (end-start-1)%8 + 1 // the digits before the whole groups of eight
+		digits := (binary.LittleEndian.Uint64(text[start:]) ^ zeroDigits) << ((64 - 8*head) & 63)
+		others, whole := nonDigits(digits), eightDigits(digits)
+		for at := start + head; at < end; at += 8 {
+			digits = binary.LittleEndian.Uint64(text[at:]) ^ zeroDigits
+			others |= nonDigits(digits)
+			whole = whole*1e8 + eightDigits(digits)
+		}
+		if others != 0 || whole > math.MaxInt64 {
+			return i
+		}
+		values[i] = int64(whole)
+	}
+	return len(values)
+}
+
 // Recent remembers a word for cells of up to seven bytes.
 type Recent [1 << recentBits]struct{ key, word uint64 }
 
@@ -73,6 +108,9 @@ func (r *Recent) Remember(cell []byte, word uint64) {
 // Recall goes down a column from a row, and returns the first row whose cell is not
 // remembered. Of words[row*stride] it keeps the bits in kept, and adds the cell's word.
 func (b *Batch) Recall(row, column int, recent *Recent, words []uint64, stride int, kept uint64) int {
+	if b.heldIn(column) != nil {
+		return row
+	}
 	text, starts, width := b.text, b.starts, b.width
 	cell, at := row*width+column, row*stride
 	for ; uint(cell+1) < uint(len(starts)) && uint(at) < uint(len(words)); cell, at = cell+width, at+stride {
@@ -95,7 +133,7 @@ func (b *Batch) Recall(row, column int, recent *Recent, words []uint64, stride i
 // Clocks reads cells from a row on while they are the prefix, of up to 16 bytes,
 // then H:MM:SS and up to nine decimals. It returns how many it has read.
 func (b *Batch) Clocks(row, column int, prefix []byte, clocks []int64) int {
-	if len(prefix) > 16 {
+	if len(prefix) > 16 || b.heldIn(column) != nil {
 		return 0
 	}
 	var padded, filled [16]byte

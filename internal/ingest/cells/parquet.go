@@ -6,11 +6,11 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"math"
 	"math/big"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
@@ -46,7 +46,7 @@ func (r *Reader) openParquet(source table.File) error {
 		return errors.New("no column holds plain values")
 	}
 	r.notices = func() []string { return lists }
-	columns := make([]cellWriter, r.Width)
+	columns := make([]typedColumn, r.Width)
 	var group, left, line int
 	var failure error
 	r.fill = func(b *Batch) error {
@@ -63,12 +63,12 @@ func (r *Reader) openParquet(source table.File) error {
 				}
 				column := reader.MetaData().Schema.Column(index)
 				chunk := file.NewColumnReader(column, plainPages{pages, column}, allocator, reader.BufferPool())
-				columns[i] = parquetCells(chunk, r.Types[i], &failure)
+				columns[i] = parquetColumn(chunk, r.Types[i], &failure)
 			}
 		}
 		rows := min(left, typedRows)
 		left -= rows
-		fillTyped(b, columns, rows, &line)
+		r.fillTyped(b, columns, rows, &line)
 		return failure
 	}
 	return nil
@@ -140,6 +140,38 @@ func parquetType(column *schema.Column) Type {
 	return Type{Kind: table.String}
 }
 
+func parquetColumn(chunk file.ColumnChunkReader, declared Type, failure *error) typedColumn {
+	column := chunk.Descriptor()
+	switch c := chunk.(type) {
+	case *file.Float64ColumnChunkReader:
+		next := chunkValues(c.ReadBatch, column.MaxDefinitionLevel(), failure)
+		return wordColumn(wordType{isFloat: true}, func() (uint64, bool) {
+			value, present := next()
+			return math.Float64bits(value), present
+		})
+	case *file.Int64ColumnChunkReader:
+		if t, plain := parquetWords(column.LogicalType()); plain {
+			next := chunkValues(c.ReadBatch, column.MaxDefinitionLevel(), failure)
+			return wordColumn(t, func() (uint64, bool) {
+				value, present := next()
+				return uint64(value), present
+			})
+		}
+	}
+	return typedColumn{write: parquetCells(chunk, declared, failure)}
+}
+
+// parquetWords tells whether integers are signed whole numbers or stamps.
+func parquetWords(logical schema.LogicalType) (t wordType, plain bool) {
+	switch declared := logical.(type) {
+	case *schema.TimestampLogicalType:
+		return wordType{unit: parquetUnits[declared.TimeUnit()], instant: declared.IsAdjustedToUTC()}, true
+	case *schema.IntLogicalType:
+		return wordType{}, declared.IsSigned()
+	}
+	return wordType{}, logical.IsNone()
+}
+
 func parquetCells(chunk file.ColumnChunkReader, declared Type, failure *error) cellWriter {
 	column := chunk.Descriptor()
 	present := column.MaxDefinitionLevel()
@@ -160,8 +192,6 @@ func parquetCells(chunk file.ColumnChunkReader, declared Type, failure *error) c
 		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v parquet.Int96) []byte { return appendTime(text, v.ToTime(), declared.Zone != "") })
 	case *file.Float32ColumnChunkReader:
 		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v float32) []byte { return strconv.AppendFloat(text, float64(v), 'f', -1, 32) })
-	case *file.Float64ColumnChunkReader:
-		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v float64) []byte { return strconv.AppendFloat(text, v, 'f', -1, 64) })
 	case *file.ByteArrayColumnChunkReader:
 		return chunkCells(c.ReadBatch, present, failure, func(text []byte, v parquet.ByteArray) []byte { return fromBytes(text, v) })
 	}
@@ -173,11 +203,6 @@ var parquetUnits = map[schema.TimeUnitType]int64{schema.TimeUnitMillis: 1e6, sch
 
 func parquetInteger(logical schema.LogicalType) func([]byte, int64) []byte {
 	switch t := logical.(type) {
-	case *schema.TimestampLogicalType:
-		unit := parquetUnits[t.TimeUnit()]
-		return func(text []byte, v int64) []byte {
-			return appendTime(text, time.Unix(v/(1e9/unit), v%(1e9/unit)*unit), t.IsAdjustedToUTC())
-		}
 	case *schema.TimeLogicalType:
 		unit := parquetUnits[t.TimeUnit()]
 		return func(text []byte, v int64) []byte { return appendClock(text, v*unit) }
@@ -210,23 +235,36 @@ func parquetBytes(logical schema.LogicalType) func(text, value []byte) []byte {
 	}
 }
 
-// chunkCells walks a column chunk. A row has a value if its level is present.
 func chunkCells[T any](read func(int64, []T, []int16, []int16) (int64, int, error), present int16, failure *error, write func([]byte, T) []byte) cellWriter {
+	next := chunkValues(read, present, failure)
+	return func(text []byte) []byte {
+		value, found := next()
+		if !found {
+			return text
+		}
+		return write(text, value)
+	}
+}
+
+// chunkValues walks a column chunk. A row has a value if its level is present.
+func chunkValues[T any](read func(int64, []T, []int16, []int16) (int64, int, error), present int16, failure *error) func() (T, bool) {
 	values, levels := make([]T, typedRows), make([]int16, typedRows)
 	var row, rows, value int
-	return func(text []byte) []byte {
+	var none T
+	return func() (T, bool) {
 		if row == rows {
 			total, _, err := read(typedRows, values, levels, nil)
 			if err != nil || total == 0 {
 				*failure = errors.Join(errors.New("a column ends before its rows do"), err)
-				return text
+				return none, false
 			}
 			row, rows, value = 0, int(total), 0
 		}
-		if row++; levels[row-1] < present {
-			return text
+		row++
+		if levels[row-1] < present {
+			return none, false
 		}
 		value++
-		return write(text, values[value-1])
+		return values[value-1], true
 	}
 }

@@ -73,9 +73,12 @@ func (b *Batch) widen(narrow *Batch, values []string) {
 	b.reset(b.text[:0])
 	b.Lines = append(b.Lines, narrow.Lines...)
 	b.Faults = narrow.Faults
+	b.held = narrow.held
 	for row := range narrow.Len() {
 		for column := range narrow.width {
-			b.text = append(b.text, narrow.Cell(row, column)...)
+			if narrow.heldIn(column) == nil {
+				b.text = append(b.text, narrow.Cell(row, column)...)
+			}
 			b.endCell()
 		}
 		for _, value := range values {

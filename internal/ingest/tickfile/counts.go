@@ -87,12 +87,17 @@ func afterMidnight(unit int64) countFormat {
 	}
 }
 
-// sinceEpoch accepts 1973 to 2200, so that a zero or another unit is a bad row.
+// Counts since 1970 run from 1973 to 2200, so that a zero or another unit is a bad row.
+const (
+	earliestCount = 1e8 * market.Second
+	latestCount   = 7258118400 * market.Second
+)
+
 func sinceEpoch(unit int64) countFormat {
 	return func(c count) (cells.Stamp, bool) {
-		instant, ok := c.in(unit, 7258118400*market.Second)
+		instant, ok := c.in(unit, latestCount)
 		stamp := cells.Stamp{Date: int32(instant / market.Day), Clock: instant % market.Day, HasDate: true, HasClock: true, HasOffset: true}
-		return stamp, ok && instant >= 1e8*market.Second
+		return stamp, ok && instant >= earliestCount
 	}
 }
 

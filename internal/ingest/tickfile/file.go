@@ -111,6 +111,9 @@ func (r *reading) prepare(m *mapping, in input) (zoning, error) {
 	if err != nil && m.layout.Decimal == "" { // a layout's own mark only settles a doubt
 		return zoning{}, err
 	}
+	if numbers.Decimal == '.' && m.events == nil { // events are told apart by their cells
+		r.reader.HoldTyped(numeric)
+	}
 	order, err := r.dateOrder(m, r.reader, in)
 	if err != nil {
 		return zoning{}, err

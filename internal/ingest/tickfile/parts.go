@@ -63,7 +63,7 @@ func (d *Data) partsOf(kind Kind, symbol int, shift int64, yield func(*table.Tab
 		if err := d.ctx.Err(); err != nil {
 			return err
 		}
-		p := newPart(&d.arena, present, count)
+		p := newPart(present, count)
 		for _, c := range chunks {
 			if err := d.each(c, &d.buffer, func(words []uint64) { p.add(c.shape, words, d.codes) }); err != nil {
 				return err
@@ -84,18 +84,18 @@ type part struct {
 	codes  [][]uint32
 }
 
-func newPart(from *arena, present []bool, count int) *part {
+func newPart(present []bool, count int) *part {
 	n := len(fields)
-	p := &part{times: cut[int64](from, count), floats: make([][]float64, n), ints: make([][]int64, n), codes: make([][]uint32, n)}
+	p := &part{times: make([]int64, count), floats: make([][]float64, n), ints: make([][]int64, n), codes: make([][]uint32, n)}
 	for i, f := range fields {
 		switch {
 		case !present[i]:
 		case f.form == codeForm:
-			p.codes[i] = cut[uint32](from, count)
+			p.codes[i] = make([]uint32, count)
 		case f.form >= wholeForm:
-			p.ints[i] = cut[int64](from, count)
+			p.ints[i] = make([]int64, count)
 		default:
-			p.floats[i] = cut[float64](from, count)
+			p.floats[i] = make([]float64, count)
 		}
 	}
 	return p
@@ -129,7 +129,7 @@ func (p *part) add(s *shape, words []uint64, codes []*levels) {
 }
 
 // gather is small enough to be inlined together with its function.
-func gather[T word](into []T, words []uint64, stride int, value func(uint64) T) {
+func gather[T int64 | uint32 | float64](into []T, words []uint64, stride int, value func(uint64) T) {
 	for row := range into {
 		into[row] = value(words[row*stride])
 	}
@@ -137,7 +137,7 @@ func gather[T word](into []T, words []uint64, stride int, value func(uint64) T) 
 
 func (d *Data) tableOf(p *part, symbol int, shift int64) *table.Table {
 	zone := d.listed[symbol].zone
-	dates, wall := cut[int64](&d.arena, len(p.times)), market.NewWall(zone)
+	dates, wall := make([]int64, len(p.times)), market.NewWall(zone)
 	// A date is looked up again each quarter hour, on which every midnight falls.
 	const quarter = 15 * market.Minute
 	var date int32
@@ -151,7 +151,7 @@ func (d *Data) tableOf(p *part, symbol int, shift int64) *table.Table {
 		p.times[row], dates[row], last = instant, int64(date), instant
 	}
 	if len(d.zeros) < len(dates) {
-		d.zeros = make([]uint32, 2*len(dates))
+		d.zeros = make([]uint32, max(len(dates), 2*len(d.zeros)))
 	}
 	zeros := d.zeros[:len(dates):len(dates)]
 	columns := []*table.Column{

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"sync"
 
 	"github.com/apache/arrow/go/v17/arrow"
 )
@@ -23,6 +24,11 @@ var (
 	// partRows is where a part is closed, at the next end of a slot.
 	partRows = 1 << 20
 )
+
+type page [pageWords]uint64
+
+// freePages spares each file from clearing and faulting in the memory that the one before has used.
+var freePages = sync.Pool{New: func() any { return new(page) }}
 
 // chunk is rows of one shape, in memory or else in the spill file.
 type chunk struct {
@@ -64,9 +70,8 @@ type store struct {
 	series  [3][]*series // by kind and symbol's code
 	filling []*bucket    // those with chunks in memory
 	held    int
-	arena   arena
 	// Chunks are cut from pages, which are used again after a spill.
-	pages   [][]uint64
+	pages   []*page
 	used    int
 	room    []uint64
 	tempDir func() (string, error)
@@ -154,9 +159,10 @@ func (s *store) reopen(into *series, shape *shape, row span) {
 func (s *store) reserve(size int) []uint64 {
 	for len(s.room) < size {
 		if s.used == len(s.pages) {
-			s.pages = append(s.pages, cut[uint64](&s.arena, pageWords))
+			s.pages = append(s.pages, freePages.Get().(*page))
 		}
-		s.room, s.used = s.pages[s.used], s.used+1
+		s.room = s.pages[s.used][:]
+		s.used++
 	}
 	words := s.room[:0:size]
 	s.room, s.held = s.room[size:], s.held+8*size
@@ -208,8 +214,9 @@ func (s *store) spillAll() error {
 func (s *store) seal() (err error) {
 	if s.spill != nil {
 		err = s.spillAll()
+		s.pages = nil
 	}
-	s.pages, s.room = nil, nil
+	s.room = nil
 	return err
 }
 
@@ -230,6 +237,10 @@ func (s *store) each(c chunk, buffer *[]uint64, visit func(words []uint64)) erro
 }
 
 func (s *store) close() {
+	for _, p := range s.pages {
+		freePages.Put(p)
+	}
+	s.pages = nil
 	if s.spill != nil {
 		_ = s.spill.Close()
 		_ = os.Remove(s.spill.Name())

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/internal/ingest/cells"
 	"github.com/tickpaper/tickpaper/internal/market"
+	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // timer reads the instants of one file's rows.
@@ -20,6 +21,7 @@ type timer struct {
 	order    cells.Order
 	format   string
 	counted  countFormat // nil if times are text or serial
+	typed    bool        // whether a typed file declares them as stamps
 	fileDate int32
 	hasDate  bool // outside the time column
 	local    cells.Local
@@ -49,6 +51,7 @@ func newTimer(m *mapping, reader *cells.Reader, numbers cells.Numbers, order cel
 	t.hour, t.minute, t.second = m.columnOr("hour"), m.columnOr("minute"), m.columnOr("second")
 	if reader.Types != nil && t.time >= 0 {
 		t.format = cmp.Or(m.given.TimeFormat, reader.Types[t.time].Unit, t.format)
+		t.typed = reader.Types[t.time].Kind == table.Time
 	}
 	sample := reader.Sample()
 	var counts []count
@@ -100,10 +103,53 @@ func (t *timer) unknownFormat(reader *cells.Reader, first count) error {
 	return &cells.Fault{Source: reader.Source, Line: reader.Sample().Lines[0], Column: reader.Label(t.time), Cause: cause}
 }
 
+// patience is how many rows are read plainly after a fast reader's miss.
+const patience = 16
+
+// countUnits gives the nanoseconds of the formats that count one unit.
+var countUnits = map[string]int64{"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1}
+
+// usualCounts is usualInstants for whole numbers since 1970 or the file's midnight, and for a typed file's stamps.
+func (t *timer) usualCounts(b *cells.Batch, row int, instants []int64) int {
+	name, isInstant := strings.CutPrefix(t.format, "unix_")
+	unit, count := countUnits[name], 0
+	var origin int64
+	least, most := int64(earliestCount), int64(latestCount)
+	switch {
+	case t.counted == nil:
+		count, unit, isInstant = b.Stamps(row, t.time, instants)
+	case unit > 0 && isInstant:
+		count = b.Wholes(row, t.time, instants)
+	case unit > 0 && t.hasDate && t.date < 0 && t.day < 0:
+		count = b.Wholes(row, t.time, instants)
+		origin = int64(t.fileDate) * market.Day
+		least, most = 0, market.Day
+	}
+	if count == 0 {
+		t.wait = patience
+		return 0
+	}
+	least, most = least/unit, most/unit
+	for i, value := range instants[:count] {
+		instant, settled := origin+value*unit, true
+		if !isInstant {
+			instant, settled = t.local.Settled(instant)
+		}
+		if value < least || value >= most || !settled {
+			t.wait = patience
+			return i
+		}
+		instants[i] = instant
+	}
+	return count
+}
+
 // usualInstants is the fast twin of instant. From a row on, it reads the stamps
 // that are written like the last one, and returns how many those were.
 func (t *timer) usualInstants(b *cells.Batch, row int, instants []int64) int {
-	const patience = 16
+	if t.wait == 0 && t.time >= 0 && (t.counted != nil || t.typed) {
+		return t.usualCounts(b, row, instants)
+	}
 	dated := len(t.prefix) > 0 && (t.prefixed > 0 || t.date < 0)
 	if t.time < 0 || t.format != "" || t.day >= 0 || (!dated && !t.hasDate) || t.wait > 0 {
 		t.wait = max(t.wait-1, 0)
