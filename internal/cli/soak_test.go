@@ -36,12 +36,21 @@ func (p *project) process(line string) *exec.Cmd {
 
 // TestKilledRunsResume kills runs at random moments, with other results in the folder to replace.
 func TestKilledRunsResume(t *testing.T) {
-	t.Run("stored", func(t *testing.T) { killRuns(t, busy) })
-	t.Run("not stored", func(t *testing.T) { killRuns(t, strings.Replace(busy, "store: true", "store: false", 1)) })
+	t.Run("stored", func(t *testing.T) { killRuns(t, newProject(t, busy)) })
+	t.Run("not stored", func(t *testing.T) {
+		killRuns(t, newProject(t, strings.Replace(busy, "store: true", "store: false", 1)))
+	})
+	t.Run("days", func(t *testing.T) {
+		p, files := newDailyProject(t)
+		p.edit("e.yaml", "minutes: 5", "add: 5")
+		p.edit("e.yaml", "${minutes}", "${add}")
+		p.edit("e.yaml", `in: ticks, store: "${store}"`, "in: ticks, store: false")
+		p.writeDays(files, 6, 7)
+		killRuns(t, p)
+	})
 }
 
-func killRuns(t *testing.T, spec string) {
-	p := newProject(t, spec)
+func killRuns(t *testing.T, p *project) {
 	began := time.Now()
 	p.must(p.process("run e.yaml --cache cold-cache --results cold").Run())
 	whole, random := time.Since(began), rand.New(rand.NewPCG(1, 2))

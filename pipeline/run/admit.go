@@ -44,7 +44,7 @@ func (j *Job) memoryNeeded() int64 {
 	}
 	if j.Node.Loop == nil {
 		for _, file := range j.Node.filesOf(j.Tasks[0]) {
-			files += file.Size
+			files += file.unpackedSize()
 		}
 	}
 	if m := j.measure(); m != nil {

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -19,6 +20,16 @@ type File struct {
 	cache.Input
 	// Name is its base name, or its path within the folder that the spec names or above its wildcards.
 	Name string
+}
+
+// unpackedSize guesses how many bytes of text a file stands for.
+func (f File) unpackedSize() int64 {
+	const usualRatio = 12
+	switch strings.ToLower(filepath.Ext(f.Name)) {
+	case ".zip", ".gz", ".bz2", ".zst", ".parquet", ".xlsx":
+		return usualRatio * f.Size
+	}
+	return f.Size
 }
 
 // hashFiles notes the files that a cell reads. Its owner is the node, or one in the node's body.
