@@ -27,7 +27,7 @@ nodes:
     in: adjusted
     matrix: {model: [{label: ACD, dist: burr, positive: true}]}
     with: &rolling {train: "${train}", window: "${window}", refit: "${refit}", horizons: "${horizons}"}
-  msacd: {stage: estimate.msacd, in: adjusted, matrix: {model: [{label: MS-ACD, regimes: 3}]}, with: *rolling}
+  msacd: {stage: estimate.msacd, in: adjusted, matrix: {model: [{label: MS-ACD, dist: weibull}]}, with: *rolling}
   msmd: {stage: estimate.msmd, in: adjusted, matrix: {model: [{label: MSMD, kbar: 5}]}, with: *rolling}
   aci: {stage: estimate.aci, in: adjusted, matrix: {model: [{label: ACI, dist: weibull}]}, with: *rolling}
   msaci: {stage: estimate.msaci, in: adjusted, matrix: {model: [{label: MS-ACI, starts: 1}]}, with: *rolling}

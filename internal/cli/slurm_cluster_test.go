@@ -174,6 +174,7 @@ func TestSlurm(t *testing.T) {
 			})
 		}
 	})
+	t.Run("refits", func(t *testing.T) { refits(newSite(t, rollingSpec)) })
 	t.Run("paper", func(t *testing.T) { paper(newSite(t, "")) })
 	t.Run("node-stopped", func(t *testing.T) { nodeStopped(newSite(t, studySpec), c) })
 }
@@ -192,6 +193,15 @@ func sameBytes(s *site) {
 	s.edit(s.at("e.yaml"), "reps: 6", "reps: 12") // now that blocks have been timed, they are packed
 	s.submit("--slurm-pack=10m").ends(0, "6 tasks sent to Slurm as 1 job ", "done: 8 computed")
 	s.submit("--slurm-local=0", "--cache=all-sent").ends(0, "table-1: 1 task sent", "done: 15 computed")
+}
+
+// refits sends the blocks of a rolling study, and after more rows only its last.
+func refits(s *site) {
+	s.submit("--slurm-local=0").ends(0, "steps: 3 computed, 0 cached")
+	s.edit(s.at("e.yaml"), "n: 480", "n: 490")
+	s.submit("--slurm-local=0").ends(0, "garch: 1 task sent", "steps: 1 computed, 2 cached")
+	s.start("--cache=local-cache", "--results=local").ends(0)
+	s.same(s.at("local"), s.at("out"))
 }
 
 // paper sends every task of one of the papers' Monte Carlo tables.

@@ -20,29 +20,45 @@ const (
 )
 
 // checkDurations adds the residuals of a duration model, and their mean in sample, to its outputs,
-// with the notices above.
+// with the notices above. Those of refits are counted fit by fit instead.
 func (r *result) checkDurations(s Series) {
-	ratios := make([]float64, len(s.All))
-	vecmath.Div(ratios, s.All, r.Mean)
-	if r.Residuals == nil {
-		r.Residuals = ratios
+	if r.rolled == nil {
+		r.Notices = append(r.Notices, r.durationNotices(s)...)
 	}
-	residuals := r.Residuals[r.Uncounted:s.Train]
+	if r.Residuals == nil {
+		r.Residuals = r.ratios(s)
+	}
 	if !slices.ContainsFunc(r.Summary, func(column *table.Column) bool { return column.Name() == "residual_mean" }) {
-		r.Summary = append(r.Summary, Float("residual_mean", vecmath.Mean(residuals)))
+		r.Summary = append(r.Summary, Float("residual_mean", vecmath.Mean(r.Residuals[r.Uncounted:s.Train])))
+	}
+}
+
+// ratios returns each duration over its mean.
+func (p *Prediction) ratios(s Series) []float64 {
+	ratios := make([]float64, len(s.All))
+	vecmath.Div(ratios, s.All, p.Mean)
+	return ratios
+}
+
+func (p *Prediction) durationNotices(s Series) (notices []string) {
+	ratios := p.ratios(s)
+	residuals := p.Residuals
+	if residuals == nil {
+		residuals = ratios
 	}
 	switch {
-	case farFromOne(residuals):
-		r.Notices = append(r.Notices, NoticeResiduals)
-	case farFromOne(ratios[r.Uncounted:s.Train]):
-		r.Notices = append(r.Notices, NoticeRatios)
+	case farFromOne(residuals[p.Uncounted:s.Train]):
+		notices = append(notices, NoticeResiduals)
+	case farFromOne(ratios[p.Uncounted:s.Train]):
+		notices = append(notices, NoticeRatios)
 	}
-	if slices.ContainsFunc(r.Law, func(c errdist.Component) bool { return c.Law.NearInfiniteMean() }) {
-		r.Notices = append(r.Notices, NoticeHeavyTail)
+	if slices.ContainsFunc(p.Law, func(c errdist.Component) bool { return c.Law.NearInfiniteMean() }) {
+		notices = append(notices, NoticeHeavyTail)
 	}
-	if slices.ContainsFunc(r.Forecasts, func(forecasts []float64) bool { return stats.CheckPositive(forecasts) != nil }) {
-		r.Notices = append(r.Notices, NoticeForecasts)
+	if slices.ContainsFunc(p.Forecasts, func(forecasts []float64) bool { return stats.CheckPositive(forecasts) != nil }) {
+		notices = append(notices, NoticeForecasts)
 	}
+	return notices
 }
 
 // farFromOne reports whether a mean misses one by over a fifth and by over four standard errors.

@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 
@@ -97,11 +96,10 @@ func lines(text string) []string {
 // pack writes a report as a table with a row for each parameter, and a table of one row.
 func (r Report) pack() []*table.Table {
 	r.Names = make([]string, len(r.Values))
-	summary := r.Summary(Text("reason", r.Reason), Text("notices", strings.Join(r.Notices, "\n")))
-	return []*table.Table{r.Estimates(), summary}
+	return []*table.Table{r.Estimates(), r.Summary()}
 }
 
-// unpack undoes pack, but for the parameters' names and count.
+// unpack undoes pack, but for the parameters' names and count, and the reason and notices that its [Refit] has.
 func unpack(estimates, summary *table.Table) Report {
 	r := Report{
 		Values:    estimates.Find("value").Floats(),
@@ -110,13 +108,10 @@ func unpack(estimates, summary *table.Table) Report {
 		LogLik:    summary.Find("loglik").Floats()[0],
 		N:         int(summary.Find("n").Ints()[0]),
 		Converged: summary.Find("converged").Ints()[0] == 1,
-		Reason:    summary.Find("reason").Text(0),
-		Notices:   lines(summary.Find("notices").Text(0)),
 	}
 	if robust := estimates.Find("robust_se"); robust != nil {
 		r.RobustSE = robust.Floats()
 	}
-	common := slices.Concat(Report{}.Summary().Names(), []string{"reason", "notices"})
-	r.Columns = summary.Without(common...).Columns()
+	r.Columns = summary.Without(Report{}.Summary().Names()...).Columns()
 	return r
 }

@@ -55,6 +55,9 @@ func (r roller) Forecast(ctx context.Context, from, origin, end int, values []fl
 		return Outlook{}, err
 	}
 	outlook := Outlook{Notices: p.Notices}
+	if r.Read == nil {
+		outlook.Notices = append(outlook.Notices, p.durationNotices(s)...)
+	}
 	for _, series := range p.rows() {
 		outlook.Series = append(outlook.Series, (*series)[s.Train:])
 	}

@@ -147,7 +147,7 @@ func (r *result) emit(t *stage.Task, layout Layout, s Series, horizons []int) {
 		t.Emit(output.Port, output.Table)
 	}
 
-	if r.rolled == nil { // or else they are counted among those of the refits
+	if r.rolled == nil || report.Converged { // the refits count those that did not
 		report.warn(t)
 	}
 	for _, notice := range r.Notices {

@@ -14,7 +14,8 @@ import (
 
 // Params of estimate.ols, which fits a linear regression by least squares. Rows with a missing or
 // infinite value are left out of the fit, and one that lacks only y is predicted. P-values are two-sided, from
-// Student's t with n - k degrees of freedom, or one less than the number of clusters.
+// Student's t with n - k degrees of freedom, or one less than the number of clusters. It forecasts only if
+// train, refit or window is set: a column train alone is not enough.
 type params struct {
 	// Y is the dependent variable: a column or an expression.
 	Y frame.Expression `yaml:"y" required:"true"`
