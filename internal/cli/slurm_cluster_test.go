@@ -175,7 +175,7 @@ func TestSlurm(t *testing.T) {
 		}
 	})
 	t.Run("refits", func(t *testing.T) { refits(newSite(t, rollingSpec)) })
-	t.Run("paper", func(t *testing.T) { paper(newSite(t, "")) })
+	t.Run("paper", func(t *testing.T) { paperTable(newSite(t, "")) })
 	t.Run("node-stopped", func(t *testing.T) { nodeStopped(newSite(t, studySpec), c) })
 }
 
@@ -204,8 +204,8 @@ func refits(s *site) {
 	s.same(s.at("local"), s.at("out"))
 }
 
-// paper sends every task of one of the papers' Monte Carlo tables.
-func paper(s *site) {
+// paperTable sends every task of one of the papers' Monte Carlo tables.
+func paperTable(s *site) {
 	if os.Getenv("TICKPAPER_LONG") == "" {
 		s.Skip("set TICKPAPER_LONG=1")
 	}
