@@ -84,11 +84,16 @@ func TestTheReportInABrowser(t *testing.T) {
 	checkLinks(ctx, t)
 	for selector, want := range map[string]int{
 		".papers article": len(papers), "svg.graph": len(papers), "img": len(glob(t, results("*", "*.svg"))),
-		"tr.differs": strings.Count(read(t, results("replication.csv")), ",differs,"),
+		".paired .verdict": strings.Count(read(t, results("replication.csv")), "\n") - 1,
+		"tr.differs":       strings.Count(read(t, results("replication.csv")), ",differs,"),
 	} {
 		if got := len(evaluate(ctx, t, fmt.Sprintf(`[...document.querySelectorAll(%q)].map(e => "")`, selector))); got != want {
 			t.Errorf("%d of %s, want %d", got, selector, want)
 		}
+	}
+	if tops := evaluate(ctx, t, `(document.querySelector("section img").scrollIntoView(),
+		[String(Math.round(document.querySelector("nav").getBoundingClientRect().top))])`); tops[0] != "0" {
+		t.Errorf("far down a section its navigation is %s from the top", tops[0])
 	}
 	must(t, chromedp.Do(ctx, chromedp.EmulateViewport(375, 700)))
 	if widths := evaluate(ctx, t, `(document.querySelectorAll("details").forEach(d => d.open = true),

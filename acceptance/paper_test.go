@@ -75,7 +75,11 @@ func TestTablesCompileAndFit(t *testing.T) {
 		}
 	}
 	out := t.TempDir()
-	use(t, results(), `pdflatex -draftmode -halt-on-error -interaction=nonstopmode -output-directory "$1" all.tex`, out)
+	use(t, results(), `pdflatex -halt-on-error -interaction=nonstopmode -output-directory "$1" all.tex`, out)
+	need(t, "pdfimages")
+	if list := use(t, out, "pdfimages -list all.pdf"); strings.Contains(list, " image ") {
+		t.Errorf("all.pdf has bitmaps:\n%s", list)
+	}
 	for _, fault := range regexp.MustCompile(`.*(Overfull|Float too large|Missing character).*`).FindAllString(read(t, filepath.Join(out, "all.log")), -1) {
 		t.Error(fault)
 	}

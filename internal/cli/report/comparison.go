@@ -48,7 +48,9 @@ type comparison struct {
 	Tally       tally
 	// Differing and Others part the cells.
 	Differing, Others cellList
+	SideBySide        sideBySide
 
+	all     cellList
 	file    results.File
 	records [][]string
 }
@@ -82,6 +84,7 @@ func newComparison(file results.File, content []byte) (*comparison, error) {
 			list = &c.Differing
 		}
 		list.add(record, verdicts[i])
+		c.all.add(record, verdicts[i])
 	}
 	return c, nil
 }

@@ -75,6 +75,7 @@ func newExperiment(dir string, m *results.Manifest, say func(string)) *experimen
 			i, e.Results = len(e.Results), append(e.Results, &result{File: c.file, Stem: c.file.Node, Heading: heading(c.file), Path: e.path(c.file.Node)})
 		}
 		e.Results[i].Comparison, c.Stem = c, e.Results[i].Stem
+		c.SideBySide = c.all.sideBySide(columnsOf(e.nodes[e.Results[i].Node]))
 	}
 	for _, r := range e.Results {
 		r.Shipped = slices.DeleteFunc(slices.Clone(r.Path), func(name string) bool { return !e.nodes[name].Shipped })

@@ -1,5 +1,5 @@
 // Package report writes what spans the experiments of a results folder: the page
-// for readers, the list of verdicts, and a LaTeX file that sets every result.
+// for readers, the list of verdicts, a LaTeX file that sets every result, and a workbook of the tables.
 package report
 
 import (
@@ -20,13 +20,16 @@ const (
 	Index       = "index.html"
 	Replication = "replication.csv"
 	Proofs      = "all.tex"
+	Workbook    = "tables.xlsx"
 )
 
 var (
 	//go:embed page.tmpl
 	pageSource string
+	// Style is the page's style sheet.
+	//
 	//go:embed style.css
-	style template.CSS
+	Style template.CSS
 
 	pageTemplate = sync.OnceValue(func() *template.Template { return template.Must(template.New("").Parse(pageSource)) })
 )
@@ -45,7 +48,7 @@ func Write(root string, say func(string), known ...*results.Manifest) error {
 	if err != nil {
 		return err
 	}
-	p := page{Style: style, Verdicts: verdicts}
+	p := page{Style: Style, Verdicts: verdicts}
 	for _, entry := range entries {
 		var m *results.Manifest
 		if i := slices.IndexFunc(known, func(m *results.Manifest) bool { return m != nil && m.Experiment == entry.Name() }); i >= 0 {
@@ -65,10 +68,21 @@ func Write(root string, say func(string), known ...*results.Manifest) error {
 	if err := pageTemplate().Execute(&index, p); err != nil {
 		return err
 	}
-	return results.Sync(root, []results.Content{
+	contents := []results.Content{
 		{Name: Replication, Bytes: csv.Encode(p.cells())}, {Name: Index, Bytes: index.Bytes()}, {Name: Proofs, Bytes: p.proofs()},
-	}, say)
+	}
+	if sheets := p.worksheets(); len(sheets) > 0 {
+		book, err := workbook(root, sheets, say)
+		if err != nil {
+			return err
+		}
+		contents = append(contents, results.Content{Name: Workbook, Bytes: book})
+	}
+	return results.Sync(root, contents, say)
 }
+
+// HasWorkbook reports whether there is a table to put in one.
+func (p page) HasWorkbook() bool { return len(p.worksheets()) > 0 }
 
 // Full reports whether all verdicts come from the profile full.
 func (p page) Full() bool {
