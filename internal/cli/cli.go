@@ -99,6 +99,7 @@ func (p *program) root() *cobra.Command {
 		p.stagesCommand(),
 		p.fitCommand(),
 		p.describeCommand(),
+		p.diffCommand(),
 		p.verifyCommand(),
 		p.gcCommand(),
 		p.timesCommand(),
