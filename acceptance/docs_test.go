@@ -29,6 +29,8 @@ var tooLong = regexp.MustCompile(`(?m)^(make (test|bench|dist|soak|.*PROFILE=ful
 
 func TestTheCommandsInTheDocsRun(t *testing.T) {
 	need(t, "zip")
+	need(t, "unzip")
+	need(t, "pdflatex")
 	dir := t.TempDir()
 	use(t, dir, clone, root)
 	for _, page := range pages(t) {
@@ -39,7 +41,7 @@ func TestTheCommandsInTheDocsRun(t *testing.T) {
 			}
 			return line + " --help"
 		})
-		if name := filepath.Base(page); name == "tutorial.md" {
+		if name := filepath.Base(page); name == "tutorial.md" || name == "recipes.md" {
 			t.Run(name, func(t *testing.T) { use(t, t.TempDir(), script) })
 		} else if script != "" {
 			t.Run(name, func(t *testing.T) { use(t, dir, `make() { command make --old-file=build "$@"; }`+"\n"+script) })

@@ -140,7 +140,9 @@ func (a *Archive) warn(say func(string)) {
 	}
 	slices.Sort(withheld)
 	withheld = slices.Compact(withheld)
-	if len(withheld) > 0 {
+	if len(withheld) == 1 {
+		say(fmt.Sprintf("1 data file is left out, and listed in the README (%s); --with-data includes it", withheld[0]))
+	} else if len(withheld) > 1 {
 		examples := strings.Join(withheld[:min(len(withheld), 3)], ", ")
 		say(fmt.Sprintf("%d data files are left out, and listed in the README (such as %s); --with-data includes them", len(withheld), examples))
 	}
