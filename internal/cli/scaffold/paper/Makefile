@@ -12,7 +12,7 @@ override SET := $(value SET)
 export DATA SET
 
 study = experiment.yaml --results $(RESULTS) $${DATA:+--data "$$DATA"} $$(for one in $$SET; do echo "--set=$$one"; done)
-latex = pdflatex -halt-on-error -interaction=batchmode paper.tex >/dev/null || { tail -n 20 paper.log >&2; exit 1; }
+latex = pdflatex -halt-on-error -interaction=batchmode paper.tex >/dev/null || { grep -A 3 '^!' paper.log >&2; exit 1; }
 
 .PHONY: paper results share
 

@@ -169,13 +169,13 @@ nodes:
         holden-jacobsen: HJ
       notes: ['Volatility is from 5-minute returns. BNHLS is Barndorff-Nielsen et al. (2009), and HJ Holden and Jacobsen (2014).']
 
-  # Numbers for the text: \sampleDays, \spreadLeast and so on.
+  # Numbers for the text: \sampleTrades, \spreadLeast and so on.
   numbers-sample:
     stage: macros
     in: sample
     with:
       prefix: sample
-      values: [symbols = count_distinct(symbol), days = count_distinct(date), trades = sum(trades), first = min(date), last = max(date)]
+      values: [trades = sum(trades)]
       formats: {trades: '%,d'}
   numbers-spread:
     stage: macros
@@ -188,4 +188,7 @@ nodes:
   numbers-volatility:
     stage: macros
     in: realized-kernel
-    with: {prefix: volatility, values: [least = min(volatility), most = max(volatility)], format: '%.1f'}
+    with:
+      prefix: volatility
+      values: [least = min(volatility), most = max(volatility), first = min(date), last = max(date)]
+      format: '%.1f'
