@@ -197,10 +197,11 @@ func (j *Job) runSteps(ctx context.Context, calls []task.StepCall, compute func(
 	return steps, nil
 }
 
-// filesOf returns the files that a task or a step reads.
+// filesOf returns the files that a task or a step reads. A day or a block of a stage
+// with inputs names none, and may read any that the parameters do.
 func (n *Node) filesOf(t *Task) []File {
 	all := n.Files[&n.Cells[t.Cell]]
-	if t.step == nil {
+	if t.step == nil || (len(n.Inputs) > 0 && len(t.step.Files) == 0) {
 		return all
 	}
 	wanted := make(map[string]bool, len(t.step.Files))
@@ -219,7 +220,7 @@ func (n *Node) filesOf(t *Task) []File {
 // checkStepFiles is checkFiles for the files of one step.
 func (n *Node) checkStepFiles(t *Task) error {
 	files := n.filesOf(t)
-	if len(files) != len(t.step.Files) {
+	if len(files) < len(t.step.Files) {
 		return errors.New("a file appeared during the run, so nothing was recorded; run again")
 	}
 	for _, file := range files {

@@ -47,7 +47,8 @@ type Step struct {
 	Window Window
 	// Tables are small inputs, for other ports.
 	Tables map[string]*table.Table
-	// Files are some of those that the stage declares. See Task.Files.
+	// Files are some of those that the stage declares. See Task.Files. If the stage
+	// has inputs, a step that names none is cached under them all.
 	Files []string
 }
 
