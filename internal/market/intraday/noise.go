@@ -67,6 +67,18 @@ func Parzen(z float64) float64 {
 	return 2 * (1 - z) * (1 - z) * (1 - z)
 }
 
+// KernelWeight is the weight of lag h in a realized kernel of n returns, whose form is non_negative, flat_top or flat_top_dof.
+func KernelWeight(form string, h, bandwidth, n int) float64 {
+	if form == "non_negative" {
+		return Parzen(float64(h) / float64(bandwidth+1))
+	}
+	weight := Parzen(float64(h-1) / float64(bandwidth))
+	if form == "flat_top_dof" {
+		weight *= float64(n) / float64(n-h)
+	}
+	return weight
+}
+
 // ParzenBandwidth is the rule H = 3.5134 xi^(4/5) n^(3/5) for n returns and a NoiseRatio xi^2, rounded up, and between 1 and n.
 func ParzenBandwidth(n int, noiseRatio float64) int {
 	count := float64(n)

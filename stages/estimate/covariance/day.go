@@ -142,14 +142,7 @@ func (p *panel) kernel(ctx context.Context, r refreshed, t tuning) matrix {
 func kernelWeights(form string, bandwidth, n int) []float64 {
 	weights := make([]float64, min(bandwidth, n-1))
 	for i := range weights {
-		h := i + 1
-		weights[i] = intraday.Parzen(float64(h) / float64(bandwidth+1))
-		if form != "non_negative" {
-			weights[i] = intraday.Parzen(float64(h-1) / float64(bandwidth))
-		}
-		if form == "flat_top_dof" {
-			weights[i] *= float64(n) / float64(n-h)
-		}
+		weights[i] = intraday.KernelWeight(form, i+1, bandwidth, n)
 	}
 	return weights
 }

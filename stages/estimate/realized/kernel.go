@@ -36,13 +36,7 @@ func (c *Calculator) kernelByLags(logPrice []float64, bandwidth int, form Kernel
 	vecmath.Diff(c.returns, logPrice)
 	sum := vecmath.SumSquares(c.returns)
 	for h := 1; h <= min(bandwidth, n-1) && !c.interrupted(); h++ {
-		weight := intraday.Parzen(float64(h) / float64(bandwidth+1))
-		if form != NonNegative {
-			weight = intraday.Parzen(float64(h-1) / float64(bandwidth))
-		}
-		if form == FlatTopDOF {
-			weight *= float64(n) / float64(n-h)
-		}
+		weight := intraday.KernelWeight(string(form), h, bandwidth, n)
 		sum += float64(2 * weight * vecmath.LagDot(c.returns, h))
 	}
 	return sum
