@@ -51,6 +51,9 @@ func (r roller) Fit(ctx context.Context, from, origin int, last []float64) (Repo
 func (r roller) Forecast(ctx context.Context, from, origin, end int, values []float64) (Outlook, error) {
 	s := r.rows.part(from, origin, end)
 	p, err := r.model.Predict(ctx, s, values, r.Horizons)
+	if broken, ok := errors.AsType[breakdown](err); ok {
+		return r.forecastUntil(ctx, from, origin, from+broken.BrokenRow(), values)
+	}
 	if err != nil {
 		return Outlook{}, err
 	}
@@ -68,6 +71,21 @@ func (r roller) Forecast(ctx context.Context, from, origin, end int, values []fl
 		outlook.Series = append(outlook.Series, forecasts[:s.Origins()])
 	}
 	return outlook, nil
+}
+
+// breakdown is an error of Predict that comes of the values, not of the input: the model has no mean from some row on.
+type breakdown interface {
+	error
+	BrokenRow() int // counted from 0
+}
+
+// forecastUntil forecasts from the origins before a breakdown, and leaves the others missing.
+func (r roller) forecastUntil(ctx context.Context, from, origin, broken int, values []float64) (outlook Outlook, err error) {
+	if broken > origin {
+		outlook, err = r.Forecast(ctx, from, origin, broken, values)
+	}
+	outlook.Notices = append(outlook.Notices, "the conditional mean ceases to be a positive number out of sample, and there are no forecasts from then until the next fit")
+	return outlook, err
 }
 
 // rows lists the fields that have a value for each row.
@@ -106,6 +124,9 @@ func (f Fitter) roll(t *stage.Task, m Model, whole Series, study Study) (result,
 		return result{}, err
 	}
 	later := rolled.Series
+	if len(later) == 0 {
+		return result{}, errors.New("no fit gives a forecast, since the conditional mean is not a positive number")
+	}
 	for _, series := range p.rows() {
 		*series = slices.Concat(*series, later[0])
 		later = later[1:]

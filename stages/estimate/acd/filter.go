@@ -33,13 +33,23 @@ func (r *Result) Filter(x []float64) (Filtered, error) {
 		vecmath.Sub(f.LogDensity[from:to], l.terms.Log[:to-from], l.logX[from:to])
 		for i, u := range l.u[:to-from] {
 			if math.IsNaN(u) || math.IsInf(u, 0) {
-				return Filtered{}, fmt.Errorf("row %d: the conditional mean is not a positive number; use a logarithmic mean or positive coefficients", from+i+1)
+				return Filtered{}, &meanError{row: from + i}
 			}
 			f.PIT[from+i] = errors.CDF(u)
 		}
 	}
 	return f, nil
 }
+
+// meanError says at which row, counted from 0, the recursion breaks down.
+type meanError struct{ row int }
+
+func (e *meanError) Error() string {
+	return fmt.Sprintf("row %d: the conditional mean is not a positive number; use a logarithmic mean or positive coefficients", e.row+1)
+}
+
+// BrokenRow lets a rolling study keep the forecasts before that row.
+func (e *meanError) BrokenRow() int { return e.row }
 
 func (r *Result) checkSeries(x []float64) error {
 	if len(x) < r.sampleSize {

@@ -127,3 +127,30 @@ func TestNegativeForecastsCarryANotice(t *testing.T) {
 		t.Errorf("forecasts %v with the notices %q", got.Outputs["forecasts"].Find("forecast").Floats(), got.Warnings)
 	}
 }
+
+func TestARefitThatBreaksDownLosesOnlyItsLaterForecasts(t *testing.T) {
+	data := stagetest.Run(t, stagetest.Call{Stage: "simulate.acd", With: "{n: 1300}"}).Out
+	durations := slices.Clone(data.Find("duration").Floats())
+	z := make([]float64, len(durations))
+	for i := range z {
+		z[i] = float64(i % 2)
+		durations[i] *= 1 + z[i]
+	}
+	run := func() stagetest.Result {
+		in := table.Of(table.FloatColumn("duration", durations), table.FloatColumn("z", z))
+		return stagetest.Run(t, stagetest.Call{Stage: "estimate.acd", With: "{regressors: [z], train: 1000, refit: 150}", In: in})
+	}
+	whole := run().Outputs["forecasts"].Find("forecast").Floats()
+	for _, row := range []int{1200, 1150} {
+		z[row] = -1e6
+		broken := run()
+		forecasts := broken.Outputs["forecasts"].Find("forecast").Floats()
+		testkit.AllNear(t, "earlier forecasts", forecasts[:row-1000], whole[:row-1000], 0)
+		if slices.ContainsFunc(forecasts[row-1000:], func(f float64) bool { return !math.IsNaN(f) }) {
+			t.Errorf("there are forecasts after row %d", row)
+		}
+		if !strings.Contains(strings.Join(broken.Warnings, "\n"), "in 1 of 2 fits, the conditional mean ceases") {
+			t.Errorf("the notices are %q", broken.Warnings)
+		}
+	}
+}
