@@ -22,7 +22,8 @@ type params struct {
 	// effective spread is its realized spread plus its price impact.
 	SameTrades bool `yaml:"same_trades"`
 	// QuoteLag is the quote_lag by which clean matched the trades. It finds the sizes of their quotes, for depth. If it is not
-	// set, it is whichever of 0, 1ns, 1ms, 1s, 2s and 5s gives most of a day's trades their own bid and ask.
+	// set, it is whichever of 0, 1ns, 1ms, 1s, 2s and 5s gives most of a day's trades their own bid and ask,
+	// with a notice if those leave the sizes in doubt.
 	QuoteLag *market.Span `yaml:"quote_lag"`
 	// PerTrade adds the output trades.
 	PerTrade bool `yaml:"per_trade"`
@@ -86,7 +87,8 @@ func run(t *stage.Task, p params) error {
 		if in.trades != nil {
 			traded, rows := in.tradesOn(day.Date, r)
 			if in.quotes != nil {
-				tallies[d].otherLag = p.complete(traded, &all, day.Session)
+				traded.lookAhead(&all, day.Session, int64(p.Horizon))
+				tallies[d].lag = p.addSizes(traded, &all)
 			}
 			tallies[d].countTrades(traded)
 			daily.addTrades(traded, p.SameTrades)
@@ -120,23 +122,35 @@ const usualStrangers = 0.01
 // usualLags are those of clean's rules and of the literature.
 var usualLags = []int64{0, 1, market.Second / 1000, market.Second, 2 * market.Second, 5 * market.Second}
 
-// complete gives a day's trades what they need from its quotes. It reports whether they were
-// matched with another lag, and then leaves them no sizes.
-func (p params) complete(traded *trades, all *quotes, session market.Session) (otherLag bool) {
-	traded.lookAhead(all, session, int64(p.Horizon))
+// lagFit says how well a day's trades fit the lag at which their sizes were looked up.
+type lagFit int
+
+const (
+	sureLag lagFit = iota
+	doubtfulLag
+	otherLag // the trades are left without sizes
+)
+
+// addSizes gives a day's trades the sizes of their quotes.
+func (p params) addSizes(traded *trades, all *quotes) lagFit {
 	if traded.bidSize != nil || all.bidSize == nil {
-		return false
+		return sureLag
 	}
 	lags := usualLags
 	if p.QuoteLag != nil {
 		lags = []int64{int64(*p.QuoteLag)}
 	}
-	strangers := traded.findSizes(all, lags)
-	if float64(strangers) <= usualStrangers*float64(len(traded.time)) {
-		return false
+	found := traded.findSizes(all, lags)
+	traded.bidSize = found.bid
+	traded.askSize = found.ask
+	switch {
+	case float64(found.strangers) > usualStrangers*float64(len(traded.time)):
+		clear(traded.bidSize)
+		return otherLag
+	case p.QuoteLag == nil && !traded.settles(all, found, slices.Max(usualLags)):
+		return doubtfulLag
 	}
-	clear(traded.bidSize)
-	return true
+	return sureLag
 }
 
 func withMeasures(rows *table.Table, traded *trades) *table.Table {

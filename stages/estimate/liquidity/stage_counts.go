@@ -12,7 +12,7 @@ type tally struct {
 	tradesAt            [states]int
 	unsigned, noHorizon int // among the trades at a usable quote
 	unsized             int
-	otherLag            bool
+	lag                 lagFit
 	quotes              overTime
 }
 
@@ -83,7 +83,10 @@ func (p params) warn(t *stage.Task, days []ticktable.Day, tallies []tally, in *i
 	onDays("over 5 % of the trades have no sign, and so no effective spread", func(c tally) bool { return many(c, c.unsigned) })
 	onDays("over 5 % of the trades have no size, and so no weight by shares or money", func(c tally) bool { return many(c, c.unsized) })
 	onDays("depth at trades is left out, since their quotes are not those in force; give quote_lag as clean had it", func(c tally) bool {
-		return c.otherLag
+		return c.lag == otherLag
+	})
+	onDays("depth at trades rests on a guess at the lag of their quotes; give quote_lag as clean had it", func(c tally) bool {
+		return c.lag == doubtfulLag
 	})
 	if in.quotes == nil {
 		t.Warn("without the input quotes there are no realized spreads, price impacts or means over time")

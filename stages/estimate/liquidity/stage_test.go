@@ -187,3 +187,27 @@ func TestBadInput(t *testing.T) {
 		}
 	}
 }
+
+// Each trade takes most of the size at once, and leaves the prices as they are.
+func TestALagThatThePricesLeaveOpenIsMarked(t *testing.T) {
+	const notice = "rests on a guess"
+	var traded, quoted [][]float64
+	for second := 1.0; second <= 200; second++ {
+		traded = append(traded, []float64{second, 10.01, 1, 10, 10.01})
+		quoted = append(quoted, []float64{second - 0.5, 10, 10.01, 9, 9}, []float64{second, 10, 10.01, 1, 1})
+	}
+	run := func(with string) stagetest.Result {
+		return stagetest.Run(t, stagetest.Call{Stage: "estimate.liquidity", With: with, In: ticks("price sign bid ask", traded...),
+			Ports: map[string]*table.Table{"quotes": ticks("bid ask bid_size ask_size", quoted...)}})
+	}
+	tickstest.Warned(t, run("{horizon: 1s}"), notice)
+	given := run("{horizon: 1s, quote_lag: 100ms}")
+	expect(t, given.Out, map[string]float64{"depth mean": 9})
+
+	quoted[101][2] = 10.02 // one trade moves the ask, which rules out 0, and over 500ms at the next
+	found := run("{horizon: 1s}")
+	expect(t, found.Out, map[string]float64{"depth mean": 9})
+	if notices := append(given.Warnings, found.Warnings...); len(notices) > 0 {
+		t.Errorf("sure lags have the notices %q", notices)
+	}
+}

@@ -55,45 +55,6 @@ func (t *trades) lookAhead(all *quotes, session market.Session, horizon int64) {
 	}
 }
 
-// findSizes takes the sizes at the first of the lags that leaves the fewest strangers, and counts those.
-func (t *trades) findSizes(all *quotes, lags []int64) (fewest int) {
-	fewest = math.MaxInt
-	for _, lag := range lags {
-		bidSize, askSize, strangers := t.sizesAt(all, lag)
-		if strangers < fewest {
-			fewest = strangers
-			t.bidSize = bidSize
-			t.askSize = askSize
-		}
-		if fewest == 0 {
-			break
-		}
-	}
-	return fewest
-}
-
-// sizesAt returns, for each trade, the sizes of the quote that is a lag old, or else of the day's first.
-// A trade with another bid or ask than that quote's is a stranger to it, and gets none.
-func (t *trades) sizesAt(all *quotes, lag int64) (bidSize, askSize []float64, strangers int) {
-	bidSize = make([]float64, len(t.time))
-	askSize = make([]float64, len(t.time))
-	if len(all.time) == 0 {
-		return bidSize, askSize, 0
-	}
-	for i, row := range all.inForce(t.time, -lag) {
-		row = max(row, 0)
-		switch {
-		case !t.usable(i):
-		case all.bid[row] == t.bid[i] && all.ask[row] == t.ask[i]:
-			bidSize[i] = all.bidSize[row]
-			askSize[i] = all.askSize[row]
-		default:
-			strangers++
-		}
-	}
-	return bidSize, askSize, strangers
-}
-
 // usable reports whether a trade's quote enters the measures.
 func (t *trades) usable(i int) bool { return t.admits(t.matched[i]) }
 
