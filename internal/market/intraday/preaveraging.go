@@ -6,7 +6,7 @@ import (
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
-// DefaultTheta is the usual theta of pre-averaging. It is well above the value that is best
+// DefaultTheta is the usual theta of pre-averaging, and that of covariances. It is well above the value that is best
 // under independent noise, since a short window leaves in any noise that is dependent.
 const DefaultTheta = 0.8
 
@@ -20,6 +20,19 @@ type Preaveraging struct {
 // NewPreaveraging takes the window floor(theta sqrt(n)).
 func NewPreaveraging(n int, theta float64) Preaveraging {
 	return Preaveraging{N: n, K: int(theta * math.Sqrt(float64(n))), Theta: theta}
+}
+
+// ChoosePreaveraging takes the window from a day's ticks. Under constant volatility and independent noise the asymptotic
+// variance is least at theta = 4.777 xi (Jacod, Li, Mykland, Podolskij and Vetter 2009), for the day's NoiseRatio xi^2.
+// Dependent noise stays in a short window, so it also spans ten times the lag at which the noise is uncorrelated.
+func ChoosePreaveraging(day Day) Preaveraging {
+	const bestTheta, leastSpans, leastWindows = 4.777, 10, 4
+	n := len(day.LogPrice) - 1
+	longest := n / leastWindows
+	uncorrelated := 2*NoiseMemory(day.LogPrice, longest/(2*leastSpans)) - 1
+	optimal := int(math.Ceil(bestTheta * math.Sqrt(day.NoiseRatio()*float64(n))))
+	k := min(max(optimal, leastSpans*uncorrelated), longest)
+	return Preaveraging{N: n, K: k, Theta: float64(k) / math.Sqrt(float64(n))}
 }
 
 // Fit reports whether the window fits twice into the day, and averages at all: one of 2 holds a single return.

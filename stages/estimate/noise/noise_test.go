@@ -183,3 +183,15 @@ func TestWrongParameters(t *testing.T) {
 		}
 	}
 }
+
+func TestTheChosenWindowIsMorePreciseThanTheCommonOne(t *testing.T) {
+	s := noisyDays(100, 0)
+	squaredError := func(with string) float64 {
+		misses := values(t, "estimate.preaveraged", with, s)
+		vecmath.Shift(misses, misses, -dayVariance)
+		return vecmath.SumSquares(misses)
+	}
+	if ratio := squaredError("{}") / squaredError("{theta: 0.8}"); !(ratio < 0.7) {
+		t.Errorf("the ratio of squared errors is %g", ratio)
+	}
+}

@@ -12,8 +12,9 @@ import (
 // window holds at least three returns and fits into it twice.
 type preaveragedParams struct {
 	// Theta makes the window floor(theta sqrt(n)) on a day of n returns. A longer window is safer against
-	// dependent noise, and less precise.
-	Theta float64 `yaml:"theta" above:"0" max:"1000"`
+	// dependent noise, and less precise; 0.8 is common. 0 chooses it each day as 4.777 xi, for the ratio xi^2 of
+	// estimate.kernel, with a window of at least ten times estimate.two_scale's fast and at most n/4.
+	Theta float64 `yaml:"theta" min:"0" max:"1000"`
 
 	ticktable.PriceParams `yaml:",inline"`
 	ticktable.YearParams  `yaml:",inline"`
@@ -28,7 +29,7 @@ func init() {
 			Outputs: []stage.Port{{Name: "daily", Doc: "estimator (preaveraged), date, value, volatility in annualised percent, and window."}},
 			By:      []string{"symbol"},
 		},
-		Defaults: preaveragedParams{Theta: intraday.DefaultTheta, PriceParams: ticktable.DefaultPrice, YearParams: ticktable.DefaultYear},
+		Defaults: preaveragedParams{PriceParams: ticktable.DefaultPrice, YearParams: ticktable.DefaultYear},
 		Run:      runPreaveraged,
 		Split:    ticktable.DailyValues[preaveragedParams],
 		Columns:  ticktable.Columns[preaveragedParams],
@@ -45,6 +46,9 @@ func runPreaveraged(t *stage.Task, p preaveragedParams) error {
 	windows := missingInts(tape)
 	err = eachDay(t, tape, func(d int, day intraday.Day) {
 		scheme := intraday.NewPreaveraging(len(day.LogPrice)-1, p.Theta)
+		if p.Theta == 0 {
+			scheme = intraday.ChoosePreaveraging(day)
+		}
 		values[d] = scheme.Variance(day.LogPrice)
 		windows[d] = int64(scheme.K)
 	})
