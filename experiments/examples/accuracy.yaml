@@ -95,12 +95,17 @@ nodes:
         in: trades
         with: {tests: [bns_linear, bns_2006, huang_tauchen, jiang_oomen, ait_sahalia_jacod], minutes: [1, 5], level: 0.05}
       timed: {stage: test.lee_mykland, in: trades, matrix: {scope: [day, sample], minutes: [1, 5]}, with: {level: 0.05}}
+      periodic: {stage: test.lee_mykland, in: trades, matrix: {minutes: [1, 5]}, with: {level: 0.05, periodicity: true}}
+      periodic-days:
+        stage: select
+        in: periodic.daily
+        with: {columns: [design, minutes, date, "test = 'lee_mykland_periodic'", jump = jumps > 0]}
       timed-days:
         stage: select
         in: timed.daily
         with: {where: [tested > 0], columns: [design, minutes, date, "test = concat('lee_mykland_', scope)", jump = jumps > 0]}
       daily-days: {stage: select, in: daily, with: {columns: [design, minutes, date, test, jump = jump > 0]}}
-      days: {stage: join, in: {left: [daily-days, timed-days], right: path.sessions}, with: {on: [design, date]}}
+      days: {stage: join, in: {left: [daily-days, timed-days, periodic-days], right: path.sessions}, with: {on: [design, date]}}
       outcomes:
         stage: select
         in: days
@@ -156,6 +161,7 @@ nodes:
         remedi: ReMeDI
         lee_mykland_day: lee_mykland by day
         lee_mykland_sample: lee_mykland
+        lee_mykland_periodic: lee_mykland with periodicity
       notes:
         - Monte Carlo standard errors in parentheses.
         - The level of lee_mykland is that of a sample of 40 days, so its size for one day should be 0.13 %.

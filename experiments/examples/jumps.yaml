@@ -3,7 +3,7 @@
 # Without --data it runs on a simulated tape.
 name: jumps
 title: Jumps in the price
-params: {zone: null, price: auto, minutes: 5, level: 0.01}
+params: {zone: null, price: auto, minutes: 5, level: 0.01, periodicity: false}
 own_data:
   ticks: {stage: read.ticks, with: {path: "${data}", zone: "${zone}"}}
 
@@ -11,7 +11,7 @@ nodes:
   ticks: {stage: simulate.tape, with: {days: 10, mean_duration: 10s, jumps: 0.5, jump_size: 0.01}}
   cleaned: {stage: clean, in: ticks}
   days: {stage: test.jump_days, in: cleaned, with: &test {price: "${price}", minutes: "${minutes}", level: "${level}"}}
-  jumps: {stage: test.lee_mykland, in: cleaned, with: *test}
+  jumps: {stage: test.lee_mykland, in: cleaned, with: {<<: *test, periodicity: "${periodicity}"}}
 
   table-days:
     stage: tabulate

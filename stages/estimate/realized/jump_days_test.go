@@ -163,3 +163,52 @@ func TestDoubtfulJumpTestsAreMarked(t *testing.T) {
 		t.Errorf("a window longer than the sample gives %v", err)
 	}
 }
+
+func TestTheFirstWindowIsTestedUnlessItIsGiven(t *testing.T) {
+	s := minuteDays(4, 0)
+	vecmath.Shift(s[0].LogPrice[5:], s[0].LogPrice[5:], 0.01)
+	result := stagetest.Run(t, tickstest.Call("test.lee_mykland", "{}", s))
+	if len(result.Warnings) > 0 {
+		t.Errorf("ordinary days have the notices %q", result.Warnings)
+	}
+	testkit.AllNear(t, "the jump's clock", result.Out.Find("clock").Floats(), []float64{9.5*3600 + 300}, 0)
+	testkit.AllNear(t, "tested", result.Outputs["daily"].Find("tested").Floats(), []float64{78, 78, 78, 78}, 0)
+	tickstest.Warned(t, stagetest.Run(t, tickstest.Call("test.lee_mykland", "{window: 100}", s)), "within the first window")
+
+	z := make([]float64, 3)
+	testStartUp(z, []float64{1, 2, 3, 4, 5}, 4)
+	for i, meanProduct := range []float64{(6 + 12 + 20) / 3.0, (12 + 20) / 2, (2 + 20) / 2} {
+		testkit.Near(t, "z", z[i], float64(i+1)/math.Sqrt(math.Pi/2*meanProduct), 1e-14)
+	}
+}
+
+func TestPeriodicityTellsAVolatileOpenFromAJump(t *testing.T) {
+	s := tickstest.Walk(2, 200, 30, func(_ int, share float64) float64 { return 1e-4 * (1 + 15*math.Exp(-20*share)) })
+	late := s[100].LogPrice[len(s[100].LogPrice)/2:]
+	vecmath.Shift(late, late, 0.012)
+	plain := stagetest.Run(t, tickstest.Call("test.lee_mykland", "{}", s))
+	tickstest.Warned(t, plain, "periodicity: true")
+	if plain.Out.Len() < 20 {
+		t.Errorf("only %d jumps without the correction", plain.Out.Len())
+	}
+	corrected := stagetest.Run(t, tickstest.Call("test.lee_mykland", "{periodicity: true}", s))
+	testkit.AllNear(t, "the jump's size", corrected.Out.Find("size").Floats(), []float64{0.012}, 0.003)
+	if len(corrected.Warnings) > 0 {
+		t.Errorf("the notices %q", corrected.Warnings)
+	}
+	tickstest.Warned(t, stagetest.Run(t, tickstest.Call("test.lee_mykland", "{periodicity: true}", s[:2])), "under 20 days")
+}
+
+func TestWeightedDeviationIgnoresJumps(t *testing.T) {
+	random := rng.New([32]byte{3})
+	values := make([]float64, 40000)
+	for i := range values {
+		values[i] = 2 * random.Normal()
+	}
+	vecmath.Fill(values[:200], 100)
+	testkit.Near(t, "the scale", weightedDeviation(values), 2, 0.03)
+}
+
+func TestTestsOfFewReturnsAreMarked(t *testing.T) {
+	tickstest.Warned(t, stagetest.Run(t, tickstest.Call("test.jump_days", "{minutes: 30}", minuteDays(1, 0))), "under 20 returns")
+}

@@ -25,6 +25,29 @@ func leeMykland(returns []float64, window int) []float64 {
 	return z
 }
 
+// testStartUp fills in z for the first window - 1 returns, which have too few before them. Each is set against
+// the bipower variation of the first window + 1 returns, less the products that hold it.
+func testStartUp(z, returns []float64, window int) {
+	if len(returns) <= window {
+		return
+	}
+	products := make([]float64, window+1) // that end at each return
+	for i := 1; i <= window; i++ {
+		products[i] = math.Abs(returns[i] * returns[i-1])
+	}
+	sums := make([]float64, len(products))
+	vecmath.CumSum(sums, products)
+	for i := range window - 1 {
+		before := sums[max(i-1, 0)]
+		after := sums[window] - sums[i+1]
+		terms := max(i-1, 0) + window - i - 1
+		variance := math.Pi / 2 * (before + after) / float64(terms)
+		if variance > 0 {
+			z[i] = returns[i] / math.Sqrt(variance)
+		}
+	}
+}
+
 // gumbel is the limit law of the largest of many absolute standard normals.
 type gumbel struct {
 	location, scale float64

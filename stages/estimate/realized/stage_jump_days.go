@@ -53,6 +53,9 @@ func init() {
 	})
 }
 
+// leastReliable is the fewest returns that get no notice. The statistics are normal only in the limit.
+const leastReliable = 20
+
 func runJumpDays(t *stage.Task, p jumpDayParams) error {
 	tape, err := p.Load(t)
 	if err != nil {
@@ -61,6 +64,7 @@ func runJumpDays(t *stage.Task, p jumpDayParams) error {
 	defer tape.Release()
 	var calculator Calculator
 	untested := make([]bool, len(tape.Days))
+	short := make([]bool, len(tape.Days))
 	var parts []*table.Table
 	for _, minutes := range p.Minutes {
 		returns, err := tape.CalendarReturns(t, ticktable.Seconds(minutes), 2)
@@ -76,12 +80,15 @@ func runJumpDays(t *stage.Task, p jumpDayParams) error {
 				}
 				outcomes[d] = p.test(&calculator, name, returns[d])
 				untested[d] = untested[d] || math.IsNaN(outcomes[d].z)
+				short[d] = short[d] || len(returns[d]) < leastReliable && !math.IsNaN(outcomes[d].z)
 			}
 			cell := table.Of(table.StringColumn("test", []string{name}), table.FloatColumn("minutes", []float64{minutes}))
 			parts = append(parts, tape.Cells(cell).With(p.columns(returns, outcomes)...))
 		}
 	}
 	ticktable.WarnOfDays(t, untestedNotice, tape.Days, func(d int) bool { return untested[d] })
+	ticktable.WarnOfDays(t, fmt.Sprintf("the p-values of days with under %d returns are unreliable", leastReliable),
+		tape.Days, func(d int) bool { return short[d] })
 	t.Emit("daily", table.Concat(parts...))
 	return nil
 }

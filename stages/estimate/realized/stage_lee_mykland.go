@@ -7,21 +7,24 @@ import (
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 	"github.com/tickpaper/tickpaper/internal/stagekit/ticktable"
 	"github.com/tickpaper/tickpaper/pipeline/stage"
-	"github.com/tickpaper/tickpaper/pipeline/table"
 )
 
 // Params of test.lee_mykland, which finds the calendar-time returns that are too large for the volatility
-// just before them (Lee and Mykland, 2008). The returns of the first window are not tested, and nor is the overnight move.
+// just before them (Lee and Mykland, 2008). The overnight move is not tested.
 type leeMyklandParams struct {
 	// Minutes is the length of a return.
 	Minutes float64 `yaml:"minutes" min:"0.0001" max:"1440"`
 	// Window is K: the K - 1 returns before each one give its volatility. 0 takes sqrt(252 m) for m returns a day,
-	// rounded up, but at most a third of the returns in the scope.
+	// rounded up, but at most a third of the returns in the scope. The first window's returns are then tested against
+	// each other; with a given window, or the scope day, they are not tested.
 	Window int `yaml:"window" min:"0" max:"100000000"`
 	// Level is the probability of finding any jump in a scope that has none.
 	Level float64 `yaml:"level" above:"0" below:"1"`
 	// Scope is what is tested as one series: the whole sample, whose windows reach back into earlier days, or each day on its own.
 	Scope string `yaml:"scope" enum:"sample,day"`
+	// Periodicity first divides the returns by the day's pattern of volatility, estimated from all days in a way that
+	// is robust to jumps (Boudt, Croux and Laurent, 2011). A volatile open then does not pass for a jump. It needs 20 days or more.
+	Periodicity bool `yaml:"periodicity"`
 
 	ticktable.PriceParams `yaml:",inline"`
 }
@@ -31,6 +34,8 @@ const (
 	leastWindow = 3
 	// leastChosenWindow is the shortest window that the stage chooses.
 	leastChosenWindow = 16
+	// leastPatternDays is the fewest days that show the pattern of volatility in some detail.
+	leastPatternDays = 20
 )
 
 func init() {
@@ -85,32 +90,55 @@ func runLeeMykland(t *stage.Task, p leeMyklandParams) error {
 		return err
 	}
 	defer tape.Release()
-	const columns = 12 // the outputs', and the work's
+	const columns = 14 // the outputs', and the work's
 	seconds := ticktable.Seconds(p.Minutes)
 	returns, err := tape.CalendarReturns(t, seconds, columns)
 	if err != nil {
 		return err
 	}
+	scanned := returns
+	if p.Periodicity {
+		scanned = filterPeriodicity(t, tape, returns, seconds)
+	}
 	var days []scannedDay
 	if p.Scope == "day" {
-		for d := range returns {
-			days = append(days, p.scan(returns[d:d+1])...)
+		for d := range scanned {
+			days = append(days, p.scan(scanned[d:d+1])...)
 		}
 	} else {
-		days = p.scan(returns)
+		days = p.scan(scanned)
+	}
+	for d := range days {
+		days[d].returns = returns[d]
 	}
 	if !slices.ContainsFunc(days, func(day scannedDay) bool { return countTested(day.z) > 0 }) {
 		return stage.Skip("needs more %g-minute returns other than zero than a window of %d holds", p.Minutes, days[0].window)
 	}
-	ticktable.WarnOfDays(t, "days within the first window, or with too few returns other than zero, were not tested for jumps",
-		tape.Days, func(d int) bool { return countTested(days[d].z) == 0 })
+	untested := untestedNotice
+	if p.Window > 0 {
+		untested = "days within the first window, or with too few returns other than zero, were not tested for jumps"
+	}
+	ticktable.WarnOfDays(t, untested, tape.Days, func(d int) bool { return countTested(days[d].z) == 0 })
 	warnOfZeroReturns(t, tape, returns, p.Minutes)
-	warnOfOpeningJumps(t, tape, days)
+	p.warnOfOpeningJumps(t, tape, days)
 	all, isJump := returnTable(tape, days, seconds)
 	t.Emit("jumps", jumpTable(all.Filter(isJump)))
 	t.Emit("daily", scannedDayTable(tape, days))
 	t.Emit("returns", all)
 	return nil
+}
+
+// filterPeriodicity pools the days by the time of day, and takes their pattern out of the returns.
+func filterPeriodicity(t *stage.Task, tape *ticktable.Tape, returns [][]float64, seconds float64) [][]float64 {
+	if len(returns) < leastPatternDays {
+		t.Warn("with under %d days the day's pattern of volatility is coarse, and some of it stays in the returns", leastPatternDays)
+	}
+	tape.AlignDays(t)
+	firstSlots := make([]int, len(returns))
+	for d, day := range tape.Series {
+		firstSlots[d] = int(math.Round(day.Start / seconds))
+	}
+	return withoutPeriodicity(returns, firstSlots)
 }
 
 // scan tests the returns of some days as one series.
@@ -122,6 +150,9 @@ func (p leeMyklandParams) scan(returns [][]float64) []scannedDay {
 		window = max(leastChosenWindow, min(int(math.Ceil(math.Sqrt(perYear))), len(joined)/3))
 	}
 	z := leeMykland(joined, window)
+	if p.Window == 0 && p.Scope == "sample" {
+		testStartUp(z, joined, window)
+	}
 	count := countTested(z)
 	if p.Scope == "day" && window <= len(z) {
 		// The convention within a day: all of the first K returns go untested, and the critical value counts them too.
@@ -135,7 +166,7 @@ func (p leeMyklandParams) scan(returns [][]float64) []scannedDay {
 	}
 	days := make([]scannedDay, len(returns))
 	for d, own := range returns {
-		days[d] = scannedDay{returns: own, z: z[:len(own)], window: window, law: law, critical: critical}
+		days[d] = scannedDay{z: z[:len(own)], window: window, law: law, critical: critical}
 		z = z[len(own):]
 	}
 	return days
@@ -143,7 +174,7 @@ func (p leeMyklandParams) scan(returns [][]float64) []scannedDay {
 
 // warnOfOpeningJumps names the days with a jump in their first tenth, if the statistics are large there as a rule.
 // That is so where the open is more volatile than the window before it.
-func warnOfOpeningJumps(t *stage.Task, tape *ticktable.Tape, days []scannedDay) {
+func (p leeMyklandParams) warnOfOpeningJumps(t *stage.Task, tape *ticktable.Tape, days []scannedDay) {
 	const (
 		largest = 3    // caps a statistic's size, so that true jumps count little
 		excess  = 1.25 // of the mean size early in the day over that later
@@ -162,76 +193,11 @@ func warnOfOpeningJumps(t *stage.Task, tape *ticktable.Tape, days []scannedDay) 
 			}
 		}
 	}
+	text := "jumps in the first tenth of a day may be no more than the open's usual high volatility"
+	if !p.Periodicity && len(days) >= leastPatternDays {
+		text += ", which periodicity: true allows for"
+	}
 	if vecmath.Mean(early) > excess*vecmath.Mean(later) {
-		ticktable.WarnOfDays(t, "jumps in the first tenth of a day may be no more than the open's usual high volatility",
-			tape.Days, func(d int) bool { return jumpsEarly[d] })
+		ticktable.WarnOfDays(t, text, tape.Days, func(d int) bool { return jumpsEarly[d] })
 	}
-}
-
-// returnTable lists every return, and marks the jumps.
-func returnTable(tape *ticktable.Tape, days []scannedDay, seconds float64) (all *table.Table, isJump []bool) {
-	var dates, times []int64
-	var clocks, returns, statistics, criticals, pValues []float64
-	for d, day := range days {
-		session := tape.Days[d].Session
-		dial := tape.Dial(d)
-		for i, z := range day.z {
-			end := session.Time(min(float64(i+1)*seconds, session.Length()))
-			dates = append(dates, tape.Days[d].Date)
-			times = append(times, end)
-			clocks = append(clocks, dial.Read(end))
-			criticals = append(criticals, day.critical)
-			pValues = append(pValues, day.law.pValue(math.Abs(z)))
-			isJump = append(isJump, day.isJump(i))
-		}
-		returns = append(returns, day.returns...)
-		statistics = append(statistics, day.z...)
-	}
-	all = table.Of(
-		table.DateColumn("date", dates),
-		table.TimeColumn("time", times, tape.Times.Zone()),
-		table.FloatColumn("clock", clocks),
-		table.FloatColumn("return", returns),
-		table.FloatColumn("statistic", statistics),
-		table.FloatColumn("critical", criticals),
-		table.FloatColumn("p_value", pValues),
-	)
-	return all, isJump
-}
-
-// jumpTable calls the returns size.
-func jumpTable(jumps *table.Table) *table.Table {
-	columns := slices.Clone(jumps.Columns())
-	position := slices.Index(columns, jumps.Find("return"))
-	columns[position] = columns[position].Renamed("size")
-	return table.Of(columns...)
-}
-
-func scannedDayTable(tape *ticktable.Tape, days []scannedDay) *table.Table {
-	var counts, tested, jumps, windows []int64
-	var criticals []float64
-	for _, day := range days {
-		found := int64(0)
-		for i := range day.z {
-			if day.isJump(i) {
-				found++
-			}
-		}
-		if countTested(day.z) == 0 {
-			found = table.MissingInt
-		}
-		counts = append(counts, int64(len(day.z)))
-		tested = append(tested, int64(countTested(day.z)))
-		jumps = append(jumps, found)
-		windows = append(windows, int64(day.window))
-		criticals = append(criticals, day.critical)
-	}
-	return table.Of(
-		ticktable.DateColumn(tape.Days),
-		table.IntColumn("returns", counts),
-		table.IntColumn("tested", tested),
-		table.IntColumn("jumps", jumps),
-		table.IntColumn("window", windows),
-		table.FloatColumn("critical", criticals),
-	)
 }
