@@ -60,10 +60,10 @@ func TestADamagedIndexIsFoundAndLosesNothing(t *testing.T) {
 	c := openAt(t, dir)
 	eachDamage(t, c.indexPaths()[0], func() {
 		index, err := c.LoadIndex("e")
-		defer index.Close()
 		if !errors.Is(err, ErrDamaged) || len(c.DamagedIndexes()) != 1 {
 			t.Fatalf("a damaged index gives the error %v", err)
 		}
+		defer index.Close()
 		wantRecord(t, c, key, "one")
 	})
 }

@@ -67,7 +67,7 @@ func TestVarianceWithoutDataIsMarked(t *testing.T) {
 	blocks, _ := simulated(t, "{days: 12}")
 	for want, empty := range map[string]func(i int) bool{
 		"":                       func(i int) bool { return i%20 == 0 },
-		"1 of 12 days":           func(i int) bool { return i > 78 && i < 2*78 },
+		"other days: 2001-01-02": func(i int) bool { return i > 78 && i < 2*78 },
 		"25 % of the blocks are": func(i int) bool { return i%4 == 0 },
 	} {
 		variance := slices.Clone(blocks.Find("variance").Floats())
