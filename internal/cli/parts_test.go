@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/tickpaper/tickpaper/internal/testkit/tickstest"
@@ -24,14 +25,19 @@ nodes:
   table-2: {stage: tabulate, in: volume}
 `
 
-// newDailyProject returns a project without data, and the files of its simulated days by name.
-func newDailyProject(t *testing.T) (*project, map[string]string) {
+// dailyFiles holds simulated days' files by name.
+var dailyFiles = sync.OnceValue(func() map[string]string {
 	random := rand.New(rand.NewPCG(1, 2))
 	market := tickstest.Market{Symbols: []string{"A"}, Days: 8, Stretches: [][2]float64{{9.5, 16}}}
 	trades, quotes := market.Simulate(random)
 	files := trades.Files("trades", "day", random)
 	maps.Copy(files, quotes.Files("quotes", "day", random))
-	return newProject(t, daily), files
+	return files
+})
+
+// newDailyProject returns a project without data, and the files that it may be given.
+func newDailyProject(t *testing.T) (*project, map[string]string) {
+	return newProject(t, daily), dailyFiles()
 }
 
 func (p *project) writeDays(files map[string]string, days ...int) {

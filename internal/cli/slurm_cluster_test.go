@@ -161,12 +161,24 @@ func (s *site) kill(pid string) {
 	s.must(syscall.Kill(id, syscall.SIGKILL))
 }
 
+// days has each file read, and each day cleaned and measured, in a job.
+func days(s *site) {
+	s.write(s.at("e.yaml"), daily)
+	for name, content := range dailyFiles() {
+		s.write(s.at("data/"+name), content)
+	}
+	s.submit("--slurm-local=0s").ends(0, "done: 6 computed", "e/ticks: 4 tasks sent", "e/cleaned: 4 tasks sent", "e/rv: 3 tasks sent")
+	s.start("--cache=local-cache", "--results=local").ends(0, "done: 6 computed")
+	s.same(s.at("local"), s.at("out"))
+}
+
 func TestSlurm(t *testing.T) {
 	c := startCluster(t)
 	t.Run("group", func(t *testing.T) {
 		for name, test := range map[string]func(*site){
 			"same-bytes": sameBytes, "job-killed": jobKilled, "pending-cancelled": pendingCancelled, "runner-killed": runnerKilled,
 			"interrupted": interrupted, "two-runs": twoRuns, "script-edited": scriptEdited, "failures": failures,
+			"days": days,
 		} {
 			t.Run(name, func(t *testing.T) {
 				t.Parallel()

@@ -223,6 +223,9 @@ func (n *Node) checkStepFiles(t *Task) error {
 	if len(files) < len(t.step.Files) {
 		return errors.New("a file appeared during the run, so nothing was recorded; run again")
 	}
+	if cell := &n.Cells[t.Cell]; len(files) == len(n.Files[cell]) { // it may have listed them itself
+		return n.checkFiles(cell)
+	}
 	for _, file := range files {
 		if !file.Unchanged() {
 			return changedError(file.Path)

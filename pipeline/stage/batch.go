@@ -80,14 +80,11 @@ func batchesFrom(starts []int64, parts map[string][]Part, days func(Part) Range)
 }
 
 // Series returns those of a port's parts that have rows. It returns ErrWhole unless they
-// have the same columns, and follow one another in the named Time or Date column.
+// follow one another in the named Time or Date column.
 func (s *Split) Series(port, column string) ([]Part, error) {
 	var series []Part
 	end := int64(table.MissingInt + 1)
 	for _, part := range s.Parts(port) {
-		if part.Layout != s.Parts(port)[0].Layout {
-			return nil, ErrWhole
-		}
 		if part.Rows == 0 {
 			continue
 		}

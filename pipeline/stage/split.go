@@ -136,7 +136,7 @@ type Split struct {
 // NewSplit is for runners.
 func NewSplit(t *Task, host SplitHost) *Split { return &Split{t, host} }
 
-// Parts returns the parts on a port, in order. It is nil unless steps made them all.
+// Parts returns the parts on a port, in order. It is nil unless steps made them all, with one Layout.
 func (s *Split) Parts(port string) []Part { return s.split.Parts[port] }
 
 // Run computes the steps that the cache lacks, side by side, and returns a result for each.

@@ -42,8 +42,10 @@ func Divisible(cell *plan.Cell, labels plan.Labels, axes Axes, inputs [][]Part) 
 	return len(inputs) == 0 || (others <= smallInputs && slices.ContainsFunc(inputs, outlined))
 }
 
+// outlined reports whether steps made all the parts, with the same columns. Stacking others may need a notice.
 func outlined(parts []Part) bool {
-	return len(parts) > 0 && !slices.ContainsFunc(parts, func(part Part) bool { return part.Outline == nil })
+	differs := func(part Part) bool { return part.Outline == nil || part.Outline.Layout != parts[0].Outline.Layout }
+	return len(parts) > 0 && !slices.ContainsFunc(parts, differs)
 }
 
 // splitting is the state of a task that is done in steps.

@@ -56,9 +56,6 @@ func (r reach) expressions() (all []*expr.Expr, moved []string) {
 // split is the Split of the verbs. Their work stays within a day if it goes row by row, or within groups of one date.
 func split[P any](s *stage.Split, p P) error {
 	parts := s.Parts("table")
-	if slices.ContainsFunc(parts, func(part stage.Part) bool { return part.Layout != parts[0].Layout }) {
-		return stage.ErrWhole
-	}
 	if _, onlyStacks := any(p).(stackParams); onlyStacks {
 		s.Pass("table", parts...)
 		return nil

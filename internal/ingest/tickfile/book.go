@@ -3,6 +3,7 @@ package tickfile
 import (
 	"fmt"
 	"math"
+	"math/bits"
 
 	"github.com/tickpaper/tickpaper/internal/ingest/cells"
 )
@@ -15,29 +16,41 @@ var (
 	topFields = []string{"bid", "ask", "bid_size", "ask_size"}
 )
 
-// isGiven tells whether a price is neither zero nor missing.
-func isGiven(word uint64) bool { return math.Abs(math.Float64frombits(word)) > 0 }
+// givenMask has all bits set if a price is neither zero nor missing, and otherwise none.
+// Which side a row gives is hard to predict, so it is chosen by masks and not by branches.
+func givenMask(word uint64) uint64 {
+	const infinity = 0x7ff << 52
+	size := word &^ (1 << 63)
+	_, given := bits.Sub64(size-1, infinity, 0)
+	return -given
+}
+
+func choose(mask, ifSet, otherwise uint64) uint64 { return ifSet&mask | otherwise&^mask }
 
 // carryForward completes quotes that give one side a row. A cancelled quote is not carried on.
 func (t *top) carryForward(r *rows, cancelledCode uint64) {
 	stride, cancel := r.stride, r.places[outputOf("cancel")]
 	bid, ask, bidSize, askSize := r.slot("bid"), r.slot("ask"), r.slot("bid_size"), r.slot("ask_size")
+	sized := bidSize > 0 && askSize > 0
+	last := *t
 	for row, symbol := range r.symbols {
-		words, next := r.words[row*stride:][:stride], *t
-		if isGiven(words[bid]) {
-			next.bid, next.bidSize = words[bid], words[bidSize]
+		words := r.words[row*stride:][:stride]
+		hasBid, hasAsk := givenMask(words[bid]), givenMask(words[ask])
+		next := top{
+			bid:     choose(hasBid, words[bid], last.bid),
+			ask:     choose(hasAsk, words[ask], last.ask),
+			bidSize: choose(hasBid, words[bidSize], last.bidSize),
+			askSize: choose(hasAsk, words[askSize], last.askSize),
 		}
-		if isGiven(words[ask]) {
-			next.ask, next.askSize = words[ask], words[askSize]
-		}
-		if symbol != 0 && (cancel.slot == 0 || words[cancel.slot]>>cancel.shift&codeMask != cancelledCode) {
-			*t = next
+		if symbol != 0 && (cancel.slot == 0 || words[cancel.slot]>>(cancel.shift&63)&codeMask != cancelledCode) {
+			last = next
 		}
 		words[bid], words[ask] = next.bid, next.ask
-		if bidSize > 0 && askSize > 0 {
+		if sized {
 			words[bidSize], words[askSize] = next.bidSize, next.askSize
 		}
 	}
+	*t = last
 }
 
 // book reads the order book that goes row by row with a file of messages. Each

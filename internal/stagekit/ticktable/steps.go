@@ -63,17 +63,13 @@ func RowsByDay(s *stage.Split, tally Tally, ports ...string) error {
 // outlines returns tables with the columns of the inputs, and with a row if they have any.
 func outlines(s *stage.Split) Inputs {
 	outline := func(port string) *table.Table {
-		var columns []*table.Column
-		for _, part := range s.Parts(port) {
-			for _, name := range part.Columns {
-				known := slices.ContainsFunc(columns, func(c *table.Column) bool { return c.Name() == name })
-				if part.Rows > 0 && !known {
-					columns = append(columns, table.IntColumn(name, []int64{0}))
-				}
-			}
-		}
-		if columns == nil {
+		parts := s.Parts(port)
+		if !slices.ContainsFunc(parts, func(part stage.Part) bool { return part.Rows > 0 }) {
 			return s.Input(port)
+		}
+		var columns []*table.Column
+		for _, name := range parts[0].Columns {
+			columns = append(columns, table.IntColumn(name, []int64{0}))
 		}
 		return table.Of(columns...)
 	}

@@ -29,6 +29,12 @@ func init() {
 			By:      []string{"symbol"},
 		},
 		Run: run,
+		Columns: func(_ params, port string) []string {
+			if port != "trades" {
+				return nil
+			}
+			return ticktable.Columns(ticktable.PriceParams{Price: ticktable.TradePrice}, port)
+		},
 	})
 }
 
