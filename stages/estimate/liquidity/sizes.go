@@ -75,10 +75,13 @@ func (t *trades) fittingLags(all *quotes, lag, limit int64) (shortest, longest i
 	return shortest, longest
 }
 
-// settles reports whether the trades' bids and asks leave no doubt of their sizes. They do leave some
-// if another lag fits the same trades, and gives many of them other sizes.
+// settles reports whether the trades' bids and asks leave no doubt of their sizes. They do leave some if more than
+// a stray trade does not fit the lag, or if another lag fits the same trades and gives many of them other sizes.
 func (t *trades) settles(all *quotes, found sizes, longestLag int64) bool {
-	const tolerated = 0.01
+	const stray, tolerated = 0.001, 0.01
+	if float64(found.strangers) > max(1, stray*float64(len(t.time))) {
+		return false
+	}
 	shortest, longest := t.fittingLags(all, found.lag, longestLag)
 	for _, lag := range []int64{shortest, longest} {
 		if lag == found.lag {

@@ -210,4 +210,7 @@ func TestALagThatThePricesLeaveOpenIsMarked(t *testing.T) {
 	if notices := append(given.Warnings, found.Warnings...); len(notices) > 0 {
 		t.Errorf("sure lags have the notices %q", notices)
 	}
+
+	traded[10][4], traded[20][4] = 10.05, 10.05 // at no quote of any usual lag
+	tickstest.Warned(t, run("{horizon: 1s}"), notice)
 }
