@@ -52,6 +52,8 @@ func TestCorrelatedAssetsKeepTheirLeverage(t *testing.T) {
 func TestImpossibleAssetsAreRefused(t *testing.T) {
 	const two = "assets: [{symbol: A}, {symbol: B}], "
 	for with, want := range map[string]string{
+		two + "common_jumps: 1":                                              "common_jump_sd",
+		"common_jumps: 1, common_jump_sd: 0.1":                               "assets",
 		"correlation: 0.5":                                                   "assets",
 		"assets: [{symbol: A}, {symbol: A}]":                                 "of its own",
 		"assets: [{symbol: A, jumps: 1}]":                                    "A: jumps: need a size",
@@ -75,4 +77,17 @@ func TestEachSymbolHasItsSparsity(t *testing.T) {
 	if _, err := stagetest.Try(t, call); err == nil || !strings.Contains(err.Error(), "no value for B") {
 		t.Errorf("a symbol without a sparsity gives %v", err)
 	}
+}
+
+func TestCommonJumpsMoveAllAssetsAtOnce(t *testing.T) {
+	const days = 400
+	result := simulate(t, "days: 400, step: 5m, volatility: 0, drift: 0, common_jumps: 2, common_jump_sd: 0.01, assets: [{symbol: A}, {symbol: B}]")
+	prices := result.Out.Find("log_price").Floats()
+	first, second := prices[:len(prices)/2], prices[len(prices)/2:]
+	testkit.AllNear(t, "the second path", second, first, 0)
+	sizes := result.Outputs["jumps"].Find("size").Floats()
+	sizes = sizes[:len(sizes)/2]
+	testkit.Near(t, "jumps a day", float64(len(sizes))/days, 2, 0.25)
+	testkit.Near(t, "their standard deviation", stat.StdDev(sizes, nil), 0.01, 0.001)
+	testkit.Near(t, "the whole move", first[len(first)-1]-first[0], stat.Mean(sizes, nil)*float64(len(sizes)), 1e-10)
 }

@@ -2,18 +2,49 @@ package price
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tickpaper/tickpaper/internal/numeric/vecmath"
 )
 
-// joint steps several assets whose prices' shocks are correlated. Their jumps are independent.
+// joint steps several assets whose prices' shocks are correlated. Their own jumps are independent.
 type joint struct {
 	assets      []*Simulator
 	correlation *mat.SymDense
 	root        mat.TriDense // its lower Cholesky factor
 	mixed       [block]float64
+	common      commonJumps
+}
+
+// commonJumps move all assets at once, by one normal amount of mean zero.
+type commonJumps struct {
+	rate, sd float64 // rate is the mean number a day
+	random   *Rand
+}
+
+// draw returns those of a day of so many steps.
+func (c commonJumps) draw(steps int) []jump {
+	if c.rate == 0 {
+		return nil
+	}
+	var jumps []jump
+	meanGap := float64(steps) / c.rate
+	for at := meanGap * c.random.Exp(); at < float64(steps); at += float64(meanGap * c.random.Exp()) {
+		jumps = append(jumps, jump{int(at), c.sd * c.random.Normal()})
+	}
+	return jumps
+}
+
+// addCommonJumps adds jumps to a day that has been drawn, before it is closed.
+func (s *Simulator) addCommonJumps(logPrice []float64, jumps []jump) {
+	for _, j := range jumps {
+		later := logPrice[j.step+1:]
+		vecmath.Shift(later, later, j.size)
+		s.record(j)
+	}
+	slices.SortStableFunc(s.jumps, func(a, b jump) int { return a.step - b.step })
 }
 
 // newJoint needs simulators with the same steps. It returns nil unless the correlations are positive definite.
@@ -46,7 +77,9 @@ func (j *joint) day(logPrices [][]float64) ([]Truth, *mat.SymDense) {
 		}
 	}
 	truths := make([]Truth, len(j.assets))
+	common := j.common.draw(steps)
 	for a, s := range j.assets {
+		s.addCommonJumps(logPrices[a], common)
 		truths[a] = s.closeDay(logPrices[a])
 		covariance.SetSym(a, a, truths[a].Variance)
 	}

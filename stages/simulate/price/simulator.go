@@ -113,11 +113,15 @@ func (s *Simulator) addJumps(returns []float64, from int) {
 		step := int(s.nextJump)
 		size := s.model.JumpMean + float64(s.model.JumpSD*s.random.Normal())
 		returns[step-from] += size
-		s.jumps = append(s.jumps, jump{step, size})
-		s.truth.JumpVariation += float64(size * size)
-		s.truth.Jumps++
+		s.record(jump{step, size})
 		s.nextJump += s.untilJump()
 	}
+}
+
+func (s *Simulator) record(j jump) {
+	s.jumps = append(s.jumps, j)
+	s.truth.JumpVariation += float64(j.size * j.size)
+	s.truth.Jumps++
 }
 
 // drawShocks draws the factors' shocks, which are independent of each other, and the price's, which shares in them.

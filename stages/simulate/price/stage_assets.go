@@ -14,12 +14,16 @@ import (
 
 // marketParams describe several assets.
 type marketParams struct {
-	// Assets lists several assets, each with its symbol and whatever differs from the keys above. Their jumps are independent.
+	// Assets lists several assets, each with its symbol and whatever differs from the keys above. Their own jumps are independent.
 	Assets []assetParams `yaml:"assets"`
 	// Correlation is that of any two assets' shocks to the price. A day's true correlation is nearer to 0 if their volatilities move apart.
 	Correlation float64 `yaml:"correlation" above:"-1" below:"1"`
 	// Correlations is the whole matrix in place of that: a row for each asset.
 	Correlations [][]float64 `yaml:"correlations"`
+	// CommonJumps is the mean number of jumps a day that all assets make at once, by the same amount, beside their own.
+	CommonJumps float64 `yaml:"common_jumps" min:"0" max:"1000"`
+	// CommonJumpSD is the standard deviation of those normal jumps in the log price, whose mean is 0.
+	CommonJumpSD float64 `yaml:"common_jump_sd" min:"0" max:"1"`
 }
 
 type assetParams struct {
@@ -71,6 +75,12 @@ const maxAssets = 1000
 func (p pricesParams) checkAssets() error {
 	if p.Assets == nil && (p.Correlation != 0 || p.Correlations != nil) {
 		return stage.BadParam("assets", "must be given, for there to be a correlation")
+	}
+	if (p.CommonJumps > 0) != (p.CommonJumpSD > 0) {
+		return stage.BadParam("common_jumps", "give both it and common_jump_sd, or neither")
+	}
+	if p.Assets == nil && p.CommonJumps > 0 {
+		return stage.BadParam("assets", "must be given, for there to be common jumps")
 	}
 	if p.Assets == nil {
 		return p.check(p.steps())
@@ -138,6 +148,7 @@ func runAssets(t *stage.Task, p pricesParams) error {
 		paths = append(paths, make([]float64, p.Days*points))
 	}
 	together := newJoint(simulators, p.correlationMatrix())
+	together.common = commonJumps{rate: p.CommonJumps, sd: p.CommonJumpSD, random: random.Split("")} // no symbol is empty
 	days := fullDays(p.Days)
 	truths := make([]truthColumns, len(paths))
 	var pairs pairTruths
