@@ -109,6 +109,9 @@ func run(t *stage.Task, p params) error {
 	}
 	defer release(symbols)
 	t.Restate(forAllPairs(t.Marks().Notices))
+	if !t.InStep() {
+		warnOfHiddenAxis(t)
+	}
 	methods := p.methods()
 	computed := methods
 	if slices.ContainsFunc(methods, method.fades) {

@@ -122,3 +122,10 @@ func forAllPairs(inherited []table.Notice) []table.Notice {
 	}
 	return restated
 }
+
+// warnOfHiddenAxis gives notice of a matrix over simulate.prices' correlation, whose column the output's own would replace.
+func warnOfHiddenAxis(t *stage.Task) {
+	if _, isAxis := t.Labels().Get("correlation"); isAxis {
+		t.Warn("the column correlation hides the matrix axis of that name, so later nodes pool its values; rename the axis and use it as ${NAME}")
+	}
+}

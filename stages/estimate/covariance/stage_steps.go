@@ -42,6 +42,7 @@ func split(s *stage.Split, p params) error {
 		return stage.ErrWhole
 	}
 	s.Restate(forAllPairs(s.Marks().Notices))
+	warnOfHiddenAxis(s.Task)
 	ticktable.WarnOfSymbols(s.Task, symbols, results)
 	return s.PassAll(results)
 }

@@ -291,3 +291,9 @@ func TestASymbolsNoticeStaysWhereItIsTheOther(t *testing.T) {
 		t.Errorf("the notices are %v", kept)
 	}
 }
+
+func TestAnAxisCalledCorrelationGetsANotice(t *testing.T) {
+	_, call := simulated(t, "days: 1, step: 10s, assets: [{symbol: A}, {symbol: B}]", "tick: 0")
+	call.Labels = table.Labels{{Name: "correlation", Value: "0.5"}}
+	tickstest.Warned(t, stagetest.Run(t, call), "hides the matrix axis")
+}
