@@ -205,6 +205,9 @@ func (h *rehearsal) play(ctx context.Context, days [2]*day) {
 		h.unfit[below] = true
 		h.mutex.Unlock()
 	}
+	for _, n := range trial.byNode {
+		outcome.runner.held.forget(task.Stack(n.Out...).Parts)
+	}
 }
 
 func (h *rehearsal) suits(trial *Outcome, n *plan.Node) bool {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tickpaper/tickpaper/pipeline/cache"
 	"github.com/tickpaper/tickpaper/pipeline/table"
+	"github.com/tickpaper/tickpaper/pipeline/task"
 )
 
 // heldBytes is how much of the unstored tables stays in memory for further readers.
@@ -104,8 +105,24 @@ func (h *holder) hold(t heldTable) {
 	h.byHash[t.hash] = h.order.PushFront(t)
 	h.size += t.size
 	for h.size > h.hard || (h.size > h.soft && h.order.Len() > h.few) {
-		oldest := h.order.Remove(h.order.Back()).(heldTable)
-		delete(h.byHash, oldest.hash)
-		h.size -= oldest.size
+		h.drop(h.order.Back())
+	}
+}
+
+func (h *holder) drop(element *list.Element) {
+	t := h.order.Remove(element).(heldTable)
+	delete(h.byHash, t.hash)
+	h.size -= t.size
+}
+
+// forget lets go of parts that their readers have had, unless they are too small to matter.
+func (h *holder) forget(parts []task.Part) {
+	const share = 32
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	for _, part := range parts {
+		if element := h.byHash[part.Hash]; element != nil && part.Bytes > heldBytes/share {
+			h.drop(element)
+		}
 	}
 }
