@@ -24,7 +24,7 @@ params:
   jump_form: log       # the statistic of appendix A.1; ratio is nearer its level on short days
   abfn: abfn           # the threshold is the mean realized variance; abfn_search meets the frequency instead
 profiles:
-  full: {reps: 1000, stocks: 40, days: 850}
+  full: {reps: 1000, stocks: 40, days: 850, store_cleaned: false}
 
 nodes:
   # The stand-in for the 40 NYSE stocks. As in the paper's Figure 1, volatility is

@@ -22,10 +22,12 @@ params:
   tick_size: 0         # no snapping
   quote_lag: null      # that of the rules
   sign: auto
+  store_cleaned: true  # false saves disk, and cleans again for each step that reads the ticks
 nodes:
   cleaned:
     stage: clean
     in: ticks
+    store: "${store_cleaned}"
     with:
       hours: "${hours}"
       hours_from: "${hours_from}"

@@ -15,11 +15,12 @@ nodes:
   choices: {stage: join, in: {left: samples, right: deltas}, with: {how: cross}}
   deltas: {stage: values, with: {columns: [delta], rows: [[base], [low], [high]]}}
   wanted: {stage: filter, in: choices, with: {where: ["delta == 'base' or sample == 'main'"]}}
-  sampled: {stage: join, in: {left: durations, right: wanted}, by: [symbol], with: {on: [symbol, delta]}}
+  sampled: {stage: join, in: {left: durations, right: wanted}, store: false, by: [symbol], with: {on: [symbol, delta]}}
   # The model takes the logarithms of spread and volume. Where a duration ends at a locked quote, or has
   # no volume, the month's least positive value stands in, so that no duration is lost. See table-counts.
   flagged:
     stage: derive
+    store: false
     in: sampled
     by: [symbol, delta]
     with:
@@ -30,6 +31,7 @@ nodes:
         - no_volume = not coalesce(volume, 0) > 0
   least:
     stage: derive
+    store: false
     in: flagged
     by: [symbol]
     with:
@@ -39,6 +41,7 @@ nodes:
         - least_volume = min(if(no_volume, missing, volume))
   monthly:
     stage: select
+    store: false
     in: least
     by: [symbol]
     with:
@@ -61,6 +64,7 @@ nodes:
         - no_volume
   enough:
     stage: require
+    store: false
     in: monthly
     by: &stock-month [symbol, sample, delta, month]
     with:
@@ -70,6 +74,7 @@ nodes:
   # (5.1), for durations and for log volume.
   adjusted-durations:
     stage: deseasonalize.fourier
+    store: false
     in: {durations: enough, sessions: cleaned.sessions}
     by: *stock-month
   adjusted:
@@ -92,6 +97,7 @@ nodes:
       starts: 1
   classified:
     stage: select
+    store: false
     in: fit.fitted
     by: [symbol]
     with:
@@ -116,7 +122,7 @@ nodes:
   daily-rv: {stage: select, in: realized, with: {columns: [symbol, date, rv = value]}}
   daily-icv: {stage: join, in: {left: icv, right: daily-rv}, with: {how: left, on: [symbol, date]}}
   # Discrete prices overshoot the threshold, which (5.3) does not count. This variant uses the moves as they were.
-  moves: {stage: derive, in: base, by: [symbol], with: {group: [date], columns: [move = rms(return)]}}
+  moves: {stage: derive, in: base, store: false, by: [symbol], with: {group: [date], columns: [move = rms(return)]}}
   moved-icv: {stage: estimate.regime_icv, in: moves, with: {threshold: move}}
   both-icvs: {stage: join, in: {left: daily-icv, right: moved-icv}, with: {on: [symbol, date, regime], suffix: _moved}}
 

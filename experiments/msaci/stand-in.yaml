@@ -14,6 +14,6 @@ nodes:
         - trades = if(sample == 'main', 1200, 600)
         - burst_share = if(symbol == 'SPY', 0, burst_share)
   listed: {stage: filter, in: firms, with: {match: {symbol: "${stand_in}"}}}
-  events: {stage: simulate.bursts, in: calibration, with: {days: "${days}"}}
+  events: {stage: simulate.bursts, in: calibration, store: false, with: {days: "${days}"}}
   ticks: {stage: simulate.tape, in: events, store: false, with: {start: 2016-01-04, quotes: true}}
   assets: {stage: join, in: {left: coverage, right: firms}, with: {on: [symbol]}}
