@@ -99,3 +99,16 @@ func TestATaskWithManyLargePartsIsMadeAtMostTwice(t *testing.T) {
 	f.want("makings", int(reads.Load()), 2)
 	f.want("tables", len(f.Cache.Objects()), 0)
 }
+
+func TestAWorkerMakesTheUnstoredDaysOfItsSteps(t *testing.T) {
+	f := newFixture(t)
+	f.Memory = 1
+	f.Executor = elsewhere{fixture: f}
+	o := f.run(`
+  ticks: {stage: ahead.days, store: false, with: {days: 3}}
+  first: {stage: ahead.first, in: ticks}`, Tally{Computed: 2})
+	if x := f.column(o); !slices.Equal(x, []int64{0, 1, 2}) {
+		t.Errorf("x = %v", x)
+	}
+	f.want("tables", len(f.Cache.Objects()), 3)
+}
