@@ -1,4 +1,4 @@
-# make paper [PROFILE=quick|full] [DATA=file, folder or glob] [ONLY=msmd] [RESULTS=folder] [JOBS=n] [SET="name=value ..."]
+# make paper [PROFILE=quick|full] [DATA=file, folder, glob or list] [DATA_ONLY=1] [ONLY=msmd] [RESULTS=folder] [JOBS=n] [SET="name=value ..."]
 
 PAPERS  := bts msaci spotvol msmd msacd
 PROFILE ?= quick
@@ -19,7 +19,7 @@ export GOFLAGS := $(shell go env GOFLAGS) -trimpath
 override DATA := $(value DATA)
 override RESULTS := $(value RESULTS)
 override SET := $(value SET)
-export SET DATA RESULTS PROFILE JOBS
+export SET DATA DATA_ONLY RESULTS PROFILE JOBS
 
 comma := ,
 chosen := $(or $(subst $(comma), ,$(ONLY)),$(PAPERS))
@@ -31,7 +31,7 @@ results_folder = $${RESULTS:-results/$(if $(DATA),own,$$PROFILE)}
 paper: build
 	@$(if $(filter-out $(PAPERS),$(chosen)),$(error ONLY takes some of: $(PAPERS)))
 	@set -f; bin/tickpaper run $(chosen:%=experiments/%) --profile "$$PROFILE" \
-		$${DATA:+--data "$$DATA"} $${RESULTS:+--results "$$RESULTS"} $${JOBS:+--jobs "$$JOBS"} $$(for one in $$SET; do echo "--set=$$one"; done)
+		$${DATA:+--data "$$DATA"} $${DATA_ONLY:+--data-only} $${RESULTS:+--results "$$RESULTS"} $${JOBS:+--jobs "$$JOBS"} $$(for one in $$SET; do echo "--set=$$one"; done)
 
 build:
 	@go build -buildvcs=false -o bin/tickpaper .

@@ -89,3 +89,11 @@ func TestThePaperRunsOffline(t *testing.T) {
 		p.contains(strings.ToLower(p.read("paper/results/paper/"+node+".tex")), "simulated")
 	}
 }
+
+// Every file that a run writes must be passed over, the report's too.
+func TestDataInTheWorkingFolderPassesOverTheResults(t *testing.T) {
+	p := newProject(t, "nodes: {v: {stage: read.ticks, with: {path: ibm.csv, zone: UTC}}, t: {stage: tabulate, in: v, with: {long: true}}}")
+	p.write("ibm.csv", "time,price\n2024-01-16 10:00:00,1\n")
+	p.run(2, "--data .")
+	p.run(0, "--data .")
+}

@@ -53,7 +53,7 @@ func isPassedOver(name string) bool {
 		return false
 	case !cells.IsData(base) || base == "__MACOSX" || companionName.MatchString(base):
 		return true
-	case base == "replication.csv": // the summary above the experiments' results
+	case base == "replication.csv" || base == "tables.xlsx": // the summaries above the experiments' results
 		siblings, _ := os.ReadDir(filepath.Dir(name)) // it has just been listed
 		return slices.ContainsFunc(siblings, func(entry os.DirEntry) bool { return isResults(filepath.Join(filepath.Dir(name), entry.Name())) })
 	}
