@@ -22,6 +22,9 @@ const clone = `ln -s "$1"/{bin,experiments,.tickpaper,Makefile} . && mkdir data 
 	for file in trades:tape.trades quotes:tape.quotes minutes:tape.bars durations:series blocks:blocks; do
 		tickpaper show files.yaml "${file#*:}" --output "${file%:*}.csv"
 	done
+	echo '{nodes: {tape: {stage: simulate.tape, with: {days: 300, mean_duration: 2m}}, cleaned: {stage: clean, in: tape},
+		daily: {stage: summarise, in: cleaned, with: {group: [date], columns: ["rv = sum(diff(log(price))^2)", close = last(price)]}}}}' > daily.yaml
+	tickpaper show daily.yaml daily --output daily.csv
 	rm data/mine/simulate.yaml && gzip -k trades.csv quotes.csv && zip -q taq/trades.zip trades.csv`
 
 // tooLong matches the commands that take many minutes, or are this test's callers. Only their form is checked.

@@ -8,7 +8,7 @@ include: [../common/prepare.yaml, ../msacd/stand-in.yaml]
 params:
   merge: vwap
   train: 0.6666 # forecasts start after this share
-  window: 3000  # durations in each fit; 0 takes all so far
+  window: 1500  # durations in each fit; 0 takes all so far
   refit: 1100   # durations between fits
   horizons: [1, 5, 20]
 
