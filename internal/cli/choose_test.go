@@ -71,7 +71,7 @@ func TestThePilotRefusesNoColumnThatLaterReplicationsBring(t *testing.T) {
 		return w.pilot(t.Context(), loaded[0].Plan, loaded[0].Everything())
 	}
 	p.must(pilot())
-	p.edit("e.yaml", "in: wide, with: {columns: [run9]}", "in: named, with: {columns: [nmae]}")
+	p.edit("e.yaml", "in: wide, with: {columns: [run9]}", "in: named, with: {columns: [naem]}")
 	if pilot() == nil {
 		t.Error("the pilot passed a misspelt column")
 	}

@@ -128,8 +128,9 @@ func runMSACI(t *stage.Task, p msaciParams) error {
 		couldBeRows = 50
 	)
 	window := p.Sampling.Window
-	if p.Refit == 0 && window > 0 && window <= maxSettle && p.Schedule.Window == PaperSchedule().Window {
-		p.Schedule.Window = window
+	schedule := &p.Schedule
+	if p.Refit == 0 && window > 0 && window <= maxSettle && schedule.Window == PaperSchedule().Window {
+		schedule.Window = window
 		p.Sampling.Window = 0
 		if window >= couldBeRows {
 			t.Warn("without refit, a window of at most %d is taken as settle, the iterations of the stopping rule; for a window of rows, add refit", maxSettle)
