@@ -68,8 +68,9 @@ test-install:
 test-slurm:
 	go test -tags slurm -count=1 -parallel 4 -timeout 6m -run '^TestSlurm$$' -v ./internal/cli
 
+# Leaves out the tests that mostly compute or build, which the detector slows many times over.
 race:
-	CGO_ENABLED=1 go test -race -skip 'Copy|Schema|Killed|Wrong|Another' ./pipeline/... ./internal/cli
+	CGO_ENABLED=1 go test -race -skip 'Copy|Schema|Killed|Wrong|Another|WholeSample|InTheArchive|DataFolders|APaperRuns' ./pipeline/... ./internal/cli
 
 soak:
 	TICKPAPER_LONG=1 go test -count=1 -timeout 2h ./...
