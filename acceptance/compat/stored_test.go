@@ -41,12 +41,12 @@ func TestAReleasedProjectOpensAndRuns(t *testing.T) {
 		}
 		today.tickpaper(t, project, "gc")
 		before := contents(t, project)
-		today.tickpaper(t, project, "package", "--output", filepath.Join(t.TempDir(), "archive.zip"))
 
 		if output := today.tickpaper(t, project, run...); !strings.Contains(output, " 0 skipped, 0 failed") {
 			t.Errorf("the release's experiments did not run whole:\n%s", output[max(0, len(output)-4000):])
 		}
 		keepsAll(t, before, contents(t, project))
+		today.tickpaper(t, project, "package", "--output", filepath.Join(t.TempDir(), "archive.zip"))
 		if aside, _ := filepath.Glob(filepath.Join(project, "results", "quick", "*", "set-aside")); len(aside) > 0 {
 			t.Errorf("the release's results were taken for somebody else's files: %v", aside)
 		}
