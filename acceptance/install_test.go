@@ -28,7 +28,8 @@ func TestInstallFromAnArchive(t *testing.T) {
 func TestInstallWithGo(t *testing.T) {
 	need(t, "git")
 	bin := t.TempDir()
-	use(t, t.TempDir(), `mkdir source && cp -R "$1"/{go.mod,go.sum,main.go,app,experiments,internal,pipeline,stages} source/
+	use(t, t.TempDir(), `mkdir -p source/data && cp -R "$1"/{go.mod,go.sum,main.go,app,experiments,internal,pipeline,stages} source/
+		cp -R "$1"/data/public source/data/
 		git -C source init -q && git -C source add . && git -C source -c user.name=test -c user.email=test@example.invalid commit -qm Source
 		export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.file://$PWD/source.insteadOf" GIT_CONFIG_VALUE_0=https://github.com/tickpaper/tickpaper
 		export GIT_ALLOW_PROTOCOL=file GOPRIVATE=github.com/tickpaper GOBIN="$2" CGO_ENABLED=0
