@@ -8,11 +8,12 @@ var numbering = []string{"row_number", "index", "rank", "dense_rank", "ntile"}
 // FollowsRows reports whether the expression takes the rows as a series, as lag and cumsum do.
 func (e *Expr) FollowsRows() bool {
 	return e.root.contains(func(n *node) bool {
-		if n.function == nil || n.function == logicFunctions["column"] { // column only looks a name up
-			return false
+		for name, f := range windowFunctions {
+			if f == n.function {
+				return !slices.Contains(numbering, name)
+			}
 		}
-		numbers := func(name string) bool { return windowFunctions[name] == n.function }
-		return n.function.scope == window && !slices.ContainsFunc(numbering, numbers)
+		return false
 	})
 }
 
